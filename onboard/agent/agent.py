@@ -65,6 +65,10 @@ class Agent:
         others = self._sortie.context.crew.airspace.others.values() if self._sortie else ()
         return any(Polyline(claim.path).nearest(point)[1] < claim.radius for _, claim in others)
 
+    def clearance(self, point: Point) -> float:
+        """The distance to the nearest fixed thing that the mission or its map has; inf if there is none."""
+        return self._sortie.context.world.clearance(point) if self._sortie else math.inf
+
     def _take_in(self, sortie: Sortie, inputs: Inputs) -> None:
         vehicle = inputs.vehicle
         # Beyond that distance, or with a NaN, the drone has no position that this mission can use.

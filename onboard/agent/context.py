@@ -39,7 +39,10 @@ class Context:
     """The companion's own clock."""
     began: float | None = None
     """The start command, by that clock."""
-    _world: tuple[Mission, World] | None = None
+
+    def __post_init__(self) -> None:
+        """Reads the mission's map, and can raise InputError. Nothing goes to the disk after that."""
+        self._world, self._world_of = World(self.mission, self.margins.total), self.mission
 
     @property
     def me(self) -> int:
@@ -72,15 +75,12 @@ class Context:
         unmoved = index is not None and self.mission.tasks[index].points == task.points
         return unmoved and self.ledger.is_open(task.id)
 
+    @property
     def world(self) -> World:
-        """For quick tests of what is clear. The first call reads the map, and can raise InputError."""
-        if (
-            self._world is None
-            or self._world[0] is not self.mission
-            or self._world[1].margin != self.margins.total
-        ):
-            self._world = self.mission, World(self.mission, self.margins.total)
-        return self._world[1]
+        """For quick tests of what is clear, with the mission and the margins as they are now."""
+        if self._world_of is not self.mission or self._world.margin != self.margins.total:
+            self._world, self._world_of = self._world.remade(self.mission, self.margins.total), self.mission
+        return self._world
 
     def berths(self, drones: list[int], margin: float) -> tuple[Berth, ...]:
         """Those drones' claims, for the planning of paths that may be strayed from by `margin`."""

@@ -20,7 +20,7 @@ MOVING = 0.05
 
 class Flight:
     def __init__(self, context: Context, at: Point, home: Point) -> None:
-        self.course = Course(at, lambda a, b: context.world().clear(a, b))
+        self.course = Course(at, lambda a, b: context.world.clear(a, b))
         self.duty = Duty(context, self.course)
         self.pathfinder = Pathfinder(context, self.course, home)
         self.navigator = Navigator(context, self.course, self.pathfinder)

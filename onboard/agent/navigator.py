@@ -196,7 +196,7 @@ class Navigator:
 
     def _elbow_room(self, claim: Claim, leg: Leg, run_on: RunOn) -> ElbowRoom:
         context, crew = self._context, self._context.crew
-        world, radius = context.world(), claim.radius + BUFFER
+        world, radius = context.world, claim.radius + BUFFER
         reach = self._reach(min(leg.speed, self.top_speed(run_on)))
 
         def overlaps(line: tuple[Point, ...], fixed: bool) -> bool:

@@ -44,7 +44,6 @@ class Sortie:
         )
         self.context.crew.airspace.strike(memory.struck)
         self.context.hazards.brief(mission)
-        self.context.world()
         self.airman = Airman(self.context, memory.home)
         self.tasking = tasking_for(self.context, self.airman, memory.swaps)
         self.epoch = memory.epoch

@@ -33,14 +33,16 @@ class World:
     see `onboard.world.moving`.
     """
 
-    def __init__(self, mission: Mission, margin: float = 0.0) -> None:
+    def __init__(self, mission: Mission, margin: float = 0.0, occupancy: OccupancyMap | None = None) -> None:
+        """Reads the mission's map, and can raise InputError, unless that is given as `occupancy`."""
         self.margin = margin
+        self._occupancy = occupancy or (read_map(mission.map) if mission.map else None)
         self._limits = limits_of(mission, margin)
         self._solids: list[_Solid] = []
         self.core = _core.World(*box_of(self._limits), mission.ground, mission.limits.clearance + margin)
         self._add_shapes(mission)
-        if mission.map is not None:
-            self._add_map(read_map(mission.map), mission.map.unknown == "forbidden")
+        if mission.map is not None and self._occupancy is not None:
+            self._add_map(self._occupancy, mission.map.unknown == "forbidden")
         self.core = self.core.searching(_risk_radius(mission, margin), mission.resolution, _places(mission))
 
     def _add_shapes(self, mission: Mission) -> None:
@@ -59,6 +61,10 @@ class World:
             self._solids.append(_Solid("the map", "outside", "too close to the edge of"))
         elif forbid_unknown:
             self._solids.append(_Solid("space that the map leaves unknown", "in"))
+
+    def remade(self, mission: Mission, margin: float) -> "World":
+        """The world of another mission on the same map. It does not go to the disk."""
+        return World(mission, margin, self._occupancy)
 
     def adding(self, shapes: Iterable[Shape] = (), capsules: Iterable[Capsule] = ()) -> "World":
         """This world with more to keep away from. It is cheap, and shares the map and its searches."""

@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 
 from onboard.agent.agent import Agent
-from onboard.agent.io import Inputs, Order, Setup
+from onboard.agent.io import Inputs, Memory, Order, Setup
 from onboard.agent.leg import legs_of
+from onboard.fleet import wire
 from onboard.fleet.airspace import Airspace
+from onboard.fleet.briefing import Briefing
+from onboard.fleet.document import Chunk, version_of
+from onboard.fleet.messages import BriefingChunk
 from onboard.planning.result import Route, Visit
 from onboard.sim.flight import fly
 from onboard.sim.point_mass import PointMass
@@ -127,3 +131,17 @@ def test_no_two_sorties_share_a_boot_number():
     upload = Inputs(orders=(Order("upload", mission=mission(LINE[:2])),))
     first, second = (agent.step(now, upload).memory.boot for now in (0.0, 1.0))
     assert second > first
+
+
+def test_an_amendment_needs_no_map_file(tmp_path):
+    """The control loop must not wait for the disk, nor fail with it."""
+    file = tmp_path / "yard.map"
+    file.write_text("type octile\nheight 9\nwidth 9\nmap\n" + "....@....\n" * 9)
+    first = mission([(2, 2, 0)], map={"file": file})
+    agent = Agent(Setup(1, (1,), seed=0, memory=Memory(briefing=Briefing(7, 1, first).encode()), nmpc=False))
+    agent.step(0.0, Inputs())
+    file.unlink()
+    amended = Briefing(7, 2, mission([(2, 2, 0)], [(2, 6, 3)], map={"file": file})).encode()
+    chunk = BriefingChunk(Chunk(version_of(2, amended), 0, 1, amended))
+    assert agent.step(0.1, Inputs(packets=(wire.encode(chunk),))).mission.tasks
+    assert agent.clearance((2, 2, 3)) == 2
