@@ -109,7 +109,10 @@ class Flight:
         self.commands.step(now)
 
     def leave_hovering(self, now: float) -> None:
-        """Hand a vehicle that we are flying to its autopilot's own hold. A landing is left to finish."""
+        """Hand a vehicle that we are flying to its autopilot's own hold. A landing is left to finish.
+
+        Each call asks again, until the change of mode is seen and ends consent like any other.
+        """
         self.watch(now)
         flying = self._stage in (Stage.CLIMBING, Stage.FOLLOWING) or (
             self._stage is Stage.HOVERING and self._is_streaming()
@@ -118,8 +121,6 @@ class Flight:
             self._setpoints.brake(now)
             params = self._firmware.mode_params(self._firmware.hold_mode)
             self._channel.send(command_long(self._channel.address, mav.MAV_CMD_DO_SET_MODE, params))
-        self.consent.withdraw()
-        self._enter(Stage.IDLE)
 
     def _is_streaming(self) -> bool:
         """Whether this stage sends setpoints, so that a gap in them is a loss of control.

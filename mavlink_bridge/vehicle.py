@@ -144,7 +144,10 @@ class Vehicle:
             self.session.flight.consent.withdraw()
 
     def hold(self, now: float) -> bytes:
-        """The last bytes before shutting down: they leave the vehicle hovering, if we were flying it."""
+        """The last bytes before shutting down: they leave the vehicle hovering, if we were flying it.
+
+        Call it in place of `step` for a few periods, in case the link loses some.
+        """
         if self.session:
             self.session.flight.leave_hovering(now)
         return self._outbox.take()

@@ -38,7 +38,7 @@ from onboard.service.watchdog import Watchdog
 FAIR_WAIT = 2.5
 """Seconds in which an autopilot that is there has been found."""
 HOLD_PERIODS = 5
-"""How often the last request to hover goes out, in case the line loses one."""
+"""For how long the last request to hover is repeated, unless it is seen to have been obeyed."""
 SWITCH_INTERVAL = 0.001
 """Seconds that a disk thread may keep Python's lock from the control thread."""
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)

@@ -7,7 +7,7 @@ import pytest
 from mavlink_bridge import ardupilot, px4
 from mavlink_bridge.state import Land, Phase, TakeOff
 from mavlink_bridge.wire import mav
-from tests.mavlink_bridge.rig import Rig, Simulated, ramp
+from tests.mavlink_bridge.rig import PERIOD, Rig, Simulated, ramp
 
 
 def assert_hands_off(rig):
@@ -146,3 +146,15 @@ def test_a_payload_command_cannot_fly_the_vehicle(simulated):
     simulated.run(0.5)
     assert [m for m in simulated.flight_messages() if m.get_type() == "COMMAND_LONG"] == []
     assert simulated.reports.count("not a payload command") == 3
+
+
+def test_the_request_to_hover_at_shutdown_is_repeated_until_it_is_obeyed(hovering):
+    hovering.run(0.5)
+    vehicle, answers = hovering.vehicle, []
+    assert vehicle.hold(hovering.now)  # The link loses this one.
+    for period in range(1, 5):
+        now = hovering.now + period * PERIOD
+        answers.append(vehicle.hold(now))
+        vehicle.receive(now, hovering.backend.exchange(answers[-1], b"")[1])
+    assert hovering.autopilot.mode == hovering.firmware.hold_mode
+    assert answers[1:] == [b""] * 3
