@@ -8,6 +8,9 @@ from mavlink_bridge.channel import Channel
 from mavlink_bridge.events import Severity
 from mavlink_bridge.status import Status
 
+EFFECT_S = 1.0
+"""A heartbeat this long after a command shows all that will come of it."""
+
 
 class Consent:
     def __init__(self, channel: Channel, status: Status) -> None:
@@ -24,6 +27,9 @@ class Consent:
         may have flown it since it armed: PX4 would return to Offboard by itself on the first setpoint."""
         self.landing = False
         """We have asked to land, so the land mode and disarming are our own doing."""
+        self.commanded: float | None = None
+        """When we last sent a command, until a heartbeat has shown what came of it. If we let go meanwhile,
+        an arming or a change to the guided mode may still be our own doing, and so is no handover."""
 
     def give(self, by_pilot: bool = False) -> None:
         self.given, self.by_pilot, self.taken = True, by_pilot, False
@@ -43,13 +49,16 @@ class Consent:
         """Call after every message that may have changed the mode or the arming state."""
         mode, armed = self._status.mode, self._status.armed
         last_mode, was_armed = self._seen
+        commanded = self.commanded
+        if commanded is not None and self._status.last_heartbeat >= commanded + EFFECT_S:
+            self.commanded = None
         if (mode, armed) == self._seen:
             return
         self._seen = (mode, armed)
-        if not self.given:
-            self._look_for_handover(mode, armed)
-        elif why := self._takeover(mode, last_mode, armed, was_armed):
+        if self.given and (why := self._takeover(mode, last_mode, armed, was_armed)):
             self.lose(why)
+        elif not self.given and commanded is None:
+            self._look_for_handover(mode, armed)
         if not armed:
             self.open_to_pilot = True
 

@@ -106,6 +106,8 @@ class Flight:
         if self.consent.given:
             self._advance(demand)
         self._act(demand)
+        if self.commands.busy:
+            self.consent.commanded = now
         self.commands.step(now)
 
     def leave_hovering(self, now: float) -> None:

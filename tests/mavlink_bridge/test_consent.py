@@ -158,3 +158,17 @@ def test_the_request_to_hover_at_shutdown_is_repeated_until_it_is_obeyed(hoverin
         vehicle.receive(now, hovering.backend.exchange(answers[-1], b"")[1])
     assert hovering.autopilot.mode == hovering.firmware.hold_mode
     assert answers[1:] == [b""] * 3
+
+
+def test_our_own_arming_is_no_handover_when_it_is_seen_after_letting_go(simulated):
+    simulated.demand = TakeOff(3.0)
+    simulated.vehicle.consent()
+    arm = mav.MAV_CMD_COMPONENT_ARM_DISARM
+    simulated.until(lambda: any(getattr(m, "command", None) == arm for m in simulated.sent), 3)
+    simulated.downlink = lambda data: b""
+    simulated.until(lambda: not simulated.telemetry.consent, 2)
+    simulated.downlink = lambda data: data
+    simulated.run(6)
+    assert simulated.vehicle.armed
+    assert not simulated.telemetry.consent
+    assert simulated.autopilot.on_ground
