@@ -12,6 +12,38 @@ RETRY_S = 0.4
 IN_PROGRESS_S = 3.0
 ATTEMPTS = 6
 
+PAYLOAD_COMMANDS = frozenset(
+    {
+        mav.MAV_CMD_DO_DIGICAM_CONFIGURE,
+        mav.MAV_CMD_DO_DIGICAM_CONTROL,
+        mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
+        mav.MAV_CMD_DO_SET_CAM_TRIGG_INTERVAL,
+        mav.MAV_CMD_DO_TRIGGER_CONTROL,
+        mav.MAV_CMD_SET_CAMERA_MODE,
+        mav.MAV_CMD_SET_CAMERA_ZOOM,
+        mav.MAV_CMD_SET_CAMERA_FOCUS,
+        mav.MAV_CMD_IMAGE_START_CAPTURE,
+        mav.MAV_CMD_IMAGE_STOP_CAPTURE,
+        mav.MAV_CMD_VIDEO_START_CAPTURE,
+        mav.MAV_CMD_VIDEO_STOP_CAPTURE,
+        mav.MAV_CMD_DO_MOUNT_CONFIGURE,
+        mav.MAV_CMD_DO_MOUNT_CONTROL,
+        mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE,
+        mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW,
+        mav.MAV_CMD_DO_SET_ROI,
+        mav.MAV_CMD_DO_SET_ROI_LOCATION,
+        mav.MAV_CMD_DO_SET_ROI_NONE,
+        mav.MAV_CMD_DO_SET_RELAY,
+        mav.MAV_CMD_DO_REPEAT_RELAY,
+        mav.MAV_CMD_DO_SET_SERVO,
+        mav.MAV_CMD_DO_REPEAT_SERVO,
+        mav.MAV_CMD_DO_SET_ACTUATOR,
+        mav.MAV_CMD_DO_GRIPPER,
+        mav.MAV_CMD_DO_WINCH,
+    }
+)
+"""For cameras, gimbals and what else is carried. Any other command might fly the vehicle, or stop it."""
+
 
 @dataclass
 class Command:

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from mavlink_bridge.channel import COMMAND_PARAMS, Channel
-from mavlink_bridge.commands import Command
+from mavlink_bridge.commands import PAYLOAD_COMMANDS, Command
 from mavlink_bridge.discovery import Discovery
 from mavlink_bridge.events import Event, Report, Severity, TunnelPayload
 from mavlink_bridge.firmware import Kind
@@ -31,16 +31,6 @@ TEXT_BYTES = 50
 TEXTS_KEPT = 64
 EVENTS_KEPT = 4096
 """Both queues drop their oldest, so that memory stays flat whatever arrives."""
-
-_FLIGHT_COMMANDS = {
-    mav.MAV_CMD_DO_SET_MODE,
-    mav.MAV_CMD_DO_FLIGHTTERMINATION,
-    mav.MAV_CMD_DO_REPOSITION,
-    mav.MAV_CMD_DO_PAUSE_CONTINUE,
-    mav.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN,
-    mav.MAV_CMD_MISSION_START,
-    mav.MAV_CMD_COMPONENT_ARM_DISARM,
-}
 
 
 class Vehicle:
@@ -163,8 +153,8 @@ class Vehicle:
             self._texts.append(mav.MAVLink_statustext_message(severity, line.encode()))
 
     def command(self, command: int, params: Sequence[float]) -> None:
-        """Send a payload command until it is acknowledged. One that would fly the vehicle is refused."""
-        if command <= mav.MAV_CMD_NAV_LAST or command in _FLIGHT_COMMANDS or len(params) > COMMAND_PARAMS:
+        """Send one of `PAYLOAD_COMMANDS` until it is acknowledged. Any other is refused."""
+        if command not in PAYLOAD_COMMANDS or len(params) > COMMAND_PARAMS:
             self._warn(f"command {command} is not a payload command, and was not sent")
         elif any(abs(value) > LARGEST_FLOAT for value in params):
             self._warn(

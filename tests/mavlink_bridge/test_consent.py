@@ -5,8 +5,10 @@ import math
 import pytest
 
 from mavlink_bridge import ardupilot, px4
+from mavlink_bridge.commands import PAYLOAD_COMMANDS
 from mavlink_bridge.state import Land, Phase, TakeOff
 from mavlink_bridge.wire import mav
+from onboard.mission.items import payload
 from tests.mavlink_bridge.rig import PERIOD, Rig, Simulated, ramp
 
 
@@ -141,11 +143,16 @@ def test_no_take_off_to_a_height_that_is_none(simulated, height):
 
 
 def test_a_payload_command_cannot_fly_the_vehicle(simulated):
-    for command in (mav.MAV_CMD_COMPONENT_ARM_DISARM, mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_DO_SET_MODE):
-        simulated.vehicle.command(command, (1.0,))
+    names = "COMPONENT_ARM_DISARM NAV_TAKEOFF DO_SET_MODE DO_PARACHUTE DO_MOTOR_TEST DO_FENCE_ENABLE"
+    for name in names.split():
+        simulated.vehicle.command(getattr(mav, f"MAV_CMD_{name}"), (1.0,))
     simulated.run(0.5)
     assert [m for m in simulated.flight_messages() if m.get_type() == "COMMAND_LONG"] == []
-    assert simulated.reports.count("not a payload command") == 3
+    assert simulated.reports.count("not a payload command") == 6
+
+
+def test_every_payload_command_that_a_plan_can_hold_is_sent():
+    assert payload.COMMANDS <= PAYLOAD_COMMANDS
 
 
 def test_the_request_to_hover_at_shutdown_is_repeated_until_it_is_obeyed(hovering):

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from random import Random
 from typing import ClassVar
 
+from mavlink_bridge.commands import PAYLOAD_COMMANDS
 from mavlink_bridge.firmware import Firmware
 from mavlink_bridge.setpoints import IGNORE_YAW, IGNORE_YAW_RATE
 from mavlink_bridge.state import Ned, Place
@@ -30,25 +31,6 @@ _PARAMETER_REQUESTS = {
     mav.MAVLINK_MSG_ID_PARAM_REQUEST_LIST,
     mav.MAVLINK_MSG_ID_PARAM_REQUEST_READ,
     mav.MAVLINK_MSG_ID_PARAM_SET,
-}
-_PAYLOAD_COMMANDS = {
-    mav.MAV_CMD_DO_SET_RELAY,
-    mav.MAV_CMD_DO_SET_SERVO,
-    mav.MAV_CMD_DO_SET_ROI_LOCATION,
-    mav.MAV_CMD_DO_SET_ROI_NONE,
-    mav.MAV_CMD_DO_SET_ROI,
-    mav.MAV_CMD_DO_DIGICAM_CONTROL,
-    mav.MAV_CMD_DO_MOUNT_CONTROL,
-    mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
-    mav.MAV_CMD_DO_GRIPPER,
-    mav.MAV_CMD_DO_SET_CAM_TRIGG_INTERVAL,
-    mav.MAV_CMD_SET_CAMERA_MODE,
-    mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW,
-    mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE,
-    mav.MAV_CMD_IMAGE_START_CAPTURE,
-    mav.MAV_CMD_IMAGE_STOP_CAPTURE,
-    mav.MAV_CMD_VIDEO_START_CAPTURE,
-    mav.MAV_CMD_VIDEO_STOP_CAPTURE,
 }
 
 
@@ -238,7 +220,7 @@ class Autopilot(ABC):
         if command == mav.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN and params[0] == 1 and not self.armed:
             self.reboot()
             return ACCEPTED
-        if command in _PAYLOAD_COMMANDS:
+        if command in PAYLOAD_COMMANDS:
             self.payload_commands.append((self.time, command, tuple(params)))
             return ACCEPTED
         return self._on_command(command, params)
