@@ -7,7 +7,7 @@ from mavlink_bridge.ardupilot import ARDUPILOT
 from mavlink_bridge.channel import command_long
 from mavlink_bridge.firmware import Firmware
 from mavlink_bridge.px4 import PX4
-from mavlink_bridge.wire import Message, Outbox, mav
+from mavlink_bridge.wire import Message, Outbox, mav, sender_of
 
 LISTEN_S = 1.2
 """Long enough to hear every sender's 1 Hz heartbeat."""
@@ -53,7 +53,7 @@ class Discovery:
         self._probed = -math.inf
 
     def handle(self, now: float, message: Message) -> None:
-        address = (message.get_srcSystem(), message.get_srcComponent())
+        address = sender_of(message)
         if (
             message.get_msgId() == mav.MAVLINK_MSG_ID_HEARTBEAT
             and message.autopilot != mav.MAV_AUTOPILOT_INVALID

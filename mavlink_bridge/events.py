@@ -6,6 +6,9 @@ from enum import IntEnum
 from mavlink_bridge.items import MissionItem
 from mavlink_bridge.state import Ned, Place
 
+TUNNEL_BYTES = 128
+"""The room in one TUNNEL message."""
+
 
 class Severity(IntEnum):
     """The levels of MAV_SEVERITY that are used here; the lower, the graver."""

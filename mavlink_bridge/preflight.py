@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from mavlink_bridge.flight import STALE_S
 from mavlink_bridge.session import ASSUMED_POSITION_ERROR_M, Session
 from mavlink_bridge.vehicle import ONBOARD_COMPUTER, Vehicle
-from mavlink_bridge.wire import Parser, mav
+from mavlink_bridge.wire import Parser, mav, sender_of
 
 SEARCH_S = 5.0
 """How long an autopilot is looked for."""
@@ -40,7 +40,7 @@ class Preflight:
     def step(self, elapsed: float, data: bytes) -> bytes:
         """Take in what has arrived `elapsed` seconds after the start, and return what to send."""
         for message in self._parser.feed(data):
-            sender = (message.get_srcSystem(), message.get_srcComponent())
+            sender = sender_of(message)
             if sender in self._sequence and (message.get_seq() - self._sequence[sender]) % 256 not in FORWARD:
                 self._steps_back[sender] = self._steps_back.get(sender, 0) + 1
             self._sequence[sender] = message.get_seq()

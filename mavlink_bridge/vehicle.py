@@ -11,19 +11,15 @@ from collections.abc import Sequence
 from mavlink_bridge.channel import COMMAND_PARAMS, Channel
 from mavlink_bridge.commands import PAYLOAD_COMMANDS, Command
 from mavlink_bridge.discovery import Discovery
-from mavlink_bridge.events import Event, Report, Severity, TunnelPayload
+from mavlink_bridge.events import Event, Report, Severity
 from mavlink_bridge.firmware import Kind
 from mavlink_bridge.session import Session
 from mavlink_bridge.state import Demand, Place, Telemetry
 from mavlink_bridge.streams import SENSOR_RATES_HZ
-from mavlink_bridge.wire import Message, Outbox, Parser, mav
+from mavlink_bridge.tunnel import tunnel_message, tunnel_payload
+from mavlink_bridge.wire import BROADCAST, Message, Outbox, Parser, mav, sender_of
 
 ONBOARD_COMPUTER = 191
-TUNNEL_BYTES = 128
-TUNNEL_TYPE = 0xC0FE
-"""Ours. Payload types above 32767 are free for anybody's use."""
-
-BROADCAST = 0
 HEARTBEAT_S = 1.0
 LARGEST_FLOAT = 3.4e38
 TEXT_BYTES = 50
@@ -31,6 +27,10 @@ TEXT_BYTES = 50
 TEXTS_KEPT = 64
 EVENTS_KEPT = 4096
 """Both queues drop their oldest, so that memory stays flat whatever arrives."""
+TUNNELS_PER_STEP = 4
+"""Twice what a stock telemetry radio carries. A burst must not fill the serial line that setpoints share."""
+TUNNELS_KEPT = 256
+"""This queue drops its newest, so that a packet which has begun to go out is finished."""
 
 
 class Vehicle:
@@ -56,6 +56,7 @@ class Vehicle:
         self._discovery = Discovery(system_id, self._outbox)
         self._events: deque[Event] = deque(maxlen=EVENTS_KEPT)
         self._texts: deque[Message] = deque(maxlen=TEXTS_KEPT)
+        self._tunnels: deque[Message] = deque()
         self._last_heartbeat = -math.inf
         self.session: Session | None = None
         """All that is known of the autopilot, once it is found. For diagnosis."""
@@ -116,6 +117,8 @@ class Vehicle:
             self.session.inquire(now)
             if self._texts:
                 self._outbox.send(self._texts.popleft())
+        for _ in range(min(TUNNELS_PER_STEP, len(self._tunnels))):
+            self._outbox.send(self._tunnels.popleft())
         return self._outbox.take()
 
     def drain(self) -> list[Event]:
@@ -165,11 +168,9 @@ class Vehicle:
             self.session.payload.add(Command(command, tuple(params), lambda how: self._warn(failed + how)))
 
     def send_tunnel(self, payload: bytes) -> None:
-        """Broadcast up to `TUNNEL_BYTES` through the autopilot's other links, with the next `step`."""
-        if len(payload) > TUNNEL_BYTES:
-            raise ValueError(f"a TUNNEL message holds {TUNNEL_BYTES} bytes, not {len(payload)}")
-        padded = payload.ljust(TUNNEL_BYTES, b"\0")
-        self._outbox.send(mav.MAVLink_tunnel_message(BROADCAST, BROADCAST, TUNNEL_TYPE, len(payload), padded))
+        """Broadcast up to `TUNNEL_BYTES` through the autopilot's other links, a few in each `step`."""
+        if len(self._tunnels) < TUNNELS_KEPT:
+            self._tunnels.append(tunnel_message(payload))
 
     def gps_time(self, now: float) -> float | None:
         """As `Telemetry.gps_time`, but also before there is a position."""
@@ -200,12 +201,9 @@ class Vehicle:
         return system in (BROADCAST, self._system_id) and component in (BROADCAST, self._component_id)
 
     def _route(self, now: float, session: Session, message: Message) -> None:
-        sender = (message.get_srcSystem(), message.get_srcComponent())
-        if message.get_msgId() == mav.MAVLINK_MSG_ID_TUNNEL:
-            if message.payload_type == TUNNEL_TYPE and message.payload_length <= TUNNEL_BYTES:
-                self._events.append(
-                    TunnelPayload(sender[0], bytes(message.payload[: message.payload_length]))
-                )
+        sender = sender_of(message)
+        if payload := tunnel_payload(message):
+            self._events.append(payload)
         elif message.get_msgId() in SENSOR_RATES_HZ and sender[0] == self._system_id:
             session.sense(now, message)
         elif sender == session.channel.address:

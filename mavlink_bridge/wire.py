@@ -6,13 +6,15 @@ from typing import Any
 # The development dialect is the common one plus PX4's CURRENT_MODE.
 from pymavlink.dialects.v20 import development as mav
 
-__all__ = ["DEGREES_E7", "Message", "Outbox", "Parser", "mav"]
+__all__ = ["BROADCAST", "DEGREES_E7", "Message", "Outbox", "Parser", "mav", "sender_of"]
 
 Message = Any
 """A pymavlink message. Its type is `get_msgId()`: in some messages a field hides `id`."""
 
 DEGREES_E7 = 1e7
 """Latitudes and longitudes travel as whole numbers of this many to the degree."""
+BROADCAST = 0
+"""As a target system or component: all of them."""
 
 _MARKER = re.compile(b"[\xfd\xfe]")
 _V2_MARKER = 0xFD
@@ -21,6 +23,11 @@ _V2_HEADER = 10
 _CHECKSUM = 2
 _SIGNATURE = 13
 _NOT_A_FRAME = 0
+
+
+def sender_of(message: Message) -> tuple[int, int]:
+    """Its system and component."""
+    return message.get_srcSystem(), message.get_srcComponent()
 
 
 class Parser:

@@ -1,7 +1,7 @@
 """The ground's telemetry radio, carrying fleet packets in MAVLink TUNNEL messages."""
 
 from mavlink_bridge.links import open_link
-from mavlink_bridge.vehicle import BROADCAST, TUNNEL_BYTES, TUNNEL_TYPE
+from mavlink_bridge.tunnel import tunnel_message, tunnel_payload
 from mavlink_bridge.wire import Outbox, Parser, mav
 from onboard.service.fragments import Fragments
 
@@ -24,20 +24,12 @@ class Radio:
 
     def send(self, packet: bytes) -> None:
         for piece in self._fragments.split(packet):
-            padded = piece.ljust(TUNNEL_BYTES, b"\0")
-            self._outbox.send(
-                mav.MAVLink_tunnel_message(BROADCAST, BROADCAST, TUNNEL_TYPE, len(piece), padded)
-            )
+            self._outbox.send(tunnel_message(piece))
         self._link.write(self._outbox.take())
 
     def read(self, now: float) -> list[bytes]:
-        packets = [
-            self._fragments.join(
-                now, message.get_srcSystem(), bytes(message.payload[: message.payload_length])
-            )
-            for message in self._parser.feed(self._link.read())
-            if message.get_msgId() == mav.MAVLINK_MSG_ID_TUNNEL and message.payload_type == TUNNEL_TYPE
-        ]
+        pieces = filter(None, map(tunnel_payload, self._parser.feed(self._link.read())))
+        packets = (self._fragments.join(now, piece.sender, piece.payload) for piece in pieces)
         return [packet for packet in packets if packet]
 
     def close(self) -> None:

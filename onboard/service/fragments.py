@@ -3,11 +3,11 @@
 import secrets
 from dataclasses import dataclass, field
 
-PAYLOAD_BYTES = 128
-"""The room in one TUNNEL message."""
+from mavlink_bridge.events import TUNNEL_BYTES
+
 _HEADER_BYTES = 3
 """The packet's number, the piece's index, and the count of pieces."""
-_PIECE_BYTES = PAYLOAD_BYTES - _HEADER_BYTES
+_PIECE_BYTES = TUNNEL_BYTES - _HEADER_BYTES
 LARGEST_PACKET = 255 * _PIECE_BYTES
 PATIENCE = 3.0
 """Seconds to wait for a packet's next piece: less than its number takes to come round again."""

@@ -14,7 +14,8 @@ from mavlink_bridge.events import TunnelPayload
 from mavlink_bridge.items import MissionItem
 from mavlink_bridge.setpoints import quaternion
 from mavlink_bridge.state import AttitudeTarget, Land, Phase, PositionTarget, TakeOff
-from mavlink_bridge.vehicle import TUNNEL_TYPE, Vehicle
+from mavlink_bridge.tunnel import TUNNEL_TYPE
+from mavlink_bridge.vehicle import Vehicle
 from mavlink_bridge.wire import mav
 from tests.mavlink_bridge.plans import FENCE, RALLY, route
 from tests.mavlink_bridge.rig import HOME, STILL, circle, lossy, ramp

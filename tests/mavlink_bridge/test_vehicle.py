@@ -175,3 +175,16 @@ def test_the_position_error_is_reported_honestly(kind):
     frame = rig.firmware.projection(rig.autopilot.true_place)
     errors = rig.track(25, lambda: math.hypot(*frame.to_local(rig.telemetry.place)))
     assert 0.5 < max(errors) <= rig.telemetry.position_error == pytest.approx(1.5)
+
+
+def test_a_burst_of_tunnel_messages_does_not_crowd_setpoints_off_the_line(hovering):
+    hovering.uplink = lambda data: data[:1024]  # A serial port takes what its buffer has room for.
+    payloads = [bytes([number]) * 128 for number in range(1, 201)]
+    for payload in payloads:
+        hovering.vehicle.send_tunnel(payload)
+    hovering.sent.clear()
+    hovering.run(3)
+    assert [bytes(m.payload) for m in hovering.heard if m.get_type() == "TUNNEL"] == payloads
+    assert (
+        next(m for m in hovering.sent if m.get_type().startswith(("SET_", "TUNNEL"))).get_type() != "TUNNEL"
+    )

@@ -7,10 +7,10 @@ from contextlib import closing
 
 import pytest
 
-from mavlink_bridge.events import TunnelPayload
+from mavlink_bridge.events import TUNNEL_BYTES, TunnelPayload
 from onboard.errors import InputError
 from onboard.service.folder import create_fleet
-from onboard.service.fragments import LARGEST_PACKET, PAYLOAD_BYTES, Fragments
+from onboard.service.fragments import LARGEST_PACKET, Fragments
 from onboard.service.link import FIRST_WORD, FleetLink
 from onboard.service.seal import SESSION_MEMORY, WINDOW, Kind, Message, Seal
 from onboard.service.udp import free_port
@@ -63,7 +63,7 @@ def test_packets_pass_once_their_sender_has_proved_live(pair):
     say(0.1, one, b"x" * 1000, two)
     say(0.2, two, b"back", one)
     assert (two.packets, one.packets) == ([b"x" * 1000], [b"back"])
-    assert max(map(len, one.sent)) == PAYLOAD_BYTES
+    assert max(map(len, one.sent)) == TUNNEL_BYTES
 
 
 @pytest.mark.parametrize("later", [0.3, 10.0, 10 * SESSION_MEMORY])

@@ -7,16 +7,17 @@ from random import Random
 from typing import ClassVar
 
 from mavlink_bridge.commands import PAYLOAD_COMMANDS
+from mavlink_bridge.estimate import place_of
 from mavlink_bridge.firmware import Firmware
 from mavlink_bridge.setpoints import IGNORE_YAW, IGNORE_YAW_RATE
 from mavlink_bridge.state import Ned, Place
-from mavlink_bridge.wire import DEGREES_E7, Message, mav
+from mavlink_bridge.wire import DEGREES_E7, Message, mav, sender_of
 from onboard.sim.autopilot import missions, sensors
 from onboard.sim.autopilot.airframe import Build, Surroundings
 from onboard.sim.autopilot.cascade import Tuning
 from onboard.sim.autopilot.copter import Copter, Habits
 from onboard.sim.autopilot.parameters import ParameterTable
-from onboard.sim.autopilot.port import Port, sender_of
+from onboard.sim.autopilot.port import Port
 from onboard.sim.autopilot.telemetry import BUILDERS
 
 LONGEST_STEP_S = 0.025
@@ -178,8 +179,7 @@ class Autopilot(ABC):
             self.copter.yaw = target.yaw
 
     def _move_origin(self, message: Message) -> None:
-        place = (message.latitude / DEGREES_E7, message.longitude / DEGREES_E7, message.altitude / 1000)
-        self.origin = self.projection.to_local(place)
+        self.origin = self.projection.to_local(place_of(message))
         self._broadcast(BUILDERS[mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN](self))
 
     def _route(self, source: Port, message: Message) -> None:

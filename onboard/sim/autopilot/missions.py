@@ -11,8 +11,8 @@ from mavlink_bridge.download import UNSET, item_of, position_scale
 from mavlink_bridge.items import MissionItem
 from mavlink_bridge.plans import LISTS
 from mavlink_bridge.state import Place
-from mavlink_bridge.wire import Message, mav
-from onboard.sim.autopilot.port import Port, sender_of
+from mavlink_bridge.wire import Message, mav, sender_of
+from onboard.sim.autopilot.port import Port
 
 MISSION = mav.MAV_MISSION_TYPE_MISSION
 REQUEST_AGAIN_S = 0.25

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from mavlink_bridge.wire import Message, Outbox, Parser, mav
+from mavlink_bridge.wire import Outbox, Parser, mav
 
 EARLY_S = 1e-6
 """Lets a stream that is due at the very end of a step go out in it, despite rounding."""
@@ -46,7 +46,3 @@ class Port:
     def leads_to(self, system: int, component: int) -> bool:
         """Whether a message with this address is forwarded here."""
         return system == 0 or any(s == system and component in (0, c) for s, c in self.heard)
-
-
-def sender_of(message: Message) -> tuple[int, int]:
-    return message.get_srcSystem(), message.get_srcComponent()
