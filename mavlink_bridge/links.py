@@ -4,6 +4,7 @@ import errno
 import os
 import select
 import socket
+import termios
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -18,6 +19,8 @@ MOST_CHUNKS = 4096
 PEER_TIMEOUT_S = 10.0
 """A listening UDP link stops writing to an address that has been silent this long, if there is another."""
 MOST_PEERS = 16
+DATAGRAM_BYTES = 1400
+"""Under the usual MTU, and under the buffers that autopilots read datagrams into."""
 DEFAULT_BAUD = 115_200
 """As in pymavlink."""
 HIGHEST_BAUD = 12_000_000
@@ -27,6 +30,7 @@ _ADVICE = {
     errno.ENOENT: "check the device's name and its cable",
     errno.EACCES: "add this user to the dialout group",
     errno.EADDRINUSE: "another program has that port",
+    errno.EWOULDBLOCK: "another program has that port; stop the service first",
     errno.EADDRNOTAVAIL: "that is not an address of this machine",
     errno.ECONNREFUSED: "nothing listens there; check the port",
 }
@@ -79,10 +83,13 @@ class Link(ABC):
             self._is_open = True
         return self._is_open
 
-    def _fail(self, error: OSError) -> None:
+    def _note(self, error: OSError) -> None:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
         advice = _ADVICE.get(error.errno or 0)
         self.trouble = f"{self.spec}: {cause}" + (f"; {advice}" if advice else "")
+
+    def _fail(self, error: OSError) -> None:
+        self._note(error)
         self._reopen_at = time.monotonic() + REOPEN_S
         self.close()
 
@@ -132,16 +139,27 @@ class _SocketLink(Link):
         self._socket.close()
 
 
-class _UdpOut(_SocketLink):
+class _Udp(_SocketLink):
+    def _send(self, data: bytes, address: tuple[object, ...]) -> None:
+        """An address that is out of reach costs only its own datagrams: the link stays open."""
+        try:
+            for start in range(0, len(data), DATAGRAM_BYTES):
+                self._socket.sendto(data[start : start + DATAGRAM_BYTES], address)
+        except BlockingIOError:
+            pass
+        except OSError as error:
+            self._note(error)
+
+
+class _UdpOut(_Udp):
     def _read(self) -> bytes:
         return self._socket.recv(CHUNK_BYTES)
 
     def _write(self, data: bytes) -> None:
-        for datagram in _datagrams(data):
-            self._socket.sendto(datagram, self._address)
+        self._send(data, self._address)
 
 
-class _UdpIn(_SocketLink):
+class _UdpIn(_Udp):
     """Writes to everybody it has lately heard, so that a stray sender cannot divert the link."""
 
     def _open(self) -> None:
@@ -152,17 +170,15 @@ class _UdpIn(_SocketLink):
 
     def _read(self) -> bytes:
         data, peer = self._socket.recvfrom(CHUNK_BYTES)
+        now = time.monotonic()
+        self._peers = {known: heard for known, heard in self._peers.items() if now - heard < PEER_TIMEOUT_S}
         if peer in self._peers or len(self._peers) < MOST_PEERS:
-            self._peers[peer] = time.monotonic()
+            self._peers[peer] = now
         return data
 
     def _write(self, data: bytes) -> None:
-        now = time.monotonic()
-        recent = {peer: heard for peer, heard in self._peers.items() if now - heard < PEER_TIMEOUT_S}
-        self._peers = recent or self._peers
-        for datagram in _datagrams(data):
-            for peer in self._peers:
-                self._socket.sendto(datagram, peer)
+        for peer in self._peers:
+            self._send(data, peer)
 
 
 class _TcpOut(_SocketLink):
@@ -225,9 +241,11 @@ class _TcpIn(_SocketLink):
 
 
 class _Serial(Link):
+    """It locks the device, since two readers would each get a part of the bytes."""
+
     def __init__(self, spec: str, device: str, baud: int) -> None:
         super().__init__(spec)
-        self._port = serial.Serial(None, baud, timeout=0)
+        self._port = serial.Serial(None, baud, timeout=0, exclusive=True)
         self._port.port = device
 
     def _open(self) -> None:
@@ -235,6 +253,8 @@ class _Serial(Link):
             self._port.open()
         except ValueError as error:
             raise OSError(f"the device does not take {self._port.baudrate} baud") from error
+        except termios.error as error:  # No OSError, though it has the same arguments.
+            raise OSError(*error.args) from error
         self.trouble = None
 
     def _read(self) -> bytes | None:
@@ -254,8 +274,6 @@ _NETWORK_LINKS: dict[str, tuple[Callable[[str, str, int, socket.SocketKind], Lin
     "tcp": (_TcpOut, socket.SOCK_STREAM),
     "tcpin": (_TcpIn, socket.SOCK_STREAM),
 }
-_DATAGRAM_BYTES = 1400
-"""Under the usual MTU, and under the buffers that autopilots read datagrams into."""
 
 
 def open_link(spec: str) -> Link:
@@ -297,7 +315,3 @@ def _receive(stream: socket.socket) -> bytes:
     if data := stream.recv(CHUNK_BYTES):
         return data
     raise ConnectionResetError("the other end closed the connection")
-
-
-def _datagrams(data: bytes) -> list[bytes]:
-    return [data[start : start + _DATAGRAM_BYTES] for start in range(0, len(data), _DATAGRAM_BYTES)]

@@ -1,3 +1,4 @@
+import errno
 import os
 import pty
 import socket
@@ -49,6 +50,45 @@ def test_a_stray_sender_does_not_divert_a_listening_link(opened):
     assert_passes(autopilot.write, listener.read)
     assert_passes(stray.write, listener.read)
     assert_passes(listener.write, autopilot.read)
+
+
+def test_a_sender_that_goes_out_of_reach_does_not_close_a_listening_link(opened, monkeypatch):
+    address = f"127.0.0.1:{free_port()}"
+    listener, gone, autopilot = (opened(f"{kind}:{address}") for kind in ("udpin", "udpout", "udpout"))
+    for sender in (gone, autopilot):
+        assert_passes(sender.write, listener.read)
+    unreachable, send = gone._socket.getsockname()[1], socket.socket.sendto
+
+    def send_or_fail(own, data, to):
+        if to[1] == unreachable:
+            raise OSError(errno.ENETUNREACH, "")
+        return send(own, data, to)
+
+    monkeypatch.setattr(socket.socket, "sendto", send_or_fail)
+    assert_passes(listener.write, autopilot.read)
+
+
+def test_senders_that_have_fallen_silent_make_room_for_a_new_one(opened, monkeypatch):
+    address = f"127.0.0.1:{free_port()}"
+    listener = opened(f"udpin:{address}")
+    for _ in range(links.MOST_PEERS):
+        assert_passes(opened(f"udpout:{address}").write, listener.read)
+    monkeypatch.setattr(links, "PEER_TIMEOUT_S", 0.0)
+    autopilot = opened(f"udpout:{address}")
+    assert_passes(autopilot.write, listener.read)
+    assert_passes(listener.write, autopilot.read)
+
+
+def test_a_second_program_cannot_take_bytes_from_a_serial_device(opened):
+    master, slave = pty.openpty()
+    service = opened(os.ttyname(slave))
+    os.write(master, EVERY_BYTE)
+    check = opened(os.ttyname(slave))
+    assert check.read() == b""
+    assert "another program has that port" in check.trouble
+    assert_passes(lambda _: None, service.read)
+    os.close(master)
+    os.close(slave)
 
 
 def test_a_serial_device_that_is_unplugged_and_comes_back(opened, tmp_path):
