@@ -122,18 +122,24 @@ def _faults(values: Values, system_id: int) -> list[Fault]:
     faults = []
     if (timeout := values["GUID_TIMEOUT"]) > LONGEST_TIMEOUT_S:
         text = f"GUID_TIMEOUT is {timeout:g} s, for which the vehicle would fly on blind if covey died"
-        faults.append(Fault(f"{text}; set GUID_TIMEOUT to {RECOMMENDED['GUID_TIMEOUT']}", False))
+        faults.append(
+            Fault(f"{text}; set GUID_TIMEOUT to {RECOMMENDED['GUID_TIMEOUT']}", forbids_flight=False)
+        )
     if (options := int(values["GUID_OPTIONS"])) & NO_STABILISATION:
         text = f"GUID_OPTIONS is {options}, so Guided does not hold a position"
-        faults.append(Fault(f"{text}; set GUID_OPTIONS to {options & ~NO_STABILISATION}", True))
+        faults.append(
+            Fault(f"{text}; set GUID_OPTIONS to {options & ~NO_STABILISATION}", forbids_flight=True)
+        )
     station = _name_in(values, _STATION_ID)
     if values["FS_GCS_ENABLE"] and values[station] == system_id:
         text = f"{station} is {system_id}, so covey's death would set off the ground-station failsafe"
-        faults.append(Fault(f"{text}; set {station} to the ground station's id, usually 255", True))
+        faults.append(
+            Fault(f"{text}; set {station} to the ground station's id, usually 255", forbids_flight=True)
+        )
     for name in (_name_in(values, names) for names in _LIMITS):
         if values[name] <= 0:
             text = f"{name} is {values[name]:g}, so the braking is not known"
-            faults.append(Fault(f"{text}; set {name} as in deploy/arducopter.param", True))
+            faults.append(Fault(f"{text}; set {name} as in deploy/arducopter.param", forbids_flight=True))
     if any(fault.forbids_flight for fault in faults):
         return faults
     return faults + _slope_faults(values)
@@ -162,6 +168,7 @@ ARDUPILOT = Firmware(
     rate_hint="wait for a fix, set the port's SERIALx_BAUD to 921, and keep ground stations off that port",
     id_parameter="SYSID_THISMAV (MAV_SYSID from 4.7)",
     stream_rates={mav.MAVLINK_MSG_ID_MISSION_CURRENT: 1.0, mav.MAVLINK_MSG_ID_GPS_RAW_INT: 1.0},
+    change_rates={},
     home_row=True,
     download_window=8,
     parameters=_PARAMETERS,

@@ -62,6 +62,8 @@ class Firmware:
 
     stream_rates: Mapping[int, float]
     """Hertz by message id, for the streams that only this autopilot is asked for."""
+    change_rates: Mapping[int, float]
+    """The same for those that it sends on a change, and otherwise seldom; so their rates are not measured."""
     home_row: bool
     """Whether row 0 of its mission is home."""
     download_window: int

@@ -59,6 +59,8 @@ VERTICAL_S = 0.8
 """A climb or a descent stops sooner than level flight does."""
 SLOWING_S = 1.0
 """Until the time-out, what Hold will have to brake away falls by a factor of e in this long."""
+MODE_RATE_HZ = 10.0
+"""HEARTBEAT shows a takeover up to a second late. CURRENT_MODE, from v1.15, is as prompt as this rate."""
 
 RECOMMENDED = {"COM_OBL_RC_ACT": HOLD_ON_LOSS, "COM_OF_LOSS_T": 1.0, "COM_RC_OVERRIDE": 3}
 _REQUIRED = ("COM_OBL_RC_ACT", "COM_OF_LOSS_T", "MPC_ACC_HOR", "MPC_THR_HOVER")
@@ -88,13 +90,16 @@ def _faults(values: Values) -> list[Fault]:
         hasty = timeout < LOSS_TIMEOUTS_S[0]
         effect = "a late setpoint would end the flight" if hasty else "the vehicle would fly on blind"
         text = f"COM_OF_LOSS_T is {timeout:g} s, so {effect}"
-        faults.append(Fault(f"{text}; set COM_OF_LOSS_T to 1", hasty or timeout > LONGEST_TIMEOUT_S))
+        unsafe = hasty or timeout > LONGEST_TIMEOUT_S
+        faults.append(Fault(f"{text}; set COM_OF_LOSS_T to 1", forbids_flight=unsafe))
     if (braking := values["MPC_ACC_HOR"]) <= 0:
-        faults.append(Fault(f"MPC_ACC_HOR is {braking:g}, so Hold cannot brake; set MPC_ACC_HOR to 3", True))
+        text = f"MPC_ACC_HOR is {braking:g}, so Hold cannot brake"
+        faults.append(Fault(f"{text}; set MPC_ACC_HOR to 3", forbids_flight=True))
     override = int(values.get("COM_RC_OVERRIDE", STICKS_END_OFFBOARD))
     if not override & STICKS_END_OFFBOARD:
         text = f"COM_RC_OVERRIDE is {override}, so moving the sticks does not take over from covey"
-        faults.append(Fault(f"{text}; set COM_RC_OVERRIDE to {override | STICKS_END_OFFBOARD}", False))
+        fix = f"set COM_RC_OVERRIDE to {override | STICKS_END_OFFBOARD}"
+        faults.append(Fault(f"{text}; {fix}", forbids_flight=False))
     return faults
 
 
@@ -112,6 +117,7 @@ PX4 = Firmware(
     rate_hint="set the port's MAV_x_MODE to Onboard, its MAV_x_RATE to 0 and its baud rate to 921600",
     id_parameter="MAV_SYS_ID",
     stream_rates={mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS: 1.0},
+    change_rates={mav.MAVLINK_MSG_ID_CURRENT_MODE: MODE_RATE_HZ},
     home_row=False,
     download_window=1,
     parameters=(*((name,) for name in _REQUIRED), ("COM_RC_OVERRIDE", "MAN_OVERRIDE_SPD")),

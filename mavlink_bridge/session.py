@@ -47,7 +47,7 @@ class Session:
 
     @property
     def rebooted(self) -> bool:
-        """If so, nothing that this session knows can be trusted."""
+        """If so, nothing that was learnt of the autopilot can be trusted."""
         return self._from_the_past >= REBOOT_MESSAGES
 
     @property

@@ -20,9 +20,11 @@ SENSOR_RATES_HZ = {
     mav.MAVLINK_MSG_ID_ADSB_VEHICLE: 5.0,
 }
 """Most vehicles have no such sensor, so silence is no reason to ask again."""
-MODE_RATE_HZ = 10.0
-"""PX4's HEARTBEAT shows a takeover up to a second late. Its CURRENT_MODE, from v1.15, comes on a change as
-promptly as this rate allows, and otherwise twice a second; so it is not measured either."""
+ASKED_ONCE = (
+    mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION,
+    mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN,
+    mav.MAVLINK_MSG_ID_HOME_POSITION,
+)
 
 REVIEW_S = 3.0
 ENOUGH = 0.6
@@ -47,13 +49,11 @@ class Streams:
 
     def ask_for_all(self) -> None:
         self._requests.clear()
-        for message_id, rate in {**self.wanted, **SENSOR_RATES_HZ}.items():
+        rates = {**self.wanted, **SENSOR_RATES_HZ, **self._channel.firmware.change_rates}
+        for message_id, rate in rates.items():
             self._ask_for_stream(message_id, rate)
-        if self._channel.firmware.kind == "px4":
-            self._ask_for_stream(mav.MAVLINK_MSG_ID_CURRENT_MODE, MODE_RATE_HZ)
-            self.ask_once(mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
-        self.ask_once(mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN)
-        self.ask_once(mav.MAVLINK_MSG_ID_HOME_POSITION)
+        for message_id in ASKED_ONCE:
+            self.ask_once(message_id)
 
     def ask_once(self, message_id: int) -> None:
         request = (mav.MAV_CMD_REQUEST_MESSAGE, (message_id,))

@@ -221,7 +221,7 @@ class Station:
                 self._tasks = report.tasks or self._tasks
 
     def _report_in(self, message: Message) -> wire.Report | None:
-        """Only the newest report made for this session, which a recording cannot be."""
+        """Only a drone's newest report, and only if it names our `Seal.session`, as no recording can."""
         ours = message.kind == Kind.REPORT and message.body[:SESSION_BYTES] == self._seal.session
         if not ours or message.number < self._seal.sessions[message.session].newest:
             return None

@@ -17,20 +17,20 @@ from onboard.service.journal import Entry
 from onboard.service.link import FleetLink
 from onboard.service.log import Step
 from onboard.service.planner import PlannerProcess
-from onboard.service.recorder import Journalist, Recorder
+from onboard.service.recorder import JournalKeeper, Recorder
 
 JOURNAL_PATIENCE = 3.0
 """Seconds that a new boot keeps off the air while its number is not on the disk."""
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class Outside:
     """All that touches the world outside the companion."""
 
     autopilot: Link
     fleet: FleetLink
     planner: PlannerProcess
-    journalist: Journalist
+    journal_keeper: JournalKeeper
     recorder: Recorder
     troubles: "queue.SimpleQueue[str]"
     """What the planner and the disk threads have to tell the operator."""
@@ -40,7 +40,7 @@ class Surroundings:
 class Loop:
     """Paths in missions are relative to the current directory, the fleet folder."""
 
-    def __init__(self, companion: Companion, entry: Entry, outside: Surroundings) -> None:
+    def __init__(self, companion: Companion, entry: Entry, outside: Outside) -> None:
         self._companion = companion
         self._entry = entry
         self._outside = outside
@@ -106,9 +106,9 @@ class Loop:
     def _publish(self, now: float, turn: Turn) -> None:
         outside, outputs = self._outside, turn.outputs
         self._entry = Entry(outputs.memory or self._entry.memory, self._companion.stored_plan)
-        outside.journalist.keep(now, self._entry)
+        outside.journal_keeper.keep(now, self._entry)
         self._on_air_by = min(self._on_air_by, now + JOURNAL_PATIENCE)
-        if outside.journalist.tried.memory.boot == self._entry.memory.boot or now > self._on_air_by:
+        if outside.journal_keeper.tried.memory.boot == self._entry.memory.boot or now > self._on_air_by:
             for packet in outputs.packets:
                 outside.fleet.broadcast(packet)
         for request in outputs.requests:

@@ -24,7 +24,7 @@ JOURNAL_RETRY = 5.0
 """Seconds between tries of a journal that could not be written."""
 
 
-class Journalist:
+class JournalKeeper:
     """Keeps the journal up with the latest entry."""
 
     def __init__(self, journal: Journal, entry: Entry, troubles: "queue.SimpleQueue[str]") -> None:

@@ -30,9 +30,9 @@ from onboard.service.companion import Companion
 from onboard.service.folder import SETTINGS, Fleet
 from onboard.service.journal import Entry, Journal
 from onboard.service.link import FleetLink
-from onboard.service.loop import Loop, Surroundings
+from onboard.service.loop import Loop, Outside
 from onboard.service.planner import PlannerProcess
-from onboard.service.recorder import Journalist, Recorder
+from onboard.service.recorder import JournalKeeper, Recorder
 from onboard.service.watchdog import Watchdog
 
 FAIR_WAIT = 2.5
@@ -44,7 +44,7 @@ SWITCH_INTERVAL = 0.001
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 CONSOLE_BACKLOG = 1000
 
-Part = TypeVar("Part", FleetLink, PlannerProcess, Journalist, Recorder)
+Part = TypeVar("Part", FleetLink, PlannerProcess, JournalKeeper, Recorder)
 
 
 class Service:
@@ -107,6 +107,10 @@ class Service:
             self._autopilot.write(self._vehicle.step(now, None))
             yield now
 
+    def _idle_until(self, condition: Callable[[], bool]) -> bool:
+        """False if stopped first."""
+        return any(condition() for _ in self._idle())
+
     def _find_autopilot(self) -> int | None:
         """Says why not whenever that changes: at once for a fault of the link, else after a fair wait."""
         said = None
@@ -129,12 +133,12 @@ class Service:
             text = "The solver is not built, and is never built while armed. Land and disarm"
             self._console.offer(text)
             self._vehicle.say(text, Severity.ERROR)
-        if not any(not self._vehicle.armed for _ in self._idle()):
+        if not self._idle_until(lambda: not self._vehicle.armed):
             return False
         self._console.offer("Building the solver. This is done once")
         with ThreadPoolExecutor(1) as builder:
             build = builder.submit(solver.ensure_built)
-            return any(build.done() and build.result() for _ in self._idle())
+            return self._idle_until(build.done) and build.result().exists()
 
     def _assemble(self, drone: int, stack: ExitStack) -> Loop:
         solver.Solver()  # Its libraries load now, and not in a period.
@@ -153,11 +157,11 @@ class Service:
         def opened(part: Part) -> Part:
             return stack.enter_context(closing(part))
 
-        outside = Surroundings(
+        outside = Outside(
             autopilot=self._autopilot,
             fleet=opened(FleetLink(fleet, drone, self._vehicle.send_tunnel)),
             planner=opened(PlannerProcess(Planner, troubles)),
-            journalist=opened(Journalist(journal, entry, troubles)),
+            journal_keeper=opened(JournalKeeper(journal, entry, troubles)),
             recorder=opened(Recorder(state / state_folder.LOGS, setup, epoch, troubles)),
             troubles=troubles,
             say=self._console.offer,

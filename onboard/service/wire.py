@@ -72,7 +72,7 @@ class Tasks(Model):
 
 
 class Receipt(Model):
-    """How far this session's latest command has come."""
+    """How far the caller's latest command has come."""
 
     number: int
     wanted: int = 0

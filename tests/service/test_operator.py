@@ -31,8 +31,8 @@ from onboard.service.companion import Companion
 from onboard.service.folder import SETTINGS, create_fleet
 from onboard.service.journal import Entry, Journal
 from onboard.service.link import FleetLink
-from onboard.service.loop import Loop, Surroundings
-from onboard.service.recorder import Journalist, Recorder
+from onboard.service.loop import Loop, Outside
+from onboard.service.recorder import JournalKeeper, Recorder
 from onboard.service.udp import Udp, free_port
 from onboard.sim.autopilot import create
 
@@ -107,11 +107,11 @@ class Drones:
         vehicle, troubles = Vehicle(drone), queue.SimpleQueue()
         parts = (
             FleetLink(self.fleet, drone, vehicle.send_tunnel),
-            Journalist(Journal(state), Entry(), troubles),
+            JournalKeeper(Journal(state), Entry(), troubles),
             Recorder(state, Setup(drone, (1, 2), 0), 0.0, troubles),
         )
-        link, journalist, recorder = (stack.enter_context(closing(part)) for part in parts)
-        outside = Surroundings(Wire(drone), link, NoPlanner(), journalist, recorder, troubles, lambda _: None)
+        link, journal_keeper, recorder = (stack.enter_context(closing(part)) for part in parts)
+        outside = Outside(Wire(drone), link, NoPlanner(), journal_keeper, recorder, troubles, lambda _: None)
         return Loop(Companion(self.clerks[drone], vehicle), Entry(), outside)
 
     def _tick(self):

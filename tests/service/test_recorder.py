@@ -9,7 +9,7 @@ from onboard.agent.io import Memory
 from onboard.service import background, recorder
 from onboard.service.journal import Entry, Journal
 from onboard.service.log import Log, LogWriter
-from onboard.service.recorder import JOURNAL_RETRY, Journalist, Recorder
+from onboard.service.recorder import JOURNAL_RETRY, JournalKeeper, Recorder
 from tests.service.test_log import SETUP, flight
 
 
@@ -70,13 +70,13 @@ def test_a_hung_disk_never_holds_up_the_caller(tmp_path, monkeypatch):
 
 def test_the_journal_catches_up_when_the_disk_has_room_again(tmp_path, monkeypatch):
     troubles, entry = queue.SimpleQueue(), Entry(Memory(boot=5))
-    journalist = Journalist(Journal(tmp_path), Entry(), troubles)
+    journal_keeper = JournalKeeper(Journal(tmp_path), Entry(), troubles)
     with monkeypatch.context() as patch:
         patch.setattr(Journal, "write", full)
-        journalist.keep(0.0, entry)
+        journal_keeper.keep(0.0, entry)
         assert "No space left" in troubles.get(timeout=30)
-        while journalist.tried != entry:
+        while journal_keeper.tried != entry:
             time.sleep(0.01)
-    journalist.keep(JOURNAL_RETRY, entry)
-    journalist.close()
+    journal_keeper.keep(JOURNAL_RETRY, entry)
+    journal_keeper.close()
     assert Journal(tmp_path).read() == entry

@@ -17,17 +17,12 @@ class ParameterTable(dict[str, float]):
 
     def answer(self, request: Message) -> list[Message]:
         """The replies to a PARAM_REQUEST_LIST, PARAM_REQUEST_READ or PARAM_SET. Unknown names get none."""
-        names = list(self)
-        if request.get_msgId() == mav.MAVLINK_MSG_ID_PARAM_REQUEST_LIST:
+        names, kind = list(self), request.get_msgId()
+        if kind == mav.MAVLINK_MSG_ID_PARAM_REQUEST_LIST:
             return [self._value_message(name) for name in names]
-        name = request.param_id
-        if request.get_msgId() == mav.MAVLINK_MSG_ID_PARAM_REQUEST_READ and 0 <= request.param_index < len(
-            names
-        ):
-            name = names[request.param_index]
-        if name not in self or (
-            request.get_msgId() == mav.MAVLINK_MSG_ID_PARAM_SET and not self._set(request)
-        ):
+        by_index = kind == mav.MAVLINK_MSG_ID_PARAM_REQUEST_READ and 0 <= request.param_index < len(names)
+        name = names[request.param_index] if by_index else request.param_id
+        if name not in self or (kind == mav.MAVLINK_MSG_ID_PARAM_SET and not self._set(request)):
             return []
         return [self._value_message(name)]
 
