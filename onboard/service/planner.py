@@ -4,6 +4,7 @@ import contextlib
 import os
 import pickle
 import queue
+import select
 import signal
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from onboard.service.background import Background
 
 TIME_LIMIT = 2.0
 """Seconds after which a search is cut, and its best so far is the answer."""
+HUNG_AFTER = 120.0
+"""Seconds after which a planner that has not answered is ended. It leaves a slow board time for a big map."""
 NICENESS = 5
 BACKLOG = 64
 _START = "import sys; sys.path[:] = sys.argv[1:]; from onboard.service.planner import serve; serve()"
@@ -55,6 +58,8 @@ class PlannerProcess:
                 self._reap()
                 self._start()
             _put(self._to_child, request)
+            if not select.select([self._from_child], [], [], HUNG_AFTER)[0]:
+                self._child.kill()
             self._answers.put(pickle.load(self._from_child))
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             if not self._closed:

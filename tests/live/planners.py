@@ -18,12 +18,14 @@ class Slow(Planner):
 
 
 class Brittle:
-    """Dies of odd numbers, and prints where its answers go."""
+    """Dies of request 1, hangs on request 3, and prints where its answers go."""
 
     def answer(self, request, deadline=None):
         print("chatter", flush=True)
-        if request.number % 2:
+        if request.number == 1:
             os._exit(3)
+        if request.number == 3:
+            time.sleep(3600)
         return Answer(request.number)
 
 

@@ -1,21 +1,25 @@
 import queue
-import time
 from contextlib import closing
 
 from onboard.agent.requests import Request
 from onboard.mission.model import Mission
-from onboard.service.planner import PlannerProcess
+from onboard.service import planner
 from tests.live.planners import Brittle
+from tests.live.rig import pause_until
 
 
-def test_every_request_is_answered_though_the_planner_dies():
+def test_every_request_is_answered_though_the_planner_dies_or_hangs(monkeypatch):
     troubles, answers = queue.SimpleQueue(), []
-    with closing(PlannerProcess(Brittle, troubles)) as planner:
+
+    def ask(number):
+        process.ask(Request("fleet", Mission(version=1), 0.0, number=number))
+        pause_until("the answer", lambda: answers.extend(process.answers()) or len(answers) > number, 60)
+
+    with closing(planner.PlannerProcess(Brittle, troubles)) as process:
         for number in (0, 1, 2):
-            planner.ask(Request("fleet", Mission(version=1), 0.0, number=number))
-        deadline = time.monotonic() + 60
-        while len(answers) < 3 and time.monotonic() < deadline:
-            time.sleep(0.01)
-            answers += planner.answers()
-    assert [(answer.number, answer.temporary) for answer in answers] == [(0, False), (1, True), (2, False)]
-    assert "The planner stopped" in troubles.get_nowait()
+            ask(number)
+        monkeypatch.setattr(planner, "HUNG_AFTER", 0.05)
+        ask(3)
+    assert [answer.number for answer in answers] == [0, 1, 2, 3]
+    assert [answer.temporary for answer in answers] == [False, True, False, True]
+    assert ["The planner stopped" in troubles.get_nowait() for _ in range(2)] == [True, True]
