@@ -25,7 +25,7 @@ GROUND_BAND = 0.5
 COLUMN_HEIGHT = 10_000.0
 """Metres: higher than any drone flies."""
 KNOWN_BAND = 0.3
-"""Metres from one of the mission's shapes within which a return is that shape, and must not thicken it."""
+"""Metres from the mission's shapes or its map within which a return is of them, and must not thicken them."""
 
 TRAFFIC_RADIUS = 100.0
 TRAFFIC_HALF_HEIGHT = 30.0
@@ -51,7 +51,7 @@ class Sensing:
     def __init__(self, mission: Mission, frame: Frame, is_peer: Callable[[Point], bool]) -> None:
         self._frame = frame
         self._is_peer = is_peer
-        self._known = World(mission.model_copy(update={"map": None}))
+        self._known = World(mission)
         self._cell = min(max(mission.limits.clearance, SMALLEST_CELL), LARGEST_CELL)
         self._ground = mission.ground
         self._quiet_until: dict[str, float] = {}

@@ -4,7 +4,7 @@ import pytest
 
 from mavlink_bridge.events import RangeScan, Traffic
 from onboard.mission.geodesy import Frame
-from onboard.mission.model import Mission, Obstacle
+from onboard.mission.model import MapFile, Mission, Obstacle
 from onboard.service.sensing import SURFACE_LIFETIME, SURFACE_REFRESH, TRAFFIC_RADIUS, Sensing
 
 FRAME = Frame((47.0, 8.0, 400.0))
@@ -47,6 +47,13 @@ def test_a_surface_in_view_is_reported_seldom_but_before_it_expires(sensing):
 def test_the_ground_a_peer_and_a_known_obstacle_do_not_count(sensing):
     hits = (20.0, 0.0, 9.8), (0.0, -7.7, 0.0), (-14.9, 0.0, 0.0), (math.nan, 0.0, 0.0)
     assert sensing.sightings(0.0, [scan(*hits)], HERE) == []
+
+
+def test_the_walls_of_the_map_do_not_count(tmp_path):
+    (tmp_path / "hall.map").write_text("type octile\nheight 9\nwidth 9\nmap\n" + "......@..\n" * 9)
+    sensing = Sensing(Mission(version=1, map=MapFile(file=tmp_path / "hall.map")), FRAME, lambda _: False)
+    (sighting,) = sensing.sightings(0.0, [scan((4.5, 5.9, 0.0), (4.5, 3.5, 0.0))], HERE)
+    assert sighting.obstacle.box[0] == (3, 4, 0)
 
 
 def test_traffic_is_a_moving_cylinder_where_it_is_by_now(sensing):
