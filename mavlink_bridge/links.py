@@ -30,7 +30,7 @@ _ADVICE = {
     errno.ENOENT: "check the device's name and its cable",
     errno.EACCES: "add this user to the dialout group",
     errno.EADDRINUSE: "another program has that port",
-    errno.EWOULDBLOCK: "another program has that port; stop the service first",
+    errno.EWOULDBLOCK: "another program has that port",
     errno.EADDRNOTAVAIL: "that is not an address of this machine",
     errno.ECONNREFUSED: "nothing listens there; check the port",
 }

@@ -81,8 +81,7 @@ def upload(station: Station, mission: Mission, patience: float) -> Outcome:
 def first_to_answer(station: Station, patience: float) -> int | None:
     """The lowest id among those that answer soon, or else at all; a struck drone only if no other does."""
     station.survey(min(GLANCE, patience))
-    contacts = station.contacts
-    station.watch(lambda: bool(station.conditions) or all(c.foreign for c in contacts.values()), patience)
+    station.watch(lambda: bool(station.conditions), patience)
     return min(station.conditions, key=lambda drone: (drone not in station.active, drone), default=None)
 
 

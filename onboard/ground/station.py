@@ -55,7 +55,8 @@ class Contact:
     ticket: bytes = b""
     heard: float = float("-inf")
     foreign: bool = False
-    """It answered under another key."""
+    """Something answered in its name under another key. Anybody could send that, so it only explains a
+    silence, and never ends a wait."""
 
 
 @dataclass
@@ -115,7 +116,7 @@ class Station:
 
     def survey(self, patience: float) -> None:
         """Wait for a word from every drone."""
-        self.watch(lambda: all(self._has_answered(drone) for drone in self.active), patience)
+        self.watch(lambda: all(self.contacts[drone].condition for drone in self.active), patience)
 
     def deliver(
         self, command: wire.Command, drones: Iterable[int], patience: float, insist: bool = False
@@ -133,7 +134,7 @@ class Station:
 
         def pending() -> list[int]:
             waiting = {n for n, d in deliveries.items() if not (d.accepted or (d.refusal and not insist))}
-            return [drone for drone in awaited() if drone in waiting and not self.contacts[drone].foreign]
+            return [drone for drone in awaited() if drone in waiting]
 
         def push_all() -> bool:
             for drone, delivery in deliveries.items():
@@ -160,9 +161,6 @@ class Station:
             return f'It is reached by radio. Name the ground\'s in {SETTINGS}: radio = "/dev/ttyUSB0,57600"'
         fix = self._radio.trouble or "Check the port and baud rate, and that the autopilot forwards messages"
         return f"No answer through {self.fleet.settings.radio}. {fix}"
-
-    def _has_answered(self, drone: int) -> bool:
-        return self.contacts[drone].condition is not None or self.contacts[drone].foreign
 
     def _delivery(self, drone: int, data: bytes) -> _Delivery:
         size = self.contacts[drone].pace.part_bytes

@@ -11,10 +11,10 @@ from onboard.ground.station import Station
 from onboard.ground.status import status_of
 from onboard.service.folder import create_fleet
 from onboard.service.log import Log
-from onboard.service.udp import free_port
 from onboard.sim import sitl
 from tests.live.field import ORIGIN, home
 from tests.live.ground_station import GroundStation
+from tests.ports import free_port
 
 COVEY = (sys.executable, "-m", "onboard.cli")
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,6 @@ Time is the autopilot's own, so a SITL build that runs slow or fast gives the sa
 """
 
 import math
-import socket
 import time
 from random import Random
 
@@ -277,12 +276,6 @@ class Rig:
                 return None
             reply = self.ask(item_message(self.address, items[reply.seq], kind), answers)
         return reply.type
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def lossy(share, seed):

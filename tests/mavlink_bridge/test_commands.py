@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from onboard.cli.app import app
 from onboard.errors import InputError
 from onboard.sim import sitl
-from tests.mavlink_bridge.rig import free_port
+from tests.ports import free_port
 
 
 def test_check_and_a_ground_station_share_a_simulated_autopilot():

@@ -9,7 +9,7 @@ import pytest
 
 from mavlink_bridge import links
 from mavlink_bridge.links import LinkError, open_link
-from tests.mavlink_bridge.rig import free_port
+from tests.ports import free_port
 
 EVERY_BYTE = bytes(range(256))
 

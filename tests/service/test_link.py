@@ -13,7 +13,7 @@ from onboard.service.folder import create_fleet
 from onboard.service.fragments import LARGEST_PACKET, Fragments
 from onboard.service.link import FIRST_WORD, FleetLink
 from onboard.service.seal import SESSION_MEMORY, WINDOW, Kind, Message, Seal
-from onboard.service.udp import free_port
+from tests.ports import free_port
 
 KEY = bytes(32)
 

@@ -1,13 +1,15 @@
-"""The ground's commands against real control loops and sockets, with an agent that does as the test says."""
+"""The ground's commands against real control loops and sockets, with an agent that does as the test says.
+
+The clock is the test's: the drones run while the ground sleeps.
+"""
 
 import json
+import math
 import queue
 import random
 import shutil
 import subprocess
 import sys
-import threading
-import time
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
@@ -20,7 +22,7 @@ from mavlink_bridge.vehicle import Vehicle
 from onboard.agent.io import Notice, Order, Outputs, Setup, Status
 from onboard.cli.app import app
 from onboard.control.motion import PERIOD
-from onboard.ground import orders, station
+from onboard.ground import orders, station, status
 from onboard.ground.maps import with_fleet_map
 from onboard.ground.station import Station
 from onboard.mission.maps import read_map
@@ -33,10 +35,10 @@ from onboard.service.journal import Entry, Journal
 from onboard.service.link import FleetLink
 from onboard.service.loop import Loop, Outside
 from onboard.service.recorder import JournalKeeper, Recorder
-from onboard.service.udp import Udp, free_port
+from onboard.service.udp import Udp
 from onboard.sim.autopilot import create
+from tests.ports import free_port
 
-pytestmark = pytest.mark.realtime
 MISSION = Mission(version=1, origin=(47.0, 8.0, 400.0), tasks=(Task(id="a", at=(1, 2, 3)),))
 WARM_UP_STEPS = 80
 
@@ -86,7 +88,7 @@ class NoPlanner:
 
 
 class Drones:
-    """Drones 1 and 2, running on a thread."""
+    """Drones 1 and 2. To the ground it is also the `time` module."""
 
     def __init__(self, folder, stack):
         self.fleet = create_fleet(folder / "fleet", [f"{n}=127.0.0.1:{free_port()}" for n in (1, 2)])
@@ -94,13 +96,7 @@ class Drones:
         for drone in self.fleet.roster:
             self.clerks[drone] = Clerk(self.shelf)
             self.loops[drone] = self._loop(drone, folder / str(drone), stack)
-        for _ in range(WARM_UP_STEPS):
-            self._tick()
-        stop = threading.Event()
-        thread = threading.Thread(target=self._run, args=(stop,))
-        thread.start()
-        stack.callback(thread.join)
-        stack.callback(stop.set)
+        self.let_pass(WARM_UP_STEPS)
 
     def _loop(self, drone, state, stack):
         state.mkdir()
@@ -114,19 +110,17 @@ class Drones:
         outside = Outside(Wire(drone), link, NoPlanner(), journal_keeper, recorder, troubles, lambda _: None)
         return Loop(Companion(self.clerks[drone], vehicle), Entry(), outside)
 
-    def _tick(self):
-        self.steps += 1
-        for loop in list(self.loops.values()):
-            loop.tick(self.steps * PERIOD)
-
-    def _run(self, stop):
-        while not stop.wait(PERIOD / 3):
-            self._tick()
-
     def let_pass(self, steps):
-        until = self.steps + steps
-        while self.steps < until:
-            time.sleep(0.01)
+        for _ in range(steps):
+            self.steps += 1
+            for loop in self.loops.values():
+                loop.tick(self.monotonic())
+
+    def monotonic(self):
+        return self.steps * PERIOD
+
+    def sleep(self, seconds):
+        self.let_pass(math.ceil(seconds / PERIOD))
 
     def covey(self, *words, folder=None):
         result = CliRunner().invoke(
@@ -140,6 +134,8 @@ def drones(tmp_path, monkeypatch):
     with ExitStack() as stack:
         running = Drones(tmp_path, stack)
         monkeypatch.chdir(running.fleet.folder)
+        for module in (station, status):
+            monkeypatch.setattr(module, "time", running)
         yield running
 
 
@@ -147,7 +143,6 @@ def drones(tmp_path, monkeypatch):
 def lossy(monkeypatch):
     chance, send = random.Random(0), Udp.send
     monkeypatch.setattr(Udp, "send", lambda *args: chance.random() < 0.3 or send(*args))
-    monkeypatch.setattr(station, "NETWORK", replace(station.NETWORK, period=0.03))
 
 
 def test_each_command_reaches_each_drone_once_through_loss(drones, lossy):
@@ -200,25 +195,39 @@ def test_a_struck_drone_is_not_waited_for_and_a_flying_one_is_not_struck(drones)
     assert drones.covey("strike", 2) == (0, {"command": "strike", "confirmed": [1], "unconfirmed": []})
     assert drones.clerks[1].orders[-1] == Order("strike", 2)
     drones.clerks[1].status = Status("flying", struck=(2,))
-    assert drones.covey("land", "--timeout", 1000)[0] == 0
+    began = drones.monotonic()
+    assert drones.covey("land")[0] == 0
+    assert drones.monotonic() - began < 1
 
 
 def test_status_merges_what_the_drones_know(drones):
     drones.clerks[1].status = Status("flying", (1.0, 2.0, 3.0), done=("a",), open=("b", "[c]"))
     drones.clerks[2].status = Status("landed", done=("b",), open=("a", "[c]"), undone=(Undone("[c]", "far"),))
-    code, status = drones.covey("status")
-    rows = [(row["id"], row["state"], row["position"]) for row in status["drones"]]
+    code, result = drones.covey("status")
+    rows = [(row["id"], row["state"], row["position"]) for row in result["drones"]]
     assert (code, rows) == (0, [(1, "flying", [1, 2, 3]), (2, "landed", None)])
-    assert (status["done"], status["open"]) == (["a", "b"], ["[c]"])
+    assert (result["done"], result["open"]) == (["a", "b"], ["[c]"])
     assert "undone: [c]: far" in CliRunner().invoke(app, ["status", "--fleet", "."]).stdout
 
 
 def test_a_wrong_key_is_named_and_commands_nothing(drones, tmp_path):
     other = create_fleet(tmp_path / "other", ["1=tunnel"]).folder
     (other / SETTINGS).write_text((drones.fleet.folder / SETTINGS).read_text())
-    code, result = drones.covey("land", "--timeout", 1000, folder=other)
+    code, result = drones.covey("land", "--timeout", 1, folder=other)
     assert (code, drones.clerks[1].orders) == (1, [])
     assert ["key" in row["reason"] for row in result["unconfirmed"]] == [True, True]
+
+
+def test_another_fleets_answer_does_not_keep_a_command_from_its_drone(drones):
+    stranger = seal.Seal(bytes(32), (1, 2), 1).close(seal.Kind.STRANGER)
+    running, drones.loops = drones.loops, {}
+    with closing(Station(drones.fleet)) as ground, closing(Udp(drones.fleet.members)) as other:
+        other.send(stranger, ground._udp._socket.getsockname())
+        ground.survey(0.5)
+        assert ground.contacts[1].foreign
+        drones.loops = running
+        assert ground.deliver(wire.Instruction(type="order", verb="land"), [1], 10.0) == {}
+    assert drones.clerks[1].verbs == ["land"]
 
 
 def test_a_command_that_is_repeated_or_held_back_is_void(drones, monkeypatch):
@@ -229,8 +238,7 @@ def test_a_command_that_is_repeated_or_held_back_is_void(drones, monkeypatch):
         ground.survey(10.0)
         jam.setattr(Udp, "send", lambda *args: kept.append(args[1:]))
         assert ground.deliver(wire.Instruction(type="order", verb="resume"), [1], 0.1)
-    monkeypatch.setattr(seal, "TICKET_LIFE", 10 * PERIOD)
-    drones.let_pass(12)
+    drones.sleep(seal.TICKET_LIFE)
     with closing(Udp(drones.fleet.members)) as player:
         for packet, to in list(kept):
             if to == drones.fleet.members[1].endpoint:
