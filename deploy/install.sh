@@ -49,7 +49,8 @@ check() {
         *[!A-Za-z0-9/:,._+-]*) fail "'$autopilot' is not a link. Write it as in /dev/serial0,921600" ;;
     esac
     case $id in
-        *[!0-9]*) fail "'$id' is not a system id. Give a number from 1 to 254" ;;
+        '' | [1-9] | [1-9][0-9] | 1[0-9][0-9] | 2[0-4][0-9] | 25[0-4]) ;;
+        *) fail "'$id' is not a system id. Give a number from 1 to 254" ;;
     esac
     set -- "$wheels"/covey-*.whl
     [ $# -eq 1 ] || fail "$wheels holds $# covey wheels. Leave only the one to install"
@@ -79,9 +80,10 @@ make_user() {
 
 install_wheels() {
     "$python" -m venv "$VENV"
+    "$VENV/bin/pip" install --quiet --no-index --find-links "$wheels" "$wheel" ||
+        fail "cannot install from $wheels. This is $("$VENV/bin/python" -V): was the bundle made for it?"
     # covey itself is replaced even when its version number is the same.
     "$VENV/bin/pip" install --quiet --no-index --no-deps --force-reinstall "$wheel"
-    "$VENV/bin/pip" install --quiet --no-index --find-links "$wheels" "$wheel"
     ln -sf "$VENV/bin/covey" /usr/local/bin/covey
 }
 

@@ -25,6 +25,8 @@ def test_systemd_finds_no_fault_in_the_unit(tmp_path):
         (["--wheels", "none"], "no covey wheel"),
         (["--wheels", ".", "--fleet", "."], "not a fleet folder"),
         (["--autopilot", "udpin:$(host):5"], "not a link"),
+        (["--id", "255"], "not a system id"),
+        (["--id", "0"], "not a system id"),
         (["--fleet"], "needs a value"),
         (["--fleat", "x"], "not an option"),
     ],
