@@ -17,8 +17,8 @@ from onboard.errors import InputError
 from onboard.fleet.messages import Sighting
 from onboard.mission.geodesy import Frame
 from onboard.mission.items import from_autopilot
-from onboard.mission.model import Mission, Point
-from onboard.service.sensing import Sensing, swap_axes
+from onboard.mission.model import Mission
+from onboard.service.sensing import Knowledge, Sensing, swap_axes
 
 LISTEN_FIRST = 2.0
 """Seconds after a start in which to hear of the fleet's mission, before offering the autopilot's."""
@@ -26,13 +26,10 @@ LISTEN_FIRST = 2.0
 _SEVERITIES = {"trouble": Severity.WARNING, "refusal": Severity.ERROR, "done": Severity.NOTICE}
 
 
-class Mind(Protocol):
+class Mind(Knowledge, Protocol):
     """What a companion needs of `onboard.agent.agent.Agent`."""
 
     def step(self, now: float, inputs: Inputs) -> Outputs: ...
-
-    def expects(self, point: Point) -> bool:
-        """Whether a thing at `point` may be another drone of the fleet."""
 
 
 @dataclass(frozen=True)
@@ -178,7 +175,7 @@ class Companion:
         if mission.origin is not None and mission.origin[2] is not None:
             self._origin = (mission.origin[0], mission.origin[1], mission.origin[2])
             self._frame = Frame(self._origin)
-            self._sensing = Sensing(mission, self._frame, self._agent.expects)
+            self._sensing = Sensing(mission, self._frame, self._agent)
 
     def _demand(self, demand: TakeOff | Setpoint | Land | None) -> Demand | None:
         if not isinstance(demand, Setpoint):

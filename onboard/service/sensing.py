@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from typing import Protocol
 
 from pydantic import ValidationError
 
@@ -12,7 +12,6 @@ from onboard.fleet.messages import Sighting
 from onboard.mission.caps import MAX_SPEED
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Cylinder, Mission, Obstacle, Point
-from onboard.world.world import World
 
 SMALLEST_CELL, LARGEST_CELL = 0.25, 2.0
 """Metres. Between these, the lattice is as coarse as the mission's clearance."""
@@ -45,13 +44,20 @@ def swap_axes(vector: Point | Ned) -> Point:
     return (vector[1], vector[0], -vector[2])
 
 
-class Sensing:
-    """`is_peer` says whether a thing at a point may be another drone of the fleet."""
+class Knowledge(Protocol):
+    """What an `onboard.agent.agent.Agent` knows to be there already."""
 
-    def __init__(self, mission: Mission, frame: Frame, is_peer: Callable[[Point], bool]) -> None:
+    def expects(self, point: Point) -> bool:
+        """Whether a thing at `point` may be another drone of the fleet."""
+
+    def clearance(self, point: Point) -> float:
+        """The distance to the nearest fixed thing of the mission or its map."""
+
+
+class Sensing:
+    def __init__(self, mission: Mission, frame: Frame, known: Knowledge) -> None:
         self._frame = frame
-        self._is_peer = is_peer
-        self._known = World(mission)
+        self._known = known
         self._cell = min(max(mission.limits.clearance, SMALLEST_CELL), LARGEST_CELL)
         self._ground = mission.ground
         self._quiet_until: dict[str, float] = {}
@@ -82,7 +88,7 @@ class Sensing:
             key = "range " + ",".join(map(str, cell))
             if key in self._quiet_until or self._known.clearance(point) < KNOWN_BAND:
                 continue
-            if not self._is_peer(point):
+            if not self._known.expects(point):
                 self._quiet_until[key] = now + SURFACE_REFRESH
                 found.append(Sighting(key, self._box(cell), SURFACE_LIFETIME))
         return found
@@ -103,7 +109,7 @@ class Sensing:
         reported = (east, north, here[2] if traffic.altitude is None else up)
         if not _could_come_near(reported, velocity, here):
             return []
-        if math.dist(reported, here) < OWN_TRANSPONDER or self._is_peer(reported):
+        if math.dist(reported, here) < OWN_TRANSPONDER or self._known.expects(reported):
             return []
         east, north, up = (p + v * traffic.age for p, v in zip(reported, velocity, strict=True))
         berth = Cylinder(centre=(east, north), radius=TRAFFIC_RADIUS)

@@ -63,7 +63,7 @@ class FastAircraft:
     def boot(self, agent: Agent) -> None:
         self._agent = agent
         if self._mission.simulation.hidden_obstacles or self._mission.simulation.traffic:
-            self._sensing = Sensing(self._mission, self._frame, agent.expects)
+            self._sensing = Sensing(self._mission, self._frame, agent)
 
     def kill(self) -> None:
         self._agent = self._demand = None

@@ -36,6 +36,9 @@ class Puppet:
     def expects(self, point):
         return False
 
+    def clearance(self, point):
+        return math.inf
+
 
 class Bench:
     def __init__(self, kind="px4"):

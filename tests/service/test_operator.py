@@ -61,9 +61,6 @@ class Clerk:
             self.status = replace(self.status, mission=str(len(self.shelf)))
         return Outputs(self.status, self.demand, consent=True if inputs.orders else None)
 
-    def expects(self, point):
-        return False
-
     @property
     def verbs(self):
         return [order.verb for order in self.orders]

@@ -1,11 +1,15 @@
 import math
+from types import SimpleNamespace
 
 import pytest
 
 from mavlink_bridge.events import RangeScan, Traffic
+from onboard.agent.agent import Agent
+from onboard.agent.io import Inputs, Order, Setup
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import MapFile, Mission, Obstacle
 from onboard.service.sensing import SURFACE_LIFETIME, SURFACE_REFRESH, TRAFFIC_RADIUS, Sensing
+from onboard.world.world import World
 
 FRAME = Frame((47.0, 8.0, 400.0))
 HERE = (0.0, 0.0, 10.0)
@@ -15,7 +19,9 @@ SHED = Obstacle(box=((-5, -20, 0), (5, -15, 30)))
 
 @pytest.fixture
 def sensing():
-    return Sensing(Mission(version=1, obstacles=(SHED,)), FRAME, lambda point: math.dist(point, PEER) < 2)
+    mission = Mission(version=1, obstacles=(SHED,))
+    known = SimpleNamespace(expects=lambda at: math.dist(at, PEER) < 2, clearance=World(mission).clearance)
+    return Sensing(mission, FRAME, known)
 
 
 def scan(*hits):
@@ -51,7 +57,10 @@ def test_the_ground_a_peer_and_a_known_obstacle_do_not_count(sensing):
 
 def test_the_walls_of_the_map_do_not_count(tmp_path):
     (tmp_path / "hall.map").write_text("type octile\nheight 9\nwidth 9\nmap\n" + "......@..\n" * 9)
-    sensing = Sensing(Mission(version=1, map=MapFile(file=tmp_path / "hall.map")), FRAME, lambda _: False)
+    mission = Mission(version=1, origin=(47.0, 8.0, 400.0), map=MapFile(file=tmp_path / "hall.map"))
+    agent = Agent(Setup(1, (1,), seed=0, nmpc=False))
+    agent.step(0.0, Inputs(orders=(Order("upload", mission=mission),)))
+    sensing = Sensing(mission, FRAME, agent)
     (sighting,) = sensing.sightings(0.0, [scan((4.5, 5.9, 0.0), (4.5, 3.5, 0.0))], HERE)
     assert sighting.obstacle.box[0] == (3, 4, 0)
 
