@@ -22,6 +22,8 @@ from onboard.service.sensing import Knowledge, Sensing, swap_axes
 
 LISTEN_FIRST = 2.0
 """Seconds after a start in which to hear of the fleet's mission, before offering the autopilot's."""
+GROUND_MISMATCH = 5.0
+"""Metres by which the ground here may differ from a mission's: a slope, and the error of a GPS height."""
 
 _SEVERITIES = {"trouble": Severity.WARNING, "refusal": Severity.ERROR, "done": Severity.NOTICE}
 
@@ -160,6 +162,8 @@ class Companion:
     def _placed(self, mission: Mission, airborne: bool) -> Mission:
         """Fill in what the origin lacks: from the running mission in flight, else from the ground here."""
         if mission.origin is not None and mission.origin[2] is not None:
+            if self._ground and not airborne:
+                _check_ground(mission, mission.origin[2], self._ground[2])
             return mission
         same_site = mission.origin and self._origin and mission.origin[:2] == self._origin[:2]
         here = self._origin if self._origin and (airborne or same_site) else self._ground
@@ -187,6 +191,17 @@ class Companion:
             return None
         place = self._frame.to_global(demand.position)
         return PositionTarget(place, swap_axes(demand.velocity), swap_axes(demand.acceleration), demand.yaw)
+
+
+def _check_ground(mission: Mission, origin_altitude: float, ground_altitude: float) -> None:
+    """An origin at the wrong height moves every task by as much, perhaps into the ground."""
+    expected = (0.0, mission.ground, *(drone.start[2] for drone in mission.drones))
+    up = ground_altitude - origin_altitude
+    if mission.map is None and all(abs(up - height) > GROUND_MISMATCH for height in expected):
+        raise InputError(
+            f"The mission's origin is {origin_altitude:.0f} m above sea level, but this drone stands at "
+            f"{ground_altitude:.0f} m. Correct the origin's height or leave it out, or give the drone's start."
+        )
 
 
 def _in_frame(telemetry: Telemetry, frame: Frame) -> VehicleState:

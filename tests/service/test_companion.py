@@ -11,7 +11,7 @@ from mavlink_bridge.wire import Parser, mav
 from onboard.agent.io import Inputs, Notice, Order, Outputs, Status
 from onboard.control.motion import PERIOD, Setpoint
 from onboard.mission.geodesy import Frame
-from onboard.mission.model import STILL, Action, Mission
+from onboard.mission.model import STILL, Action, Drone, Mission
 from onboard.service.companion import Companion
 from onboard.sim.autopilot import create
 
@@ -109,6 +109,20 @@ def test_an_origin_cannot_be_filled_in_without_a_position():
     bench.upload(None)
     assert bench.agent.uploads == []
     assert [notice.kind for notice in bench.notices] == ["refusal"]
+
+
+@pytest.mark.parametrize(
+    ("altitude", "start", "taken"), [(0.0, 0.0, False), (412.0, 0.0, False), (380.0, 20.0, True)]
+)
+def test_an_origin_at_another_height_than_the_ground_needs_a_start_there(altitude, start, taken):
+    bench = Bench()
+    bench.run(4)
+    mission = Mission(version=1, origin=(*HOME[:2], altitude), drones=(Drone(id=1, start=(0, 0, start)),))
+    bench.run(0.1, Order("upload", mission=mission))
+    assert bench.agent.uploads == [mission] * taken
+    assert (
+        taken or f"is {altitude:.0f} m above sea level, but this drone stands at 400" in bench.notices[0].text
+    )
 
 
 def test_in_flight_an_upload_keeps_the_running_origin():
