@@ -200,7 +200,7 @@ def _check_ground(mission: Mission, origin_altitude: float, ground_altitude: flo
     if mission.map is None and all(abs(up - height) > GROUND_MISMATCH for height in expected):
         raise InputError(
             f"The mission's origin is {origin_altitude:.0f} m above sea level, but this drone stands at "
-            f"{ground_altitude:.0f} m. Correct the origin's height or leave it out, or give the drone's start."
+            f"{ground_altitude:.0f} m. Correct that height or leave it out, or give the drone's start."
         )
 
 
