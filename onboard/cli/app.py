@@ -4,6 +4,7 @@ Command modules import the layers below inside their functions, so that `--help`
 """
 
 import sys
+from typing import NoReturn
 
 import typer
 
@@ -40,14 +41,16 @@ def covey() -> None:
     """Share a mission out over a fleet of PX4 or ArduPilot drones, plan it and fly it."""
 
 
+# In the order of `--help`: from a file to a simulated flight, and then a real one.
 app.command()(inspect.inspect)
-app.command()(report.report)
 app.command()(plan.plan)
 app.command()(export.export)
 app.command()(sim.sim)
 app.command()(campaign.campaign)
+app.command()(report.report)
 app.command()(replay.replay)
 app.command()(init.init)
+app.command()(check.check)
 app.command()(run.run)
 app.command()(upload.upload)
 app.command()(orders.start)
@@ -57,7 +60,6 @@ app.command("return")(orders.return_home)
 app.command()(orders.land)
 app.command()(orders.strike)
 app.command()(status.status)
-app.command()(check.check)
 app.command()(autopilot.autopilot)
 
 
@@ -65,8 +67,12 @@ def main() -> None:
     try:
         app(prog_name="covey")
     except (InputError, LinkError) as error:
-        output.note(f"error: {error}")
-        sys.exit(output.BAD_INPUT)
+        _refuse(str(error))
     except OSError as error:
-        output.note(f"error: {error.filename or 'covey'}: {error.strerror or error}")
-        sys.exit(output.BAD_INPUT)
+        cause, fix = error.strerror or str(error), "Check the path, its permissions and the free space"
+        _refuse(str(InputError.at(error.filename or "covey", "", cause, fix)))
+
+
+def _refuse(message: str) -> NoReturn:
+    output.note(f"error: {message}")
+    sys.exit(output.BAD_INPUT)

@@ -3,21 +3,15 @@
 import math
 import signal
 from contextlib import suppress
-from enum import Enum
 from typing import Annotated
 
 import typer
 
-from onboard.cli import output
+from onboard.cli import options, output
 from onboard.errors import InputError
 
 HIGHEST_LATITUDE = 89.9
 HIGHEST_ALTITUDE_M = 20_000.0
-
-
-class Kind(Enum):
-    PX4 = "px4"
-    ARDUPILOT = "ardupilot"
 
 
 def autopilot(
@@ -29,8 +23,10 @@ def autopilot(
             help="The companion's link. Give more for ground stations and radios; messages are forwarded.",
         ),
     ],
-    kind: Annotated[Kind, typer.Option(help="Which autopilot to imitate.")] = Kind.PX4,
-    system_id: Annotated[int, typer.Option("--id", min=1, max=255, help="Its MAVLink system id.")] = 1,
+    kind: Annotated[options.Autopilot, typer.Option(help="Which autopilot to imitate.")] = "px4",
+    system_id: Annotated[
+        int, typer.Option("--id", metavar="N", min=1, max=255, help="Its MAVLink system id.")
+    ] = 1,
     home: Annotated[
         str, typer.Option(metavar="LAT,LON,AMSL", help="Where it stands.")
     ] = "47.397742,8.545594,488",
@@ -38,18 +34,21 @@ def autopilot(
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="Start with this parameter changed.")
     ] = None,
 ) -> None:
-    """Run one simulated autopilot in real time, on real sockets or a serial device, until interrupted."""
+    """Run one simulated autopilot in real time.
+
+    It speaks on real sockets or a serial device, until interrupted.
+    """
     from mavlink_bridge.links import open_link
     from onboard.sim.autopilot import create
     from onboard.sim.autopilot.realtime import serve
 
-    simulated = create("px4" if kind is Kind.PX4 else "ardupilot", system_id, _place(home), seed=0)
+    simulated = create(kind, system_id, _place(home), seed=0)
     simulated.parameters.update(_setting(text, list(simulated.parameters)) for text in param or ())
     links = [open_link(spec) for spec in link]
     output.note(f"simulated {simulated.FIRMWARE.name}, system {system_id}, on {' and '.join(link)}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        serve(simulated, links, lambda trouble: output.note(f"warning: {trouble}"))
+        serve(simulated, links, output.warn)
 
 
 def _place(text: str) -> tuple[float, float, float]:

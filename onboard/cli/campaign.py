@@ -6,39 +6,29 @@ from typing import Annotated
 import typer
 
 from onboard.cli import options, output
+from onboard.cli.mission_arguments import MissionArguments, reads_mission
+
+Runs = Annotated[int, typer.Option(metavar="N", min=1, help="How many flights.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Fly on this Dask cluster.")]
+Out = Annotated[
+    Path, typer.Option(metavar="DIR", callback=options.writable_folder, help="Save each failing flight here.")
+]
 
 
+@reads_mission(without="keep_order")
 def campaign(
-    runs: Annotated[int, typer.Option("--runs", metavar="N", min=1, help="How many flights.")],
-    files: options.Files = None,
-    drones: options.Drones = None,
-    strategy: options.Strategy = None,
+    given: MissionArguments,
+    runs: Runs,
     seed: options.Seed = 0,
     fast: options.Fast = False,
-    altitude: options.Altitude = None,
-    keep_in: options.KeepIn = None,
-    cover: options.Cover = None,
-    spacing: options.Spacing = None,
-    scheduler: Annotated[
-        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Fly on this Dask cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
     as_json: options.Json = False,
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Save each failing flight here.")] = Path(
-        "out"
-    ),
+    out: Out = Path("out"),
 ) -> None:
-    """Fly a mission many times in the simulator, with random faults."""
+    """Simulate many flights with random faults."""
     from onboard.sim import campaign
 
-    mission = options.load_mission(
-        files,
-        drones=drones,
-        strategy=strategy,
-        altitude=altitude,
-        keep_in=keep_in,
-        cover=cover,
-        spacing=spacing,
-    )
+    mission = given.load()
     trials, saved = [], {}
     with output.progress("flying", runs) as show:
         for trial in campaign.run(((seed + run, mission) for run in range(runs)), fast, scheduler):

@@ -1,7 +1,6 @@
 """`covey check`."""
 
 from dataclasses import asdict
-from typing import Annotated
 
 import typer
 
@@ -9,15 +8,12 @@ from onboard.cli import options, output
 
 
 def check(
-    autopilot: Annotated[
-        str, typer.Option(metavar="LINK", help="Such as udpin:127.0.0.1:14540 or /dev/serial0,921600.")
-    ],
-    system_id: Annotated[
-        int | None, typer.Option("--id", min=1, max=255, help="The autopilot's, if the link has several.")
-    ] = None,
-    as_json: options.Json = False,
+    autopilot: options.AutopilotLink, system_id: options.AutopilotId = None, as_json: options.Json = False
 ) -> None:
-    """Check the link, message rates, fix, ids, failsafe parameters, solver and timing. Nothing is changed."""
+    """Check a drone before flight.
+
+    The link, message rates, position fix, ids, failsafe parameters, solver and timing. Nothing is changed.
+    """
     from onboard.service import preflight
 
     output.note(f"listening on {autopilot}")

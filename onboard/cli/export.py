@@ -1,55 +1,42 @@
 """`covey export`."""
 
-from enum import Enum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from onboard.cli import options, output
+from onboard.cli.mission_arguments import MissionArguments, reads_mission
 from onboard.planning.arguments import BUDGET_MS
 
+Out = Annotated[
+    Path,
+    typer.Option(metavar="DIR", callback=options.writable_folder, help="Write a file for each drone here."),
+]
+Format = Annotated[
+    Literal["plan", "wpl"],
+    typer.Option(help="plan for QGroundControl, wpl for Mission Planner and MAVProxy."),
+]
 
-class Format(str, Enum):
-    PLAN = "plan"
-    WPL = "wpl"
 
-
+@reads_mission()
 def export(
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Write one file for each drone here.")],
-    files: options.Files = None,
-    format: Annotated[
-        Format,
-        typer.Option("--format", help="plan for QGroundControl, wpl for Mission Planner and MAVProxy."),
-    ] = Format.PLAN,
-    drones: options.Drones = None,
-    strategy: options.Strategy = None,
-    budget_ms: options.BudgetMs = None,
+    given: MissionArguments,
+    out: Out,
+    format: Format = "plan",
+    budget_ms: options.BudgetMs = BUDGET_MS,
     seed: options.Seed = 0,
-    keep_order: options.KeepOrder = False,
-    altitude: options.Altitude = None,
-    keep_in: options.KeepIn = None,
-    cover: options.Cover = None,
-    spacing: options.Spacing = None,
 ) -> None:
-    """Write one ground-station plan for each drone, with routes that never come near each other."""
+    """Write one ground-station plan for each drone.
+
+    For fleets without companion computers. The routes never come near each other.
+    """
     from onboard.export import apart, stations, summary
 
-    mission = options.load_mission(
-        files,
-        drones=drones,
-        strategy=strategy,
-        keep_order=keep_order,
-        altitude=altitude,
-        keep_in=keep_in,
-        cover=cover,
-        spacing=spacing,
-    )
-    frame = stations.frame_of(mission)
-    result = apart.keep_apart(mission, budget_ms=BUDGET_MS if budget_ms is None else budget_ms, seed=seed)
-    out.mkdir(parents=True, exist_ok=True)
-    paths = [stations.write(flight, mission, out, format.value) for flight in result.flights]
-    options.warn(summary.warnings_of(result, paths))
-    output.say(summary.as_text(result, paths, frame))
-    if result.undone:
+    mission = given.load()
+    exported = apart.keep_apart(mission, budget_ms=budget_ms, seed=seed)
+    paths = stations.write_all(out, mission, exported.routes, format)
+    output.warn(*summary.warnings_of(exported, paths))
+    output.say(summary.as_text(exported, paths, mission))
+    if exported.undone:
         raise typer.Exit(output.INCOMPLETE)

@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from onboard.cli import output
+from onboard.cli import options, output
 
 if TYPE_CHECKING:
     from onboard.ground.orders import Outcome
     from onboard.ground.station import Station
+
+PATIENCE = 10.0
+"""Seconds for which a command is repeated, unless `--timeout` says otherwise."""
 
 FleetFolder = Annotated[
     Path | None,
@@ -19,9 +22,11 @@ FleetFolder = Annotated[
     ),
 ]
 Timeout = Annotated[
-    float, typer.Option("--timeout", metavar="S", min=0, help="Seconds to keep trying a drone.")
+    float,
+    typer.Option(
+        "--timeout", metavar="S", callback=options.from_zero_up, help="Seconds to keep trying a drone."
+    ),
 ]
-PATIENCE = 10.0
 
 
 def station(folder: Path | None, with_tasks: bool = False) -> "closing[Station]":
@@ -39,8 +44,7 @@ def conclude(command: str, outcome: "Outcome", as_json: bool) -> None:
         unconfirmed = [{"drone": drone, "reason": reason} for drone, reason in outcome.unconfirmed.items()]
         output.say_json({"command": command, "confirmed": outcome.confirmed, "unconfirmed": unconfirmed})
     else:
-        output.say(
-            f"{command}: confirmed by {', '.join(f'drone {n}' for n in outcome.confirmed) or 'no drone'}"
-        )
+        confirmed = ", ".join(f"drone {drone}" for drone in outcome.confirmed)
+        output.say(f"{command}: confirmed by {confirmed or 'no drone'}")
     if outcome.unconfirmed:
         raise typer.Exit(output.INCOMPLETE)

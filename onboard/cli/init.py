@@ -1,4 +1,4 @@
-"""`covey init`"""
+"""`covey init`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +9,7 @@ from onboard.cli import output
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=False)],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write.")],
     drone: Annotated[
         list[str],
         typer.Option(

@@ -1,26 +1,19 @@
 """`covey inspect`."""
 
 from onboard.cli import options, output
+from onboard.cli.mission_arguments import MissionArguments, reads_mission
 
 
-def inspect(
-    files: options.Files = None,
-    drones: options.Drones = None,
-    keep_order: options.KeepOrder = False,
-    altitude: options.Altitude = None,
-    keep_in: options.KeepIn = None,
-    cover: options.Cover = None,
-    spacing: options.Spacing = None,
-    as_json: options.Json = False,
-) -> None:
-    """Show what covey understood of the files, without judging whether it can be flown."""
+@reads_mission(without="strategy")
+def inspect(given: MissionArguments, as_json: options.Json = False) -> None:
+    """Show what covey understood of the files.
+
+    What could not be flown is shown too, and named in a warning.
+    """
     from onboard.mission import summary
-    from onboard.mission.load import Options, read
 
-    reading = read(
-        files or (), Options(drones, None, keep_order, altitude, keep_in or (), cover or (), spacing)
-    )
-    options.warn(summary.warnings_of(reading))
+    reading = given.read()
+    output.warn(*summary.warnings_of(reading))
     if as_json:
         output.say_json(summary.as_json(reading))
     else:

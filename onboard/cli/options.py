@@ -1,70 +1,48 @@
-"""The arguments that every command which reads a mission shares, and the reading itself."""
+"""Options that several commands share. Those that describe a mission are in `mission_arguments`."""
 
+import math
+import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from onboard.cli import output
+from onboard.errors import InputError
 
-if TYPE_CHECKING:
-    from onboard.mission.model import Mission
+Autopilot = Literal["px4", "ardupilot"]
+"""As in the mission model, which takes too long to import for `--help`."""
 
-Files = Annotated[
-    list[Path] | None,
-    typer.Argument(metavar="FILE...", help="Missions, plans, fences, zones and maps, merged into one."),
-]
-Drones = Annotated[
-    int | None,
-    typer.Option(
-        "--drones", metavar="N", help="Line N drones up at home if the files name none (default 1)."
-    ),
-]
-Strategy = Annotated[
-    str | None,
-    typer.Option("--strategy", metavar="S", help="auto, drmamp, hungarian, capt, dcapt, tsotan or dpct."),
-]
-KeepOrder = Annotated[bool, typer.Option("--keep-order", help="One drone flies the waypoints as drawn.")]
-Altitude = Annotated[
-    float | None, typer.Option("--altitude", metavar="M", help="The height above home of points without one.")
-]
-KeepIn = Annotated[
-    list[Path] | None, typer.Option("--keep-in", metavar="FILE", help="Stay inside this file's polygons.")
-]
-Cover = Annotated[
-    list[Path] | None, typer.Option("--cover", metavar="FILE", help="Sweep this file's polygons in lines.")
-]
-Spacing = Annotated[float | None, typer.Option("--spacing", metavar="M", help="Metres between swept lines.")]
+
+def from_zero_up(value: float) -> float:
+    """Typer's own ranges let NaN through."""
+    if not 0 <= value < math.inf:
+        raise typer.BadParameter(f"{value:g} is not allowed. Give a finite number, from 0 up.")
+    return value
+
+
+def writable_folder(folder: Path | None) -> Path | None:
+    """Refuse an `--out` before the work whose results would be lost. The folder need not exist yet."""
+    if folder is None:
+        return None
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError.at("--out", "", f"{nearest} is not a folder", "Name a folder, new or existing")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError.at("--out", "", f"you may not write in {nearest}", "Name another folder")
+    return folder
+
+
 BudgetMs = Annotated[
-    float | None,
-    typer.Option("--budget-ms", metavar="B", help="Milliseconds of search (default 100)."),
+    float, typer.Option(metavar="B", callback=from_zero_up, help="Milliseconds of search before the flight.")
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="K", help="The same seed gives the same result.")]
 Fast = Annotated[bool, typer.Option("--fast", help="Fly point masses in place of the NMPC and the airframe.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-
-
-def load_mission(
-    files: list[Path] | None,
-    *,
-    drones: int | None = None,
-    strategy: str | None = None,
-    keep_order: bool = False,
-    altitude: float | None = None,
-    keep_in: list[Path] | None = None,
-    cover: list[Path] | None = None,
-    spacing: float | None = None,
-    line_up: bool = True,
-) -> "Mission":
-    """`onboard.load`, with the warnings printed."""
-    from onboard.mission.load import Options, read
-
-    options = Options(drones, strategy, keep_order, altitude, keep_in or (), cover or (), spacing, line_up)
-    mission = read(files or (), options).flyable()
-    warn(mission.warnings)
-    return mission
-
-
-def warn(warnings: tuple[str, ...]) -> None:
-    for warning in warnings:
-        output.note(f"warning: {warning}")
+AutopilotLink = Annotated[
+    str,
+    typer.Option("--autopilot", metavar="LINK", help="Such as /dev/serial0,921600 or udpin:127.0.0.1:14540."),
+]
+AutopilotId = Annotated[
+    int | None,
+    typer.Option("--id", metavar="N", min=1, max=254, help="Which autopilot, if the link has several."),
+]

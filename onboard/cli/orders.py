@@ -1,4 +1,4 @@
-"""`covey start`, `pause`, `resume`, `return`, `land` and `strike`"""
+"""`covey start`, `pause`, `resume`, `return`, `land` and `strike`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -10,7 +10,10 @@ from onboard.cli.options import Json
 
 
 def start(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json = False) -> None:
-    """Arm, take off and fly the mission, once every drone holds it."""
+    """Arm, take off and fly the mission.
+
+    No drone starts until every one holds it.
+    """
     from onboard.ground import orders
 
     with station(fleet) as ground:
@@ -23,7 +26,10 @@ def pause(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json 
 
 
 def resume(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json = False) -> None:
-    """Carry on after a pause or a restart. This also takes a drone back from its pilot."""
+    """Carry on after a pause or a restart.
+
+    This also takes a drone back from its pilot.
+    """
     _give("resume", fleet, timeout, as_json)
 
 
@@ -38,12 +44,15 @@ def land(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json =
 
 
 def strike(
-    drone: Annotated[int, typer.Argument(metavar="ID", show_default=False)],
+    drone: Annotated[int, typer.Argument(metavar="ID", help="The drone's system id.")],
     fleet: FleetFolder = None,
     timeout: Timeout = PATIENCE,
     as_json: Json = False,
 ) -> None:
-    """Drop a drone that is known to be down. The others then fly through its airspace."""
+    """Drop a drone that is known to be down.
+
+    The others then fly through its airspace.
+    """
     from onboard.ground import orders
 
     with station(fleet) as ground:

@@ -1,9 +1,11 @@
 """What commands print. Results go to standard output; progress, warnings and errors to standard error."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import TextIO
 
 INCOMPLETE = 1
 """The exit status when it ran, but a task is undone, a limit was broken or a check failed."""
@@ -16,15 +18,25 @@ def printable(text: str) -> str:
 
 
 def say(text: str) -> None:
-    print(printable(text))
-
-
-def note(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+    """A reader that has gone, as `head` goes, is no failure: the exit status still tells of the work."""
+    with suppress(BrokenPipeError):
+        _write(sys.stdout, printable(text))
 
 
 def say_json(result: object) -> None:
-    print(json.dumps(result, allow_nan=False))
+    with suppress(BrokenPipeError):
+        _write(sys.stdout, json.dumps(result, allow_nan=False))
+
+
+def note(text: str) -> None:
+    """A note that cannot be written never stops the work."""
+    with suppress(OSError):
+        _write(sys.stderr, printable(text))
+
+
+def warn(*warnings: str) -> None:
+    for warning in warnings:
+        note(f"warning: {warning}")
 
 
 @contextmanager
@@ -38,3 +50,17 @@ def progress(label: str, total: int) -> Iterator[Callable[[int, str], None]]:
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=total)
         yield lambda count, remark: bar.update(task, completed=count, description=remark)
+
+
+def _write(stream: TextIO | None, line: str) -> None:
+    """Letters that the stream's encoding lacks are spelt out. A stream that the shell closed is None."""
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except OSError as error:
+        # Python flushes again on exit, and would then fail with a status of its own.
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise OSError(error.errno, error.strerror, stream.name) from None

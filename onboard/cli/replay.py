@@ -1,4 +1,4 @@
-"""`covey replay`"""
+"""`covey replay`."""
 
 import reprlib
 from dataclasses import asdict
@@ -12,15 +12,18 @@ from onboard.cli.options import Json
 
 
 def replay(
-    log: Annotated[Path, typer.Argument(metavar="LOG", show_default=False)], as_json: Json = False
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="One drone's .mcap log.")], as_json: Json = False
 ) -> None:
-    """Run a drone's log through today's code, and show where the outputs differ."""
+    """Run a drone's log through today's code.
+
+    It shows where the outputs differ from those logged.
+    """
     from onboard.service.log import Log
     from onboard.service.replay import replay as run_again
 
     result = run_again(Log(log))
     if result.cut_short:
-        output.note(f"warning: {log} is cut short or damaged; the {result.steps} steps before that were read")
+        output.warn(f"{log} is cut short or damaged; the {result.steps} steps before that were read")
     if as_json:
         output.say_json(asdict(result))
     else:

@@ -1,4 +1,4 @@
-"""`covey run`"""
+"""`covey run`."""
 
 from contextlib import closing
 from pathlib import Path
@@ -6,13 +6,11 @@ from typing import Annotated
 
 import typer
 
-from onboard.cli import output
+from onboard.cli import options, output
 
 
 def run(
-    autopilot: Annotated[
-        str, typer.Option(metavar="LINK", help="Such as /dev/serial0,921600 or udpin:127.0.0.1:14540.")
-    ],
+    autopilot: options.AutopilotLink,
     fleet: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The fleet folder. Without it the drone flies alone.")
     ] = None,
@@ -20,10 +18,7 @@ def run(
         Path | None,
         typer.Option(metavar="DIR", help="For the journal and logs. Default: ~/.local/state/covey/drone-ID."),
     ] = None,
-    system_id: Annotated[
-        int | None,
-        typer.Option("--id", metavar="N", min=1, max=254, help="Which autopilot, if the link has several."),
-    ] = None,
+    system_id: options.AutopilotId = None,
 ) -> None:
     """Run the onboard service beside an autopilot."""
     from mavlink_bridge.links import open_link

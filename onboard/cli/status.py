@@ -1,4 +1,4 @@
-"""`covey status`"""
+"""`covey status`."""
 
 import contextlib
 import sys
@@ -18,12 +18,19 @@ if TYPE_CHECKING:
     from onboard.ground.status import FleetStatus
 
 PATIENCE = 2.0
+"""Seconds for which the drones are waited for."""
 REFRESH = 0.25
+"""Seconds between two showings of the live table."""
+UNWRAPPED = 200
+"""Columns, for a table that goes to a file or a pipe."""
 MOST_UNDONE_SHOWN = 10
 
 
 def status(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json = False) -> None:
-    """Show each drone and the tasks. On a terminal the table is live, until Ctrl-C."""
+    """Show each drone and the tasks.
+
+    On a terminal the table is live, until Ctrl-C.
+    """
     from onboard.ground.status import status_of
 
     with station(fleet, with_tasks=True) as ground:
@@ -46,7 +53,9 @@ def _show(ground: "Station") -> None:
     from onboard.ground.status import status_of
 
     if not sys.stdout.isatty():
-        Console(width=200).print(_table(status_of(ground)))
+        with (console := Console(width=UNWRAPPED)).capture() as table:
+            console.print(_table(status_of(ground)), end="")
+        output.say(table.get().rstrip())
         return
     with contextlib.suppress(KeyboardInterrupt), Live(auto_refresh=False) as live:
         while True:
@@ -71,4 +80,6 @@ def _table(fleet: "FleetStatus") -> "RenderableType":
         table.add_row(*(Text(output.printable(cell)) for cell in cells))
     lines = [f"{len(fleet.done)} done, {len(fleet.open)} open"]
     lines += [f"undone: {undone.task}: {undone.reason}" for undone in fleet.undone[:MOST_UNDONE_SHOWN]]
+    if (more := len(fleet.undone) - MOST_UNDONE_SHOWN) > 0:
+        lines.append(f"and {more} more undone; --json lists them all")
     return Group(table, Text(output.printable("\n".join(lines))))

@@ -4,21 +4,21 @@ The planner says who does what. Tasks too near each other then go to one drone, 
 found in turn, round, over or under the whole of the routes before it and the fixed parts of those after.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from onboard.errors import InputError
-from onboard.export.flight import Flight, Waypoint, skeleton
+from onboard.export.untimed import UntimedRoute, Waypoint, skeleton
 from onboard.mission.model import STILL, Mission, Point
 from onboard.planning.plan import plan
-from onboard.planning.result import Undone
+from onboard.planning.result import Plan, Undone
 from onboard.world.shapes import Capsule
 from onboard.world.world import World
 
 MARGINS = (1.0, 0.0)
 """Metres that an autopilot may stray from its line. The first that fits is kept."""
-NEEDS_A_CLOCK = "Remove them, or fly the mission with covey aboard"
 
 
 class _ConflictError(Exception):
@@ -27,66 +27,73 @@ class _ConflictError(Exception):
 
 @dataclass(frozen=True)
 class Export:
-    flights: list[Flight]
+    routes: list[UntimedRoute]
     undone: list[Undone]
     margin: float
     """Each route keeps this beyond the clearance, and twice this beyond the separation."""
 
 
 def keep_apart(mission: Mission, *, budget_ms: float, seed: int) -> Export:
-    """Raises `InputError` if the mission needs a clock, or if no such routes are found."""
-    _check_timeless(mission)
-    planned = plan(mission, budget_ms=budget_ms, seed=seed)
+    """Raises `InputError` if the mission needs a clock or an origin, or if no such routes are found."""
+    _check_exportable(mission)
+    planner = partial(plan, budget_ms=budget_ms, seed=seed)
+    planned = planner(mission)
     for margin in MARGINS:
         try:
-            final, flights = planned, [skeleton(mission, route) for route in planned.routes]
-            gap = mission.limits.separation + 2 * margin
-            if (owners := _owners(flights, gap)) != _present_owners(flights):
-                final = plan(_pinned(mission, owners), strategy="auto", budget_ms=budget_ms, seed=seed)
-                flights = [skeleton(mission, route) for route in final.routes]
-            if len(final.undone) > len(planned.undone):
-                raise _ConflictError(
-                    "some tasks lie too close to another drone's, and cannot go to that drone"
-                )
-            return Export(_routed(mission, flights, margin, gap), final.undone, margin)
+            return _with_margin(mission, planned, margin, planner)
         except _ConflictError as conflict:
             cause = f"the routes cannot be kept apart in space or by height: {conflict}"
     raise InputError.at("export", "", cause, "Use fewer drones, allow more height, or fly with covey aboard")
 
 
-def _check_timeless(mission: Mission) -> None:
+def _with_margin(mission: Mission, planned: Plan, margin: float, planner: Callable[..., Plan]) -> Export:
+    gap = mission.limits.separation + 2 * margin
+    routes = [skeleton(mission, timed) for timed in planned.routes]
+    undone = planned.undone
+    if (owners := _owners(routes, gap)) != _present_owners(routes):
+        again = planner(_pinned(mission, owners), strategy="auto")
+        if len(again.undone) > len(undone):
+            raise _ConflictError("some tasks lie too close to another drone's, and cannot go to that drone")
+        routes, undone = [skeleton(mission, timed) for timed in again.routes], again.undone
+    return Export(_routed(mission, routes, margin, gap), undone, margin)
+
+
+def _check_exportable(mission: Mission) -> None:
+    if mission.origin is None:
+        fix = "Add origin = [latitude, longitude, altitude] to the mission file"
+        raise InputError.at("export", "", "the mission has no origin, so it has no place on Earth", fix)
     timed = {
         "moving tasks": any(task.velocity != STILL for task in mission.tasks),
         "moving obstacles": any(obstacle.velocity != STILL for obstacle in mission.obstacles),
         "meetings": bool(mission.meetings),
     }
     if names := " and ".join(name for name, present in timed.items() if present):
-        raise InputError.at(
-            "export", "", f"a ground-station plan keeps no time, which {names} need", NEEDS_A_CLOCK
-        )
+        cause = f"a ground-station plan keeps no time, which {names} need"
+        raise InputError.at("export", "", cause, "Remove them, or fly the mission with covey aboard")
 
 
-def _present_owners(flights: Sequence[Flight]) -> dict[str, int]:
-    return {task.id: flight.drone.id for flight in flights for task in flight.tasks}
+def _present_owners(routes: Sequence[UntimedRoute]) -> dict[str, int]:
+    return {task.id: route.drone.id for route in routes for task in route.tasks}
 
 
-def _owners(flights: Sequence[Flight], gap: float) -> dict[str, int]:
+def _owners(routes: Sequence[UntimedRoute], gap: float) -> dict[str, int]:
     """The drone for each task, once each task too near what a drone must fly has gone to that drone."""
-    owners = _present_owners(flights)
-    loose = {task.id: task for flight in flights for task in flight.tasks}
+    owners = _present_owners(routes)
+    loose = {task.id: task for route in routes for task in route.tasks}
     open_air = World(Mission(version=1))
 
     def draw_in(drone: int, parts: list[tuple[Point, ...]]) -> None:
+        """Give it the tasks too near these parts, then those too near them, and so on."""
         while parts:
             near = open_air.adding(capsules=[Capsule(part, gap) for part in parts])
             drawn = [id for id, task in loose.items() if not _is_clear(near, task.points)]
             owners.update(dict.fromkeys(drawn, drone))
             parts = [loose.pop(id).points for id in drawn]
 
-    for flight in flights:
-        draw_in(flight.drone.id, flight.columns)
-    for flight in flights:
-        draw_in(flight.drone.id, [task.points for task in flight.tasks if task.id in loose])
+    for route in routes:
+        draw_in(route.drone.id, route.columns)
+    for route in routes:
+        draw_in(route.drone.id, [task.points for task in route.tasks if task.id in loose])
     return owners
 
 
@@ -99,36 +106,36 @@ def _pinned(mission: Mission, owners: dict[str, int]) -> Mission:
     return mission.model_copy(update={"tasks": tuple(tasks)})
 
 
-def _routed(mission: Mission, flights: Sequence[Flight], margin: float, gap: float) -> list[Flight]:
-    """The longest flight goes first, so that the detours fall on drones with time to spare."""
+def _routed(
+    mission: Mission, routes: Sequence[UntimedRoute], margin: float, gap: float
+) -> list[UntimedRoute]:
+    """The longest route goes first, so that the detours fall on drones with time to spare."""
     world = World(mission, margin)
-    taken = {
-        flight.drone.id: [*flight.columns, *(task.points for task in flight.tasks)] for flight in flights
-    }
+    taken = {route.drone.id: [*route.columns, *(task.points for task in route.tasks)] for route in routes}
     routed = {}
-    for flight in sorted(flights, key=lambda flight: -flight.length):
-        own = flight.drone.id
+    for route in sorted(routes, key=lambda route: -route.length):
+        own = route.drone.id
         others = [
             Capsule(p, gap, f"drone {id}'s route") for id, parts in taken.items() if id != own for p in parts
         ]
-        routed[own] = _filled(flight, world.adding(capsules=others))
+        routed[own] = _filled(route, world.adding(capsules=others))
         taken[own] = [routed[own].path]
-        if flight.drone.endurance is not None and routed[own].seconds(mission) > flight.drone.endurance:
+        if route.drone.endurance is not None and routed[own].seconds(mission) > route.drone.endurance:
             raise _ConflictError(f"the detours outlast drone {own}'s endurance")
-    return [routed[flight.drone.id] for flight in flights]
+    return [routed[route.drone.id] for route in routes]
 
 
-def _filled(flight: Flight, world: World) -> Flight:
-    """The flight with its legs found. Every segment of the result is clear in the world."""
-    name = f"drone {flight.drone.id}"
-    if flight.waypoints and not all(_is_clear(world, column) for column in flight.columns):
+def _filled(route: UntimedRoute, world: World) -> UntimedRoute:
+    """The route with its legs found. Every segment of the result is clear in the world."""
+    name = f"drone {route.drone.id}"
+    if route.waypoints and not all(_is_clear(world, column) for column in route.columns):
         raise _ConflictError(f"{name}'s way up or down is too close to another drone or an obstacle")
-    waypoints = list(flight.waypoints[:1])
-    for start, end in pairwise(flight.waypoints):
+    waypoints = list(route.waypoints[:1])
+    for start, end in pairwise(route.waypoints):
         path = [start.at, end.at] if end.step else world.path(start.at, end.at)
         if path is None or not all(world.clear(a, b) for a, b in pairwise(path)):
             goal = f"task {end.task.id!r}" if end.task else "the end of its route"
             reason = world.why_blocked(end.at) or "cut off by the other routes"
             raise _ConflictError(f"{name} cannot reach {goal}, which is {reason}")
         waypoints += [*(Waypoint(point) for point in path[1:-1]), end]
-    return replace(flight, waypoints=tuple(waypoints))
+    return replace(route, waypoints=tuple(waypoints))

@@ -2,20 +2,21 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Literal
 
 import shapely
 
 from mavlink_bridge.items import MissionItem
-from onboard.errors import InputError
-from onboard.export.flight import Flight
 from onboard.export.items import items_of
+from onboard.export.untimed import UntimedRoute
 from onboard.mission import zones
 from onboard.mission.geodesy import Frame
 from onboard.mission.items import commands
 from onboard.mission.model import Mission, Shape
 
+Format = Literal["plan", "wpl"]
 SUFFIXES = {"plan": ".plan", "wpl": ".waypoints"}
 GENERIC_FIRMWARE, QUADROTOR = 0, 2
 RELATIVE_ALTITUDE_MODE = 1
@@ -23,38 +24,33 @@ FENCE_RANGE = 2000.0
 """Metres from a route beyond which a keep-out zone is left out, for autopilots hold few vertices."""
 
 
-def frame_of(mission: Mission) -> Frame:
-    if mission.origin is None:
-        fix = "Add origin = [latitude, longitude, altitude] to the mission file"
-        raise InputError.at("export", "", "the mission has no origin, so it has no place on Earth", fix)
-    return Frame(mission.origin)
-
-
-def write(flight: Flight, mission: Mission, folder: Path, format: str) -> Path:
+def write_all(folder: Path, mission: Mission, routes: Sequence[UntimedRoute], format: Format) -> list[Path]:
     """A drone with nothing to do gets a mission without items, which clears the one that it holds."""
-    path = folder / f"drone-{flight.drone.id}{SUFFIXES[format]}"
-    writer = _plan if format == "plan" else _wpl
-    path.write_text(writer(flight, mission, frame_of(mission)), encoding="utf-8")
-    return path
+    assert mission.origin is not None
+    frame, text_of = Frame(mission.origin), _plan if format == "plan" else _wpl
+    paths = [folder / f"drone-{route.drone.id}{SUFFIXES[format]}" for route in routes]
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, route in zip(paths, routes, strict=True):
+        path.write_text(text_of(route, mission, frame), encoding="utf-8")
+    return paths
 
 
 def _values(item: MissionItem) -> tuple[float, ...]:
     return *item.params, round(item.latitude, 8), round(item.longitude, 8), round(item.altitude, 3)
 
 
-def _wpl(flight: Flight, mission: Mission, frame: Frame) -> str:
-    home = MissionItem(0, commands.FRAME_SEA, commands.WAYPOINT, (0, 0, 0, 0), *frame.to_global(flight.pad))
+def _wpl(route: UntimedRoute, mission: Mission, frame: Frame) -> str:
+    home = MissionItem(0, commands.FRAME_SEA, commands.WAYPOINT, (0, 0, 0, 0), *frame.to_global(route.pad))
     lines = ["QGC WPL 110"]
-    for item in (home, *items_of(flight, mission, frame)):
-        values = (
-            f"{0 if math.isnan(value) else value:.8f}" for value in _values(item)
-        )  # ArduPilot refuses NaN.
+    for item in (home, *items_of(route, mission, frame)):
+        # ArduPilot refuses NaN.
+        values = (f"{0 if math.isnan(value) else value:.8f}" for value in _values(item))
         lines.append("\t".join(map(str, (item.seq, int(item is home), item.frame, item.command, *values, 1))))
     return "\n".join(lines) + "\n"
 
 
-def _plan(flight: Flight, mission: Mission, frame: Frame) -> str:
-    speed = mission.speed_of(flight.drone)
+def _plan(route: UntimedRoute, mission: Mission, frame: Frame) -> str:
+    speed = mission.speed_of(route.drone)
     document = {
         "fileType": "Plan",
         "version": 1,
@@ -65,10 +61,10 @@ def _plan(flight: Flight, mission: Mission, frame: Frame) -> str:
             "vehicleType": QUADROTOR,
             "cruiseSpeed": speed,
             "hoverSpeed": speed,
-            "plannedHomePosition": frame.to_global(flight.pad),
-            "items": [_plan_item(item) for item in items_of(flight, mission, frame)],
+            "plannedHomePosition": frame.to_global(route.pad),
+            "items": [_plan_item(item) for item in items_of(route, mission, frame)],
         },
-        "geoFence": _fence(flight, mission, frame),
+        "geoFence": _fence(route, mission, frame),
         # An autopilot would fly straight to a rally point, across the other drones' routes.
         "rallyPoints": {"version": 2, "points": []},
     }
@@ -84,9 +80,9 @@ def _plan_item(item: MissionItem) -> dict[str, object]:
     return entry
 
 
-def _fence(flight: Flight, mission: Mission, frame: Frame) -> dict[str, object]:
+def _fence(route: UntimedRoute, mission: Mission, frame: Frame) -> dict[str, object]:
     polygons, circles = [], []
-    for shape, inclusion in _fence_zones(flight, mission):
+    for shape, inclusion in _fence_zones(route, mission):
         if shape.cylinder:
             centre = frame.to_global((*shape.cylinder.centre, 0.0))[:2]
             circle = {"center": centre, "radius": shape.cylinder.radius}
@@ -100,10 +96,10 @@ def _fence(flight: Flight, mission: Mission, frame: Frame) -> dict[str, object]:
     return {"version": 2, "polygons": polygons, "circles": circles}
 
 
-def _fence_zones(flight: Flight, mission: Mission) -> Iterator[tuple[Shape, bool]]:
+def _fence_zones(route: UntimedRoute, mission: Mission) -> Iterator[tuple[Shape, bool]]:
     """Fences lack heights and holes, so a keep-out zone that the route passes over or within is left out."""
     yield from ((zone, True) for zone in mission.keep_in)
-    track = shapely.LineString([flight.pad, *flight.path])
+    track = shapely.LineString([route.pad, *route.path])
     for zone in mission.keep_out:
         if 0 < shapely.Polygon(zones.footprint(zone).exterior).distance(track) < FENCE_RANGE:
             yield zone, False

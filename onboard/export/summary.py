@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from onboard.export.apart import Export
-from onboard.mission.faults import listed
+from onboard.export.stations import SUFFIXES
 from onboard.mission.geodesy import Frame
+from onboard.mission.model import Mission
+from onboard.mission.wording import counted, listed
 
 CAUTION = (
     "Stand each drone at its own place. The routes stay apart only while every drone follows its plan:\n"
@@ -17,20 +19,19 @@ def warnings_of(export: Export, paths: Sequence[Path]) -> tuple[str, ...]:
     warnings = []
     if export.margin == 0:
         warnings.append("the routes keep only the bare separation and clearance, with no room to stray")
-    if stale := sorted(set(paths[0].parent.glob(f"drone-*{paths[0].suffix}")) - set(paths)):
-        warnings.append(
-            f"left from an earlier export, and not apart from these routes: {listed(map(str, stale))}"
-        )
+    present = {path for suffix in SUFFIXES.values() for path in paths[0].parent.glob(f"drone-*{suffix}")}
+    if stale := listed(map(str, sorted(present - set(paths)))):
+        warnings.append(f"left from an earlier export, and not apart from these routes: {stale}")
     return tuple(warnings)
 
 
-def as_text(export: Export, paths: Sequence[Path], frame: Frame) -> str:
+def as_text(export: Export, paths: Sequence[Path], mission: Mission) -> str:
+    assert mission.origin is not None
     lines = []
-    for flight, path in zip(export.flights, paths, strict=True):
-        latitude, longitude, _ = frame.to_global(flight.pad)
-        work = (
-            f"{len(flight.tasks)} tasks, {flight.length:.0f} m" if flight.waypoints else "stays on the ground"
-        )
-        lines.append(f"{path}: at {latitude:.7f}, {longitude:.7f}; {work}")
+    for route, path in zip(export.routes, paths, strict=True):
+        latitude, longitude, _ = Frame(mission.origin).to_global(route.pad)
+        work = f"{counted(len(route.tasks), 'task')}, {route.length:.0f} m"
+        place = f"{latitude:.7f}, {longitude:.7f}"
+        lines.append(f"{path}: at {place}; {work if route.waypoints else 'stays on the ground'}")
     lines += [f"undone: {row.task}: {row.reason}" for row in export.undone]
     return "\n".join([*lines, CAUTION])

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 from onboard.mission.caps import MAX_RANGE
-from onboard.mission.drawing import Drawing, LatLon, Place, Zone
-from onboard.mission.faults import ContentError, listed
+from onboard.mission.drawing import Datum, Drawing, LatLon, Place, Zone
+from onboard.mission.errors import ContentError
 from onboard.mission.geodesy import Frame
-from onboard.mission.heights import Heights
+from onboard.mission.heights import HIGHEST_USUAL, Heights
 from onboard.mission.model import FlatPoint, Origin
+from onboard.mission.wording import listed
 
 
 class Anchor:
@@ -19,18 +20,26 @@ class Anchor:
         drawings = sorted(drawings, key=lambda drawing: not drawing.stops)
         self.home = next((drawing.home for drawing in drawings if drawing.home), None)
         self.origin = _origin(stated, self.home, drawings)
+        self.level_is_stated = stated is not None and stated[2] is not None
+        """Whether the origin's altitude is the operator's word, rather than a ground station's guess."""
         self.frame = Frame(self.origin or (0.0, 0.0, None))
         self.base = self.flat(self.home) if self.home else (0.0, 0.0)
+        """Where the fleet takes off."""
 
     def flat(self, place: Place) -> FlatPoint:
         return self.frame.to_local(place.latitude, place.longitude, 0.0)[:2]
 
     def heights(self, drawing: Drawing, given: float | None) -> Heights:
+        """Ground stations write a home altitude of 0 when they know none.
+
+        So 0 is believed only if the drawing's altitudes above sea level suit a home on the coast.
+        """
         level = self.origin[2] if self.origin else None
+        inland = max(drawing.altitudes(Datum.SEA, Datum.UNSURE), default=0.0) > HIGHEST_USUAL
+        if level is None or (level == 0 and inland and not self.level_is_stated):
+            return Heights(None, 0.0, given)
         home = drawing.home or self.home
-        # Ground stations write a home altitude of 0 when they know none.
-        above = home.altitude - level if home and home.altitude and level is not None else 0.0
-        return Heights(None if level is None else -level, above, given)
+        return Heights(-level, home.altitude - level if home and home.altitude else 0.0, given)
 
     def too_far(self, places: Sequence[Place]) -> list[ContentError]:
         far = [place for place in places if not self._is_near((place.latitude, place.longitude))]
@@ -44,7 +53,7 @@ class Anchor:
         return [ContentError(listed(place.where for place in far), cause, fix)]
 
     def swapped(self, zones: Sequence[Zone]) -> list[ContentError]:
-        """A far zone is no fault, so swapped coordinates would otherwise just make it vanish."""
+        """A far zone is no error, so swapped coordinates would otherwise just make it vanish."""
         corners = [zone.rings[0][0] for zone in zones]
         if any(map(self._is_near, corners)) or not any(self._is_near((b, a)) for a, b in corners):
             return []

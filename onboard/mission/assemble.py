@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from onboard.errors import InputError
 from onboard.mission import caps, cover, zones
 from onboard.mission.anchor import Anchor
 from onboard.mission.drawing import Datum, Drawing, Place, Stop, Zone
-from onboard.mission.faults import ContentError, Remarks, blaming, check_count
-from onboard.mission.model import Mission, Point, Shape
+from onboard.mission.errors import ContentError, Warnings, blaming, check_count
+from onboard.mission.heights import no_altitude
+from onboard.mission.model import Mission, Origin, Point, Shape
 from onboard.mission.tasks import Placed, with_tasks
 
 SAME_HOME = 10.0
@@ -27,10 +28,14 @@ class Sources:
     to_cover: list[tuple[str, Drawing]] = field(default_factory=list)
     spacing: float | None = None
     altitude: float | None = None
+    real_fleet: bool = False
+    """These three are as in `Options`."""
 
 
 @dataclass(frozen=True)
 class Reading:
+    """A mission as read, which may not be fit to fly."""
+
     mission: Mission
     refusals: tuple[str, ...] = ()
     """Why it must not be flown, though it can be shown."""
@@ -41,6 +46,10 @@ class Reading:
         if self.refusals:
             raise InputError(self.refusals[0])
         return self.mission
+
+    def warned(self, *warnings: str) -> "Reading":
+        update = {"warnings": (*self.mission.warnings, *warnings)}
+        return replace(self, mission=self.mission.model_copy(update=update))
 
 
 def assemble(sources: Sources) -> Reading:
@@ -57,9 +66,12 @@ def assemble(sources: Sources) -> Reading:
 
 
 class _Assembly:
+    """The mission so far. Every drawing is added, then every area swept, and then there is a result."""
+
     def __init__(self, sources: Sources) -> None:
         self._sources, self._own = sources, sources.own
-        self._anchor = Anchor(sources.own.origin, [d for _, d in sources.to_cover + sources.drawings])
+        drawings = [drawing for _, drawing in (*sources.to_cover, *sources.drawings)]
+        self._anchor = Anchor(sources.own.origin, drawings)
         self._placed: list[Placed] = []
         self._takeoffs: list[float] = []
         self._keep_in: list[Shape] = []
@@ -67,11 +79,13 @@ class _Assembly:
         self._rally: list[Point] = []
         self._warnings: list[str] = []
         self._refusals: list[str] = []
+        self._needs_sea_level = False
 
     def add(self, file: str, drawing: Drawing) -> None:
         anchor, ground = self._anchor, self._own.ground
         heights = anchor.heights(drawing, self._sources.altitude)
         drawing = heights.settled(drawing)
+        self._needs_sea_level |= bool(drawing.altitudes(Datum.SEA))
         self._warn(file, *drawing.warnings)
         if drawing.stops and drawing.home and math.dist(anchor.flat(drawing.home), anchor.base) > SAME_HOME:
             self._warn(file, "its home is not that of the first plan, which is where the fleet takes off")
@@ -92,11 +106,12 @@ class _Assembly:
         areas = [zone for zone in drawing.zones if zone.role == "keep_in"]
         corners = [Place(*zone.rings[0][0], None, Datum.HOME, zone.where) for zone in areas]
         heights = self._anchor.heights(drawing, self._sources.altitude)
-        stops = [Stop((corner,)) for corner in corners]
-        self._refuse(file, self._anchor.too_far(corners) + heights.unflyable(Drawing(stops=stops), -math.inf))
+        self._refuse(file, self._anchor.too_far(corners))
+        if heights.given is None:
+            self._refuse(file, [no_altitude(corners)])
         shapes, height = [self._sound_shape(zone) for zone in areas], heights.home + (heights.given or 0.0)
         lines, cut = cover.sweep(shapes, self._sources.spacing, self._site(), height)
-        self._placed += [(stops[0], line) for line in lines]
+        self._placed += [(Stop((corners[0],)), line) for line in lines]
         if cut:
             self._warn(file, "the part of the area that zones or obstacles forbid is not swept")
 
@@ -113,7 +128,7 @@ class _Assembly:
         """Covey's own mission, with all that has been added but the tasks."""
         own = self._own
         update = {
-            "origin": self._anchor.origin,
+            "origin": self._origin(),
             "keep_in": (*own.keep_in, *self._keep_in),
             "keep_out": (*own.keep_out, *self._keep_out),
             "rally": (*own.rally, *self._rally),
@@ -121,20 +136,34 @@ class _Assembly:
         }
         return own.model_copy(update=update)
 
+    def _origin(self) -> Origin | None:
+        """A plan's home altitude is only a guess, so a real fleet is left to measure it where it can.
+
+        Heights above home then count from the real ground, as an autopilot would count them.
+        """
+        anchor = self._anchor
+        if (
+            anchor.origin
+            and self._sources.real_fleet
+            and not (anchor.level_is_stated or self._needs_sea_level)
+        ):
+            return *anchor.origin[:2], None
+        return anchor.origin
+
     def _add_zones(self, file: str, drawn: Sequence[Zone]) -> None:
         check_count(sum(len(ring) for zone in drawn for ring in zone.rings), caps.MAX_VERTICES, "vertices")
         self._refuse(file, self._anchor.swapped(drawn))
-        remarks = Remarks()
+        warnings = Warnings()
         for zone in drawn:
             if zone.role == "keep_in":
                 self._keep_in.append(self._sound_shape(zone))
                 continue
             shape = zones.shape_of(zone, self._anchor.frame)
             if shape.polygon and (flaw := zones.flaw(shape.polygon)):
-                remarks.add(zone.where, f"{flaw}, so all of its convex hull is kept out of")
+                warnings.add(zone.where, f"{flaw}, so all of its convex hull is kept out of")
                 shape = zones.enclosing(shape)
             self._keep_out.append(shape)
-        self._warn(file, *remarks.lines())
+        self._warn(file, *warnings.lines())
 
     def _sound_shape(self, zone: Zone) -> Shape:
         shape = zones.shape_of(zone, self._anchor.frame)
@@ -145,5 +174,5 @@ class _Assembly:
     def _warn(self, file: str, *texts: str) -> None:
         self._warnings += [f"{file}: {text}" for text in texts]
 
-    def _refuse(self, file: str, faults: Sequence[ContentError]) -> None:
-        self._refusals += [str(InputError.at(file, fault.place, fault.cause, fault.fix)) for fault in faults]
+    def _refuse(self, file: str, errors: Sequence[ContentError]) -> None:
+        self._refusals += [str(error.in_file(file)) for error in errors]

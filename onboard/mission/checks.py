@@ -10,21 +10,22 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from onboard.mission import caps, zones
-from onboard.mission.faults import ContentError, blaming, check_count, quoted
+from onboard.mission.errors import ContentError, blaming, check_count
 from onboard.mission.model import Event, Mission, Point, Shape
+from onboard.mission.wording import quoted
 
 ROUNDING = 1e-9
 """Metres by which a distance typed as exactly the limit may fall short of it."""
 
 
 def check(mission: Mission, source: object) -> None:
-    """Raise `InputError`, blaming `source`, for the first thing wrong. Some checks wait for drones."""
+    """Raise `InputError`, blaming `source`, for the first thing wrong. Some checks need drones."""
     with blaming(source):
         _check_sizes(mission)
         _check_ids(mission)
         _check_polygons(mission)
-        _check_range(mission)
         if mission.drones:
+            _check_range(mission)
             _check_references(mission)
             _check_starts(mission)
         _check_meetings(mission)
@@ -74,16 +75,13 @@ def _check_polygons(mission: Mission) -> None:
 
 
 def _check_range(mission: Mission) -> None:
-    if not mission.drones:
-        return
     places: list[tuple[str, Point]] = [(f"task {quoted(t.id)}", p) for t in mission.tasks for p in t.points]
     places += [(f"slots #{index}", slot) for index, slot in enumerate(mission.slots, 1)]
     for drone in mission.drones:
         places += [(f"drone {drone.id}", point) for point in (drone.start, drone.goal, drone.home) if point]
     for index, event in enumerate(mission.simulation.events, 1):
-        places += [
-            (f"simulation, events #{index}", p) for p in (event.add_task.points if event.add_task else ())
-        ]
+        if event.add_task:
+            places += [(f"simulation, events #{index}", point) for point in event.add_task.points]
     first = mission.drones[0]
     for where, point in places:
         # Twice the range, for the first drone may stand at the edge of the site.
@@ -94,14 +92,8 @@ def _check_range(mission: Mission) -> None:
 
 def _drones_named(event: Event) -> list[int | None]:
     assigned = event.add_task.drone if event.add_task else None
-    return [
-        event.kill,
-        event.restart,
-        event.strike,
-        event.pilot,
-        assigned,
-        *(event.cut.drones if event.cut else ()),
-    ]
+    cut_off = event.cut.drones if event.cut else ()
+    return [event.kill, event.restart, event.strike, event.pilot, assigned, *cut_off]
 
 
 def _check_references(mission: Mission) -> None:

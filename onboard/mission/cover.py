@@ -10,7 +10,7 @@ from shapely import affinity
 
 from onboard.mission import zones
 from onboard.mission.caps import MAX_TASKS
-from onboard.mission.faults import ContentError, check_count
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.model import FlatPoint, Mission, Point, Shape
 
 FlatLine = tuple[FlatPoint, FlatPoint]
@@ -52,6 +52,7 @@ def _covering(area: shapely.Polygon, spacing: float) -> list[FlatLine]:
 
 
 def _lines(area: shapely.Polygon, spacing: float) -> list[FlatLine]:
+    """The area is turned until the lines run east and west, cut into rows, and turned back."""
     angle = _best_angle(area)
     level = affinity.rotate(area, -angle, origin=(0, 0), use_radians=True)
     west, south, east, north = level.bounds
@@ -59,18 +60,18 @@ def _lines(area: shapely.Polygon, spacing: float) -> list[FlatLine]:
     check_count(rows, MAX_TASKS, "lines", "Give a wider --spacing")
     first = (south + north - (rows - 1) * spacing) / 2
     sine, cosine = math.sin(angle), math.cos(angle)
+
+    def turned_back(x: float, y: float) -> FlatPoint:
+        return x * cosine - y * sine, x * sine + y * cosine
+
     lines = []
     for row in range(rows):
         y = first + row * spacing
         pieces = shapely.get_parts(level & shapely.LineString([(west - 1, y), (east + 1, y)]))
         spans = sorted((piece.bounds[0], piece.bounds[2]) for piece in pieces if piece.length > SHORTEST_LINE)
-        for a, b in [span[::-1] for span in reversed(spans)] if row % 2 else spans:
-            lines.append(
-                (
-                    (a * cosine - y * sine, a * sine + y * cosine),
-                    (b * cosine - y * sine, b * sine + y * cosine),
-                )
-            )
+        if row % 2:
+            spans = [(end, start) for start, end in reversed(spans)]
+        lines += [(turned_back(start, y), turned_back(end, y)) for start, end in spans]
     return lines
 
 

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import Literal
 
 from onboard.mission.caps import MAX_COORDINATE, MAX_HEIGHT, MAX_SECONDS
-from onboard.mission.faults import ContentError
+from onboard.mission.errors import ContentError
 from onboard.mission.model import SMALLEST, Action
 
 LatLon = tuple[float, float]
@@ -95,6 +95,8 @@ class Zone:
 
 @dataclass
 class Drawing:
+    """All that one file holds."""
+
     home: Place | None = None
     """Its altitude, if it has one, is above sea level."""
     takeoffs: list[Place] = field(default_factory=list)
@@ -107,8 +109,17 @@ class Drawing:
     for_flight: bool = False
     """The format is one for flying, so its altitudes are commands rather than the lie of the land."""
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self.stops or self.zones or self.rally)
+
     def places(self) -> list[Place]:
         return [place for stop in self.stops for place in stop.places]
+
+    def altitudes(self, *datums: Datum) -> list[float]:
+        """Those of its places and take-offs that are measured from one of these."""
+        places = (place for place in (*self.places(), *self.takeoffs) if place.datum in datums)
+        return [place.altitude for place in places if place.altitude is not None]
 
     def first_position(self) -> LatLon | None:
         for places in (self.places(), self.rally):

@@ -9,7 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from onboard.mission.caps import MEGABYTE
-from onboard.mission.faults import ContentError, quoted
+from onboard.mission.errors import ContentError
+from onboard.mission.wording import quoted
 
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it begins with.

@@ -1,21 +1,24 @@
-"""Stand a number of drones at home, for files that name none."""
+"""Where drones stand: in a row at home if the files name none, and on a map's floor or roof if they do."""
 
 import math
+from itertools import islice
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from onboard.mission import zones
-from onboard.mission.faults import ContentError
+from onboard.mission.errors import ContentError
 from onboard.mission.maps import OccupancyMap, read_map
 from onboard.mission.model import Drone, FlatPoint, Mission, Point
+from onboard.mission.wording import counted
 
 ROW_PREFERENCE = 4.5
 """A spot this many places along the row is as good as one in the next row: nine drones stand in one line."""
 SPARE_PLACES = 6
 """How many places further out to look, where zones take up the nearest."""
 HOMES_TRIED = 50
+"""Of the tasks, and of the keep-in zones, where no file gives a home."""
 STANDING_HEIGHTS = (0.5, 1.5)
 """Metres above the ground that must be empty in a map: above its floor, and below any roof."""
 
@@ -35,10 +38,22 @@ def line_up(mission: Mission, count: int, home: Point | None) -> tuple[Drone, ..
             if len(spots) == count:
                 return tuple(Drone(id=id, start=(*spot, height)) for id, spot in enumerate(spots, 1))
     cause = (
-        f"there is no room for {count} drone(s) at home: it is outside the bounds or a keep-in zone, "
-        "or inside a keep-out zone or an obstacle"
+        f"there is no room for {counted(count, 'drone')} at home: "
+        "it is outside the bounds or a keep-in zone, or inside a keep-out zone or an obstacle"
     )
     raise ContentError("", cause, "Move home or the zone, or give each drone's start in a mission file")
+
+
+def stood_on_the_map(mission: Mission) -> Mission:
+    """A drone that starts over a raised surface of the map lands on that surface."""
+    if mission.map is None or mission.planar:
+        return mission
+    occupancy, ground, drones = read_map(mission.map), mission.ground, []
+    for drone in mission.drones:
+        surface = None if drone.home else occupancy.surface_under(drone.start)
+        raised = surface is not None and surface > ground
+        drones.append(drone.model_copy(update={"home": (*drone.start[:2], surface)}) if raised else drone)
+    return mission.model_copy(update={"drones": tuple(drones)})
 
 
 def _likely_homes(mission: Mission) -> list[Point]:
@@ -57,6 +72,7 @@ def _within_bounds(mission: Mission, point: Point) -> FlatPoint:
 def _free_spots(
     mission: Mission, centre: FlatPoint, count: int, spacing: float, room: float
 ) -> list[FlatPoint]:
+    """Up to `count` spots of a grid round `centre`, the best first, with `room` beyond the clearance."""
     reach = math.ceil(math.sqrt(count)) + SPARE_PLACES
     steps = [(i, j) for j in range(reach, -reach - 1, -1) for i in range(reach, -reach - 1, -1)]
     steps.sort(key=lambda step: math.hypot(step[0], ROW_PREFERENCE * step[1]))
@@ -64,18 +80,15 @@ def _free_spots(
     around = shapely.box(*(spots.min(axis=0) - spacing), *(spots.max(axis=0) + spacing))
     climb = mission.ground, max(mission.ground, mission.limits.floor or 0.0) + STANDING_HEIGHTS[1]
     spots = spots[shapely.intersects_xy(zones.flyable_part(around, mission, climb, room), *spots.T)]
-    occupancy = read_map(mission.map) if mission.map else None
-    free: list[FlatPoint] = []
-    for east, north in spots.tolist():
-        ground = east, north, mission.ground
-        if len(free) < count and (
-            not occupancy or _is_empty(occupancy, ground, mission.limits.clearance + room)
-        ):
-            free.append((east, north))
-    return free
+    free = ((east, north) for east, north in spots.tolist())
+    if mission.map:
+        occupancy, berth = read_map(mission.map), mission.limits.clearance + room
+        free = (spot for spot in free if _is_empty(occupancy, (*spot, mission.ground), berth))
+    return list(islice(free, count))
 
 
 def _is_empty(occupancy: OccupancyMap, ground: Point, berth: float) -> bool:
+    """Whether the map leaves a drone room to stand at `ground`, for `berth` metres all round."""
     spot: NDArray[np.float64] = np.subtract(occupancy.unplace(ground), occupancy.corner)
     low = (spot + np.array((-berth, -berth, STANDING_HEIGHTS[0]))) / occupancy.resolution
     high = (spot + np.array((berth, berth, STANDING_HEIGHTS[1]))) / occupancy.resolution

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from onboard.errors import InputError
-from onboard.mission.faults import blaming
+from onboard.mission.errors import blaming
 from onboard.mission.formats.documents import validate
 from onboard.mission.model import Limits, Mission, Model, Simulation
 
@@ -17,10 +17,17 @@ JOINED = frozenset(
 
 
 def merge(missions: Sequence[tuple[str, Mission]]) -> Mission:
-    """Takes each file's name and its mission. What no file sets stays unset in the result."""
+    """Takes each file's name and its mission. What no file sets stays unset in the result.
+
+    A map without a resolution of its own takes the mission's.
+    """
     mission = Mission.model_construct(**{"version": 1, **_merged(missions)})
     with blaming(", ".join(file for file, _ in missions)):
-        validate(Limits, dict(mission.limits), within=["limits"])  # A floor and a ceiling may come apart.
+        # One file's floor may exceed another's ceiling.
+        validate(Limits, dict(mission.limits), within=["limits"])
+    if mission.map and mission.map.resolution is None:
+        binned = mission.map.model_copy(update={"resolution": mission.resolution})
+        return mission.model_copy(update={"map": binned})
     return mission
 
 

@@ -48,6 +48,8 @@ Autopilot = Literal["px4", "ardupilot"]
 STILL: Point = (0.0, 0.0, 0.0)
 GROUND_TOLERANCE = 0.05
 """A drone this close above the level where it would land stands on the ground."""
+PLANAR_HEIGHT = 2.0
+"""Metres above the ground at which a planar mission is flown, if its plane is at or below 0."""
 
 
 class Model(BaseModel):
@@ -165,7 +167,7 @@ class Polygon(Model):
 
 
 class Shape(Model):
-    """Exactly one of a box, a cylinder and a polygon. A missing bottom or top is at no height."""
+    """Exactly one of a box, a cylinder and a polygon. Without a bottom or a top it has no end that way."""
 
     box: tuple[Point, Point] | None = None
     cylinder: Cylinder | None = None
@@ -264,7 +266,7 @@ class Simulation(Model):
     gps_error: Margin = 0.0
     """How far each drone's position estimate may drift, in metres."""
     clock_error: Seconds = 0.0
-    """How far each companion's clock may be off, in seconds."""
+    """The seconds that each companion's clock may gain or lose in ten minutes."""
     radio: Radio = Radio()
     events: tuple[Event, ...] = ()
     hidden_obstacles: tuple[Obstacle, ...] = ()
@@ -316,11 +318,11 @@ class Mission(Model):
 
     @property
     def ground(self) -> float:
-        """The height of the ground. A planar mission at or below 0 is taken to be flown above it."""
+        """The height of the ground: 0, unless the bounds or else a drone's start lie lower."""
         if self.bounds is None:
             return min([0.0, *(drone.start[2] for drone in self.drones)])
         lowest = self.bounds[0][2]
-        return lowest - 2.0 if self.planar and lowest <= 0 else min(0.0, lowest)
+        return lowest - PLANAR_HEIGHT if self.planar and lowest <= 0 else min(0.0, lowest)
 
     def speed_of(self, drone: Drone) -> float:
         return drone.speed or self.limits.speed

@@ -1,13 +1,17 @@
 """What `covey inspect` shows."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 from onboard.mission.assemble import Reading
-from onboard.mission.maps import read_map
+from onboard.mission.maps import OccupancyMap, read_map
 from onboard.mission.model import Mission, Point, Task
+from onboard.mission.wording import counted
 
 ROWS_SHOWN = 40
+WIDEST_NAME = 32
+"""Characters. A longer name pushes only its own row out of line."""
 
 
 def warnings_of(reading: Reading) -> tuple[str, ...]:
@@ -27,7 +31,7 @@ def as_json(reading: Reading) -> dict[str, object]:
         "keep_out": len(mission.keep_out),
         "rally": len(mission.rally),
         "warnings": warnings_of(reading),
-        "map": _map(mission),
+        "map": _cells(occupancy) if occupancy else None,
         "map_extent": occupancy.extent if occupancy else None,
         "cloud_points": occupancy.points if occupancy else None,
     }
@@ -37,35 +41,36 @@ def as_text(mission: Mission) -> str:
     limits = mission.limits.model_dump(exclude_none=True)
     lines = [
         f"origin    {_origin(mission)}",
-        f"limits    {', '.join(f'{key} {value:g}' for key, value in limits.items())}",
+        f"limits    {', '.join(map(_limit, limits.items()))}",
         f"zones     {len(mission.keep_in)} keep-in, {len(mission.keep_out)} keep-out, "
-        f"{len(mission.obstacles)} obstacles, {len(mission.rally)} rally points",
+        f"{counted(len(mission.obstacles), 'obstacle')}, {counted(len(mission.rally), 'rally point')}",
     ]
-    if counts := _map(mission):
-        lines.append(
-            "map       {occupied:,} occupied and {free:,} free cells of {resolution:g} m".format(**counts)
-        )
     if mission.map:
-        low, high = ([round(value, 2) for value in corner] for corner in read_map(mission.map).extent)
-        lines.append(f"          from {low} to {high}")
-    lines += _section("drones", [f"{drone.id:<8}{_point(drone.start)}" for drone in mission.drones])
+        lines += _map(read_map(mission.map))
+    lines += _section("drones", [(str(drone.id), drone.start, "") for drone in mission.drones])
     if mission.slots:
-        lines += _section(
-            "slots", [f"{index:<8}{_point(slot)}" for index, slot in enumerate(mission.slots, 1)]
-        )
-    lines += _section("tasks", [_task(task) for task in mission.tasks])
+        lines += _section("slots", [(str(index), slot, "") for index, slot in enumerate(mission.slots, 1)])
+    lines += _section("tasks", [(task.id, task.points[0], _notes(task)) for task in mission.tasks])
     return "\n".join(lines)
 
 
-def _map(mission: Mission) -> dict[str, float] | None:
-    if mission.map is None:
-        return None
-    occupancy = read_map(mission.map)
+def _limit(limit: tuple[str, float]) -> str:
+    key, value = limit
+    return f"{key} {value:g} {'m/s' if key == 'speed' else 'm'}"
+
+
+def _cells(occupancy: OccupancyMap) -> dict[str, float]:
     return {
         "resolution": occupancy.resolution,
         "occupied": occupancy.occupied_cells,
         "free": occupancy.free_cells,
     }
+
+
+def _map(occupancy: OccupancyMap) -> list[str]:
+    cells = "{occupied:,} occupied and {free:,} free cells of {resolution:g} m".format(**_cells(occupancy))
+    low, high = ([round(value, 2) for value in corner] for corner in occupancy.extent)
+    return [f"map       {cells}", f"          from {low} to {high}"]
 
 
 def _origin(mission: Mission) -> str:
@@ -76,17 +81,25 @@ def _origin(mission: Mission) -> str:
     return f"{latitude:.7f}, {longitude:.7f}, {height}"
 
 
-def _section(title: str, rows: list[str]) -> list[str]:
-    heading = f"{title:<10}{len(rows):<5}" + (f"{'east':>5}{'north':>10}{'up':>10}" if rows else "")
-    more = [f"and {len(rows) - ROWS_SHOWN} more; --json lists them all"] if len(rows) > ROWS_SHOWN else []
-    return [heading.rstrip(), *(f"  {row}" for row in rows[:ROWS_SHOWN] + more)]
+def _section(title: str, rows: Sequence[tuple[str, Point, str]]) -> list[str]:
+    """A table of names, places and notes, under a heading that counts them."""
+    heading = f"{title:<10}{len(rows)}"
+    if not rows:
+        return [heading]
+    shown = [("  " + name.replace("\n", "\\n"), point, notes) for name, point, notes in rows[:ROWS_SHOWN]]
+    width = max(len(heading), *(min(len(name), WIDEST_NAME) for name, _, _ in shown))
+    lines = [f"{heading:<{width}}{'east':>10}{'north':>10}{'up':>10}"]
+    lines += [f"{name:<{width}}{_point(point)}  {notes}".rstrip() for name, point, notes in shown]
+    if len(rows) > ROWS_SHOWN:
+        lines.append(f"  and {len(rows) - ROWS_SHOWN} more; --json lists them all")
+    return lines
 
 
 def _point(point: Point) -> str:
-    return "".join(f"{round(value, 1) + 0:10.1f}" for value in point)
+    return "".join(f"{round(value, 1) + 0:10.1f}" for value in point)  # Adding 0 turns -0.0 into 0.0.
 
 
-def _task(task: Task) -> str:
+def _notes(task: Task) -> str:
     notes = []
     if task.line:
         length = sum(math.dist(a, b) for a, b in pairwise(task.line))
@@ -99,5 +112,4 @@ def _task(task: Task) -> str:
         notes.append(f"yaw {task.yaw:g}")
     if task.on_entry:
         notes.append("camera or gimbal")
-    one_line_id = task.id.replace("\n", "\\n")
-    return f"{one_line_id:<8}{_point(task.points[0])}  {', '.join(notes)}".rstrip()
+    return ", ".join(notes)

@@ -19,7 +19,7 @@ def with_tasks(own: Mission, placed: Sequence[Placed], takeoffs: Sequence[float]
     """Add tasks to covey's own mission. The speed and the floor follow from them unless it sets these."""
     if not placed:
         return own
-    usual, warnings = own.limits.speed, own.warnings
+    usual, warnings = own.limits.speed, own.warnings  # The usual speed is for stops that ask for none.
     asked = max(stop.speed or usual for stop, _ in placed)
     top = usual if "speed" in own.limits.model_fields_set else min(FASTEST, asked)
     if asked > top:

@@ -1,4 +1,4 @@
-"""Zones from degrees into the mission's frame."""
+"""Zones as flat shapes: from degrees into the mission's frame, and the room that they leave to fly in."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ EDGE_TOLERANCE = 0.25
 LONG_EDGE = 0.005
 """Degrees. A shorter edge is within the tolerance anywhere that drones fly."""
 ROOM_TO_STRAY = 1.5
-"""Metres beyond the clearance that what covey itself places keeps from zones, so that flight margins fit."""
+"""Metres beyond the clearance, for the flight's margins, where covey lines drones up or sweeps an area."""
 FAR_SIDE = 2 * EQUATORIAL_RADIUS
 """Where a zone on the other half of the globe is put, since projecting it might lay it over the site."""
 
@@ -35,7 +35,7 @@ def shape_of(zone: Zone, frame: Frame) -> Shape:
 
 
 def flaw(polygon: Polygon) -> str | None:
-    """Why the polygon has no one inside, if it has not."""
+    """Why the polygon has no well-defined inside; None if it has one."""
     drawn = shapely.Polygon(polygon.points, polygon.holes)
     if drawn.is_valid:
         return None
@@ -54,12 +54,14 @@ def enclosing(shape: Shape) -> Shape:
     return Shape(polygon=Polygon(points=tuple(hull.exterior.coords[:-1])), name=shape.name)
 
 
-def footprint(shape: Shape) -> shapely.Geometry:
+def footprint(shape: Shape, circle_corners: int = 256) -> shapely.Geometry:
     """The shape seen from above."""
     if shape.polygon:
         return shapely.Polygon(shape.polygon.points, shape.polygon.holes)
     if shape.cylinder:
-        return shapely.Point(shape.cylinder.centre).buffer(shape.cylinder.radius, quad_segs=64)
+        return shapely.Point(shape.cylinder.centre).buffer(
+            shape.cylinder.radius, quad_segs=circle_corners // 4
+        )
     assert shape.box is not None
     return shapely.box(*shape.box[0][:2], *shape.box[1][:2])
 

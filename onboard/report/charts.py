@@ -6,15 +6,16 @@ from itertools import groupby
 import numpy as np
 
 from onboard.report.figure import AXIS, BAD, CAUTION, INK, PAPER, Figure, Trace, as_text, figure, numbers
+from onboard.report.logs import Remark, Sample
 from onboard.report.measures import Curve, Curves, all_values
-from onboard.report.record import Remark, Sample
 from onboard.sim.referee import Done
 
 MOST_POINTS = 700
 """Of one line: about a chart's width in pixels."""
 TIME_AXIS = AXIS | {"ticksuffix": " s"}
+HIGHEST, LOWEST = 1, -1
 HEADROOM = 8
-"""A chart against a limit opens on this many times the limit at most, where the margin can be seen."""
+"""A chart against a limit first shows at most this many times the limit, so that the margin is seen."""
 
 
 def limit_chart(curves: Curves, colours: Mapping[int, str], limit: float) -> Figure:
@@ -29,7 +30,7 @@ def limit_chart(curves: Curves, colours: Mapping[int, str], limit: float) -> Fig
         "font": {"color": BAD},
     }
     return figure(
-        _lines(curves, colours, keep=-1),
+        _lines(curves, colours, keep=LOWEST),
         xaxis=TIME_AXIS,
         yaxis=AXIS | {"ticksuffix": " m", "range": [0, 1.05 * max(top, limit)]},
         shapes=[line | {"line": {"color": BAD, "width": 1.5, "dash": "dash"}, "label": label}],
@@ -39,7 +40,7 @@ def limit_chart(curves: Curves, colours: Mapping[int, str], limit: float) -> Fig
 def peak_chart(curves: Curves, colours: Mapping[int, str], unit: str) -> Figure:
     """Values that should be small. Thinning keeps every peak."""
     yaxis = AXIS | {"ticksuffix": f" {unit}", "rangemode": "tozero"}
-    return figure(_lines(curves, colours, keep=1), xaxis=TIME_AXIS, yaxis=yaxis)
+    return figure(_lines(curves, colours, keep=HIGHEST), xaxis=TIME_AXIS, yaxis=yaxis)
 
 
 def timeline(
@@ -111,7 +112,7 @@ def _lines(curves: Curves, colours: Mapping[int, str], keep: int) -> list[Trace]
 
 
 def _thinned(curve: Curve, keep: int) -> Curve:
-    """The highest point of each stretch if `keep` is 1, the lowest if it is -1."""
+    """The `HIGHEST` or the `LOWEST` point of each stretch."""
     if len(curve.times) <= MOST_POINTS:
         return curve
     scores = np.where(np.isfinite(curve.values), keep * curve.values, -np.inf)

@@ -35,11 +35,11 @@ def numbers(values: ArrayLike, digits: int = 2) -> list[float | None]:
     return rounded
 
 
-def coordinates(points: ArrayLike, solid: bool) -> Trace:
+def coordinates(points: ArrayLike, in_3d: bool) -> Trace:
     """The keys of a trace through these points, for the 3D view or for the map."""
     east, north, up = np.asarray(points, dtype=float).reshape(-1, 3).T
     flat = {"x": numbers(east), "y": numbers(north)}
-    return {"type": "scatter3d", **flat, "z": numbers(up)} if solid else {"type": "scatter", **flat}
+    return {"type": "scatter3d", **flat, "z": numbers(up)} if in_3d else {"type": "scatter", **flat}
 
 
 def figure(traces: list[Trace], **layout: object) -> Figure:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onboard.control.polyline import Polyline
-from onboard.report.record import Sample
+from onboard.report.logs import Sample
 from onboard.sim.referee.solids import Solid, box_distance
 from onboard.sim.referee.track import Floats, Track, lengths
 

@@ -118,7 +118,3 @@ def clock(seconds: float) -> str:
 
 def metres(distance: float) -> str:
     return f"{distance / 1000:.2f} km" if distance >= 1000 else f"{distance:.{2 if distance < 100 else 0}f} m"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -6,9 +6,10 @@ import numpy as np
 
 from onboard.mission.maps import read_map
 from onboard.mission.model import Mission, Simulation
+from onboard.mission.wording import counted
 from onboard.planning.result import Plan
 from onboard.report.figure import colours_of
-from onboard.report.page import Page, Tile, clock, counted, metres
+from onboard.report.page import Page, Tile, clock, metres
 from onboard.report.views import Scene, map_view, space_view
 from onboard.sim.referee.track import Track
 
@@ -19,8 +20,8 @@ def write_plan_page(path: Path, mission: Mission, plan: Plan) -> None:
     tracks = {drone: Track.of(table[:, 0], table[:, 1:]) for drone, table in tables.items()}
     doers = {task: route.drone for route in plan.routes for task in route.tasks}
     known = mission.model_copy(update={"simulation": Simulation()})
-    grid = read_map(mission.map) if mission.map else None
-    scene = Scene(known, grid, tracks, colours_of(tracks), doers, {row.task for row in plan.undone})
+    occupancy = read_map(mission.map) if mission.map else None
+    scene = Scene(known, occupancy, tracks, colours_of(tracks), doers, {row.task for row in plan.undone})
 
     page = Page(
         "Plan", f"{len(plan.undone)} undone" if plan.undone else "Everything is planned", not plan.undone

@@ -8,12 +8,15 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from onboard.mission import zones
 from onboard.mission.model import STILL, Mission, Obstacle, Point, Shape
 from onboard.report.figure import BAD, CAUTION, GOOD, Trace, as_text, coordinates
 from onboard.sim.referee.track import Floats
 
 STONE, SKY = "#8793a1", "#7a5fc0"
 GAP = (math.nan,) * 3
+"""A point that breaks a line."""
+CIRCLE_CORNERS = 40
 LIGHTING = {"ambient": 0.75, "diffuse": 0.45, "specular": 0.0, "fresnel": 0.0}
 
 
@@ -27,6 +30,8 @@ class Look:
 
 @dataclass(frozen=True)
 class Drawn:
+    """A shape as it is shown, from the second at which it appears."""
+
     shape: Shape
     look: Look
     appears: float = 0.0
@@ -57,7 +62,7 @@ def on_map(drawn: Drawn) -> Trace:
     look = drawn.look
     outline = _outline(_footprint(drawn.shape), 0.0)
     line = {"color": look.colour, "width": 1.2, "dash": "solid" if look.opacity else "dash"}
-    trace = coordinates(outline, solid=False) | {"mode": "lines", "line": line, **_label(drawn)}
+    trace = coordinates(outline, in_3d=False) | {"mode": "lines", "line": line, **_label(drawn)}
     if look.opacity:
         red, green, blue = bytes.fromhex(look.colour[1:])
         trace |= {
@@ -75,7 +80,7 @@ def in_space(drawn: Drawn, low: Floats, high: Floats) -> Trace | None:
         if not shapely.box(*low[:2], *high[:2]).covers(footprint):
             return None
         line = {"color": look.colour, "width": 3}
-        return coordinates(_outline(footprint, low[2]), solid=True) | {
+        return coordinates(_outline(footprint, low[2]), in_3d=True) | {
             "mode": "lines",
             "line": line,
             **_label(drawn),
@@ -99,7 +104,7 @@ def mesh(corners: Floats, colour: str, opacity: float) -> Trace:
     points, indices = np.unique(corners.round(2), axis=0, return_inverse=True)
     i, j, k = indices.reshape(-1, 3).T.tolist()
     look = {"color": colour, "opacity": opacity, "flatshading": True, "lighting": LIGHTING}
-    return coordinates(points, solid=True) | {"type": "mesh3d", "i": i, "j": j, "k": k, **look}
+    return coordinates(points, in_3d=True) | {"type": "mesh3d", "i": i, "j": j, "k": k, **look}
 
 
 def _label(drawn: Drawn) -> Trace:
@@ -119,12 +124,9 @@ def _velocity(shape: Shape) -> Point:
 
 
 def _footprint(shape: Shape) -> shapely.Geometry:
-    if shape.box is not None:
-        return shapely.box(*shape.box[0][:2], *shape.box[1][:2])
-    if shape.cylinder is not None:
-        return shapely.Point(shape.cylinder.centre).buffer(shape.cylinder.radius, quad_segs=10)
-    assert shape.polygon is not None
-    return shapely.make_valid(shapely.Polygon(shape.polygon.points, shape.polygon.holes))
+    """A log's polygon may never have been checked, and a circle needs few corners on a page."""
+    outline = zones.footprint(shape, CIRCLE_CORNERS)
+    return shapely.make_valid(outline) if shape.polygon else outline
 
 
 def _parts(footprint: shapely.Geometry) -> list[shapely.Polygon]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from onboard.mission.maps import OccupancyMap
 from onboard.mission.model import STILL, Mission, Obstacle, Point
-from onboard.report import occupancy, shapes
+from onboard.report import maps, shapes
 from onboard.report.figure import (
     AXIS,
     BAD,
@@ -23,7 +23,7 @@ from onboard.report.figure import (
     figure,
     numbers,
 )
-from onboard.report.record import Remark
+from onboard.report.logs import Remark
 from onboard.sim.referee.track import Floats, Track
 from onboard.sim.referee.work import Job, jobs_of
 
@@ -41,7 +41,7 @@ FLATTEST = 0.15
 @dataclass(frozen=True)
 class Scene:
     mission: Mission
-    grid: OccupancyMap | None
+    occupancy: OccupancyMap | None
     tracks: Mapping[int, Track]
     colours: Mapping[int, str]
     doers: Mapping[str, int]
@@ -80,16 +80,16 @@ class Scene:
 
 def map_view(scene: Scene) -> Figure:
     low, high = scene.extent
-    traces = occupancy.on_map(scene.grid, scene.heights) if scene.grid else []
+    traces = maps.on_map(scene.occupancy, scene.heights) if scene.occupancy else []
     traces += map(shapes.on_map, shapes.shapes_of(scene.mission, scene.sighted))
     east = AXIS | {"title": {"text": "east (m)"}, "range": [low[0], high[0]]}
     north = AXIS | {"title": {"text": "north (m)"}, "range": [low[1], high[1]], "scaleanchor": "x"}
-    return figure([*traces, *_flight(scene, solid=False)], xaxis=east, yaxis=north, dragmode="pan")
+    return figure([*traces, *_flight(scene, in_3d=False)], xaxis=east, yaxis=north, dragmode="pan")
 
 
 def space_view(scene: Scene) -> Figure:
     low, high = scene.extent
-    traces = occupancy.in_space(scene.grid, low, high) if scene.grid else []
+    traces = maps.in_space(scene.occupancy, low, high) if scene.occupancy else []
     drawn = (shapes.in_space(shape, low, high) for shape in shapes.shapes_of(scene.mission, scene.sighted))
     sizes = np.maximum((high - low) / np.hypot(*(high - low)[:2]), (0, 0, FLATTEST))
     axes = {
@@ -107,54 +107,54 @@ def space_view(scene: Scene) -> Figure:
         "aspectratio": dict(zip("xyz", (2 * sizes / np.linalg.norm(sizes)).tolist(), strict=True)),
         "camera": {"eye": {"x": 0.55, "y": -2.1, "z": 1.45}, "center": {"x": 0, "y": 0, "z": -0.15}},
     }
-    return figure([*traces, *filter(None, drawn), *_flight(scene, solid=True)], scene=axes | view)
+    return figure([*traces, *filter(None, drawn), *_flight(scene, in_3d=True)], scene=axes | view)
 
 
-def _flight(scene: Scene, solid: bool) -> Iterator[Trace]:
+def _flight(scene: Scene, in_3d: bool) -> Iterator[Trace]:
     for drone, track in scene.tracks.items():
-        yield _path(drone, track, scene.colours[drone], solid)
-    yield from _tasks(scene, solid)
+        yield _path(drone, track, scene.colours[drone], in_3d)
+    yield from _tasks(scene, in_3d)
     mission = scene.mission
     goals = [(drone.goal, f"goal of drone {drone.id}") for drone in mission.drones if drone.goal]
     slots = [(slot, f"slot {number}") for number, slot in enumerate(mission.slots, 1)]
-    yield _marks(goals + slots, {"symbol": "circle-open", "color": INK, "size": 14}, solid)
+    yield _marks(goals + slots, {"symbol": "circle-open", "color": INK, "size": 14}, in_3d)
     yield _marks(
-        [(place, "rally point") for place in mission.rally], {"symbol": "cross", "color": MUTED}, solid
+        [(place, "rally point") for place in mission.rally], {"symbol": "cross", "color": MUTED}, in_3d
     )
     starts = [(track.points[0].tolist(), f"start of drone {drone}") for drone, track in scene.tracks.items()]
     yield _marks(
-        starts, {"symbol": "square", "color": [scene.colours[drone] for drone in scene.tracks]}, solid
+        starts, {"symbol": "square", "color": [scene.colours[drone] for drone in scene.tracks]}, in_3d
     )
     replans = [
         (scene.tracks[drone].at(time).tolist(), f"drone {drone} at {time:.0f} s: {notice.text}")
         for time, drone, notice in scene.replans
         if drone in scene.tracks
     ]
-    yield _marks(replans, {"symbol": "diamond", "color": CAUTION}, solid)
-    yield _drones(scene, solid)
+    yield _marks(replans, {"symbol": "diamond", "color": CAUTION}, in_3d)
+    yield _drones(scene, in_3d)
 
 
-def _path(drone: int, track: Track, colour: str, solid: bool) -> Trace:
+def _path(drone: int, track: Track, colour: str, in_3d: bool) -> Trace:
     kept = np.unique(np.linspace(0, len(track.times) - 1, MOST_POINTS).astype(int))
-    return coordinates(track.points[kept], solid) | {
+    return coordinates(track.points[kept], in_3d) | {
         "mode": "lines",
         "name": f"drone {drone}",
-        "line": {"color": colour, "width": 4 if solid else 2},
+        "line": {"color": colour, "width": 4 if in_3d else 2},
         "meta": {"times": numbers(track.times[kept])},
     }
 
 
-def _drones(scene: Scene, solid: bool) -> Trace:
+def _drones(scene: Scene, in_3d: bool) -> Trace:
     """One marker for each path, in their order."""
     colours = [scene.colours[drone] for drone in scene.tracks]
-    return coordinates([track.points[0] for track in scene.tracks.values()], solid) | {
+    return coordinates([track.points[0] for track in scene.tracks.values()], in_3d) | {
         "mode": "markers+text" if len(colours) <= MOST_LABELS else "markers",
         "text": [str(drone) for drone in scene.tracks],
-        "textposition": "top center" if solid else "middle center",
-        "textfont": {"color": INK if solid else PAPER, "size": 11},
+        "textposition": "top center" if in_3d else "middle center",
+        "textfont": {"color": INK if in_3d else PAPER, "size": 11},
         "marker": {
             "color": colours,
-            "size": 7 if solid else 19,
+            "size": 7 if in_3d else 19,
             "opacity": 1,
             "line": {"color": PAPER, "width": 2},
         },
@@ -163,7 +163,7 @@ def _drones(scene: Scene, solid: bool) -> Trace:
     }
 
 
-def _tasks(scene: Scene, solid: bool) -> Iterator[Trace]:
+def _tasks(scene: Scene, in_3d: bool) -> Iterator[Trace]:
     """One trace for all the tasks that share a drone, a kind and a motion."""
     groups: dict[tuple[str, bool, Point, float], list[Job]] = {}
     for job in scene.jobs:
@@ -175,11 +175,11 @@ def _tasks(scene: Scene, solid: bool) -> Iterator[Trace]:
             (point, job.task.id) for job in jobs for point in (*job.task.points, *[shapes.GAP] * is_line)
         ]
         ring = {"color": PAPER, "line": {"color": colour, "width": 2}}
-        marker = {"symbol": "x", "color": BAD} if colour == BAD else {"color": colour} if solid else ring
-        trace = _marks(named, marker, solid)
+        marker = {"symbol": "x", "color": BAD} if colour == BAD else {"color": colour} if in_3d else ring
+        trace = _marks(named, marker, in_3d)
         if is_line:
             trace |= {"mode": "lines", "line": {"color": colour, "width": 7}, "opacity": 0.35}
-        elif not solid and len(scene.jobs) <= MOST_LABELS:
+        elif not in_3d and len(scene.jobs) <= MOST_LABELS:
             labels = [as_text(name[:LONGEST_LABEL]) for _, name in named]
             trace |= {"mode": "markers+text", "text": labels, "textposition": "top right"}
         if velocity != STILL or opens:
@@ -187,11 +187,11 @@ def _tasks(scene: Scene, solid: bool) -> Iterator[Trace]:
         yield trace
 
 
-def _marks(named: Sequence[tuple[Point, str]], marker: Trace, solid: bool) -> Trace:
+def _marks(named: Sequence[tuple[Point, str]], marker: Trace, in_3d: bool) -> Trace:
     """The same size looks twice as large in the 3D view."""
-    return coordinates([point for point, _ in named], solid) | {
+    return coordinates([point for point, _ in named], in_3d) | {
         "mode": "markers",
         "hovertext": [as_text(name) for _, name in named],
         "hoverinfo": "text",
-        "marker": marker | {"size": marker.get("size", 8) / (2.3 if solid else 1)},
+        "marker": marker | {"size": marker.get("size", 8) / (2.3 if in_3d else 1)},
     }

@@ -15,8 +15,9 @@ from typer.testing import CliRunner
 
 import onboard
 from onboard.cli.app import app
-from onboard.export import stations, views
+from onboard.export import stations
 from onboard.export.apart import keep_apart
+from onboard.export.plan_files import write_plan_files
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Drone, Limits, Mission, Task
 from tests.mission import samples
@@ -26,7 +27,7 @@ DEMO = Path(__file__).parents[2] / "examples/demo.plan"
 
 def exported(mission, folder, format="plan"):
     result = keep_apart(mission, budget_ms=10, seed=0)
-    return result, [stations.write(flight, mission, folder, format) for flight in result.flights]
+    return result, stations.write_all(folder, mission, result.routes, format)
 
 
 def flown(path, mission):
@@ -75,13 +76,13 @@ def test_routes_of_a_crowded_site_never_come_near_each_other(tmp_path, seed):
 def test_exports_read_back_to_the_same_routes(tmp_path, format):
     mission = onboard.load(DEMO, drones=3)
     result, files = exported(mission, tmp_path, format)
-    for flight, file in zip(result.flights, files, strict=True):
+    for route, file in zip(result.routes, files, strict=True):
         again = onboard.load(file, keep_order=True)
         points = [
             Frame(mission.origin).to_local(*Frame(again.origin).to_global(task.at)) for task in again.tasks
         ]
-        np.testing.assert_allclose(points, [waypoint.at for waypoint in flight.waypoints[1:]], atol=0.01)
-        assert sum(task.hold for task in again.tasks) == sum(task.hold for task in flight.tasks)
+        np.testing.assert_allclose(points, [waypoint.at for waypoint in route.waypoints[1:]], atol=0.01)
+        assert sum(task.hold for task in again.tasks) == sum(task.hold for task in route.tasks)
         assert again.warnings == ()
         assert (len(again.keep_in), len(again.keep_out)) == ((1, 3) if format == "plan" else (0, 0))
 
@@ -91,7 +92,7 @@ def test_pymavlink_loads_the_wpl(tmp_path):
     loader = mavwp.MAVWPLoader()
     count = loader.load(str(files[0]))
     commands = [loader.wp(index).command for index in range(count)]
-    assert commands == [16, 22, 178, *[16] * (len(result.flights[0].waypoints) - 1), 21]
+    assert commands == [16, 22, 178, *[16] * (len(result.routes[0].waypoints) - 1), 21]
     assert (loader.wp(0).z, loader.wp(1).z) == (488, 20)
 
 
@@ -100,12 +101,12 @@ def test_the_camera_runs_on_exactly_the_transects_in_either_direction(tmp_path):
     mission = onboard.load(source, drones=2)
     result, files = exported(mission, tmp_path)
     filmed = []
-    for file, flight in zip(files, result.flights, strict=True):
+    for file, route in zip(files, result.routes, strict=True):
         for task in onboard.load(file).tasks:
             if task.line:
                 first, last = task.payload_span
                 filmed.append(
-                    sorted((round(e + flight.pad[0]), round(n)) for e, n, _ in task.line[first : last + 1])
+                    sorted((round(e + route.pad[0]), round(n)) for e, n, _ in task.line[first : last + 1])
                 )
     assert sorted(filmed) == [[(east, 50), (east, 250)] for east in range(0, 120, 20)]
 
@@ -117,7 +118,7 @@ def test_routes_that_must_cross_with_no_height_to_spare_are_refused():
     with pytest.raises(onboard.InputError, match="cannot be kept apart"):
         keep_apart(flat, budget_ms=10, seed=0)
     roomy = keep_apart(flat.model_copy(update={"bounds": ((0, 0, 5), (20, 20, 30))}), budget_ms=10, seed=0)
-    assert least_gap([flight.path for flight in roomy.flights]) >= 5 - 0.01
+    assert least_gap([route.path for route in roomy.routes]) >= 5 - 0.01
 
 
 def test_what_needs_a_clock_or_a_place_on_earth_is_refused():
@@ -125,26 +126,26 @@ def test_what_needs_a_clock_or_a_place_on_earth_is_refused():
     with pytest.raises(onboard.InputError, match="keeps no time, which moving tasks need"):
         keep_apart(moving, budget_ms=10, seed=0)
     with pytest.raises(onboard.InputError, match="no origin"):
-        stations.frame_of(Mission(version=1))
+        keep_apart(Mission(version=1), budget_ms=10, seed=0)
 
 
 def test_the_command_writes_a_file_for_each_drone_and_points_out_stale_ones(tmp_path):
-    (tmp_path / "drone-9.plan").touch()
+    (tmp_path / "drone-9.waypoints").touch()
     result = CliRunner().invoke(app, ["export", str(DEMO), "--drones", "2", "--out", str(tmp_path)])
     assert result.exit_code == 0
     assert sorted(file.name for file in tmp_path.iterdir()) == [
         "drone-1.plan",
         "drone-2.plan",
-        "drone-9.plan",
+        "drone-9.waypoints",
     ]
     assert "earlier export" in result.stderr
 
 
-def test_views_show_the_plan_and_keep_names_as_text(tmp_path):
+def test_geojson_and_kml_show_the_plan_and_keep_names_as_text(tmp_path):
     name = "</name><script>&\x07"
     mission = onboard.load(DEMO, drones=2)
     mission = mission.model_copy(update={"tasks": (*mission.tasks, Task(id=name, at=(85, 55, 20)))})
-    geojson, kml = views.write_views(mission, onboard.plan(mission, budget_ms=10), tmp_path)
+    _, geojson, kml = write_plan_files(tmp_path, mission, onboard.plan(mission, budget_ms=10))
     features = json.loads(geojson.read_text())["features"]
     assert [feature["properties"]["kind"] for feature in features].count("route") == 2
     assert (features[-1]["properties"]["kind"], features[-1]["properties"]["name"]) == ("undone task", name)

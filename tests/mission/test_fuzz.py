@@ -6,7 +6,8 @@ import re
 import pytest
 
 import onboard
-from onboard.mission.load import Options, read
+from onboard.mission.load import read
+from onboard.mission.options import Options
 from tests.mission import samples
 from tests.mission.samples import SQUARE, item
 

@@ -8,6 +8,8 @@ import pytest
 import onboard
 from mavlink_bridge.items import MissionItem
 from onboard.mission.items import from_autopilot
+from onboard.mission.load import read
+from onboard.mission.options import Options
 from tests.mission import samples
 from tests.mission.samples import HOME, SQUARE, item, plan, survey, waypoint, wpl
 
@@ -41,6 +43,24 @@ def test_each_item_keeps_its_own_altitude_frame(write):
 def test_relative_altitudes_count_from_the_plans_home_not_the_origin(write):
     own = write(f"version = 1\norigin = [{HOME[0]}, {HOME[1]}, 480]")
     assert onboard.load(own, write(plan([waypoint(10, 0, 30)]))).tasks[0].at[2] == 38
+
+
+def test_a_home_altitude_of_0_is_believed_only_on_the_coast(write):
+    at_0 = (*HOME[:2], 0)
+    assert onboard.load(write(plan([waypoint(10, 0, 30, frame=0)], at_0))).tasks[0].at[2] == 30
+    inland = write(plan([waypoint(10, 0, 518, frame=0)], at_0))
+    with pytest.raises(onboard.InputError, match=r"item 1: .*no file gives home's"):
+        onboard.load(inland)
+    for level in (488, 0):
+        stated = write(f"version = 1\norigin = [{HOME[0]}, {HOME[1]}, {level}]")
+        assert onboard.load(inland, stated).tasks[0].at[2] == 518 - level
+
+
+def test_a_real_fleet_measures_homes_altitude_unless_the_mission_rests_on_it(write, origin):
+    relative, over_sea = write(plan([waypoint(10, 0, 30)])), write(plan([waypoint(10, 0, 518, frame=0)]))
+    for files, level in (([relative], None), ([over_sea], 488), ([relative, origin], 488)):
+        mission = read(files, Options(real_fleet=True)).flyable()
+        assert (mission.origin, mission.tasks[0].at[2], mission.drones) == ((*HOME[:2], level), 30, ())
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,10 @@ from PIL import Image
 
 import onboard
 from onboard.mission import summary
-from onboard.mission.load import Options, read
+from onboard.mission.load import read
 from onboard.mission.maps import las, pcd, read_map
 from onboard.mission.model import MapFile
+from onboard.mission.options import Options
 from tests.mission import samples
 
 MEMORY_CAP = 20 << 20

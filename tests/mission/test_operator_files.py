@@ -7,7 +7,8 @@ import pymap3d
 import pytest
 
 import onboard
-from onboard.mission.load import Options, read
+from onboard.mission.load import read
+from onboard.mission.options import Options
 
 UNREADABLE = {
     "qgc_structure_scan.plan": "item 2: a structure scan",

@@ -1,6 +1,6 @@
 import json
-from pathlib import Path
 
+import numpy as np
 import pytest
 
 import onboard
@@ -130,7 +130,12 @@ def test_bad_options_are_refused_by_name(origin, options):
         onboard.load(origin, **options)
 
 
-def test_the_manuals_example_loads(write):
-    manual = (Path(__file__).parents[2] / "docs/mission-files.md").read_text(encoding="utf-8")
-    mission = onboard.load(write(manual.split("```toml")[1].split("```")[0]))
-    assert ([task.id for task in mission.tasks], len(mission.drones)) == (["mast", "2"], 2)
+def test_options_may_be_numpy_numbers(write):
+    mission = onboard.load(write("lat,lon\n47,8"), drones=np.int64(2), altitude=np.float32(12))
+    assert (len(mission.drones), mission.tasks[0].at[2]) == (2, 12)
+
+
+@pytest.mark.parametrize("given", [3, None, b"site.toml", ["a.toml", "b.toml"]], ids=repr)
+def test_what_is_not_a_path_is_refused(given):
+    with pytest.raises(onboard.InputError, match="is not a path"):
+        onboard.load(given)

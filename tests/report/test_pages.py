@@ -11,8 +11,11 @@ from onboard.cli.app import app
 from onboard.errors import InputError
 from onboard.mission.maps.occupancy import OccupancyMap, boxes_of_cells
 from onboard.planning.result import Plan, Route, Undone
-from onboard.report import charts, occupancy, write_plan_page, write_report
+from onboard.report import charts, maps
+from onboard.report.account import Simulated
+from onboard.report.flight_page import write_report
 from onboard.report.measures import Curve
+from onboard.report.plan_page import write_plan_page
 from onboard.sim.referee import judge
 from tests.referee.flights import EAST, mission_for, truth_of
 from tests.report.logs import Shown, write_log
@@ -58,11 +61,11 @@ def test_the_logs_alone_give_every_figure(page, logs):
 def test_the_truth_overrules_the_logs(page, logs):
     flown = [EAST, [(0, 40, 2, 5), (10, 0, 2, 5)]]
     mission, truth = mission_for(flown, **KEYS), truth_of(flown)
-    write_report(page, logs, truth, judge(mission, truth))
+    write_report(page, logs, Simulated(mission, truth, judge(mission, truth), [Undone("b", "out of time")]))
     shown = Shown(page)
     assert shown.after("Least separation") == ["2.00 m"]
     assert "1 undone, limits broken 1 time" in shown.words
-    assert shown.after("b") == ["walled in"]
+    assert shown.after("b") == ["out of time"]
 
 
 def test_gps_time_lines_up_companions_whose_calendars_disagree(page, tmp_path):
@@ -141,11 +144,11 @@ def test_a_map_is_drawn_where_it_is_placed_without_its_ceiling(heading):
     boxes = boxes_of_cells(np.array([(0, 0, 0), (39, 19, 0), (30, 5, 3), (10, 10, 8)]), shape)
     grid = OccupancyMap(0.5, (1, 2, 0), shape, boxes, boxes[:0], 0, offset=(100, 0, 1), heading=heading)
     post = grid.place((16.25, 4.75, 1.75))
-    (image,) = occupancy.on_map(grid, (2, 3))
+    (image,) = maps.on_map(grid, (2, 3))
     rows, columns = np.nonzero(np.array(image["z"]) == 2)
     assert (np.take(image["x"], columns).mean(), np.take(image["y"], rows).mean()) == pytest.approx(
         post[:2], abs=0.4
     )
-    (mesh,) = occupancy.in_space(grid, np.zeros(3), np.full(3, 4.0))
+    (mesh,) = maps.in_space(grid, np.zeros(3), np.full(3, 4.0))
     corners = np.column_stack([mesh[axis] for axis in "xyz"])
     assert corners[corners[:, 2] > 2].mean(axis=0) == pytest.approx(post, abs=0.01)

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from onboard.mission.caps import MAX_FILE_BYTES, MAX_TASKS
 from onboard.mission.drawing import Drawing
-from onboard.mission.faults import ContentError, check_count, quoted
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.files import decode, read_bytes
 from onboard.mission.formats import geojson, gpx, kml, lists, litchi, markup, native, plain_csv, qgc, wpl
 from onboard.mission.formats.documents import parse_json, parse_toml
 from onboard.mission.formats.sheets import find_sheet
 from onboard.mission.model import Mission
+from onboard.mission.wording import quoted
 
 JSON_START = re.compile(r'\s*(?:\{|\[\s*[-\[{"\d\]])')
 TOML_LINE = re.compile(r"""^[ \t]*(?:["']?version["']?[ \t]*=|\[\[?[a-z_.]+\]\]?[ \t]*$)""", re.MULTILINE)
@@ -23,19 +24,20 @@ FORMATS = (
 
 
 def read_file(path: Path, tasks_before: int = 0) -> Mission | Drawing:
-    """Covey's own files give a mission and all others a drawing. Maps are read elsewhere."""
+    """Covey's own files give a mission and all others a drawing. Maps are read elsewhere.
+
+    Tasks without an id, in one of covey's own files, are numbered on from `tasks_before`.
+    """
     data = read_bytes(path, MAX_FILE_BYTES)
-    if data.startswith(markup.ZIP_START):
-        content: Mission | Drawing = kml.read(
-            markup.parse_xml(decode(d)) for d in markup.unzipped(data, ".kml")
-        )
-    else:
-        content = _read_text(decode(data), path, tasks_before)
-    if isinstance(content, Drawing) and not (
-        content.for_flight or content.stops or content.zones or content.rally
-    ):
+    zipped = data.startswith(markup.ZIP_STARTS)
+    content = _read_kmz(data) if zipped else _read_text(decode(data), path, tasks_before)
+    if isinstance(content, Drawing) and content.is_empty and not content.for_flight:
         raise ContentError("", "it holds no point, path or polygon", "Check that it is the right file")
     return content
+
+
+def _read_kmz(data: bytes) -> Drawing:
+    return kml.read(markup.parse_xml(decode(document)) for document in markup.unzipped(data, ".kml"))
 
 
 def _read_text(text: str, path: Path, tasks_before: int) -> Mission | Drawing:

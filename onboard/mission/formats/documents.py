@@ -12,7 +12,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from onboard.mission.caps import MAX_NESTING
-from onboard.mission.faults import ContentError, quoted
+from onboard.mission.errors import ContentError
+from onboard.mission.wording import quoted
 
 Document = dict[str, Any]
 Location = Sequence[str | int]

@@ -6,8 +6,9 @@ from typing import Any
 
 from onboard.mission.caps import MAX_TASKS, MAX_VERTICES
 from onboard.mission.drawing import Datum, Drawing, LatLon, Place, Stop, Zone, lat_lon
-from onboard.mission.faults import ContentError, Remarks, check_count, quoted
+from onboard.mission.errors import ContentError, Warnings, check_count
 from onboard.mission.formats.documents import Document
+from onboard.mission.wording import quoted
 
 DEPTHS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 0, "MultiPolygon": 1}
 """How many lists deep in `coordinates` each kind holds its positions, or its polygons."""
@@ -25,11 +26,11 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document) -> Drawing:
     _check_crs(document.get("crs"))
-    drawing, remarks = Drawing(), Remarks()
+    drawing, warnings = Drawing(), Warnings()
     features = _list(document.get("features"), "features") if _is_collection(document) else [document]
     for count, entry in enumerate(features, 1):
-        _add_feature(drawing, remarks, _table(entry, f"feature {count}"), f"feature {count}")
-    drawing.warnings = remarks.lines()
+        _add_feature(drawing, warnings, _table(entry, f"feature {count}"), f"feature {count}")
+    drawing.warnings = warnings.lines()
     return drawing
 
 
@@ -45,10 +46,10 @@ def _check_crs(crs: object) -> None:
         raise ContentError("crs", cause, "Export the file again in EPSG:4326")
 
 
-def _add_feature(drawing: Drawing, remarks: Remarks, feature: Document, where: str) -> None:
+def _add_feature(drawing: Drawing, warnings: Warnings, feature: Document, where: str) -> None:
     geometry = feature.get("geometry", None if feature.get("type") == "Feature" else feature)
     if geometry is None:
-        remarks.add(where, "it has no geometry, and is skipped")
+        warnings.add(where, "it has no geometry, and is skipped")
         return
     properties = {key.lower(): value for key, value in _table(feature.get("properties") or {}, where).items()}
     name = next((value for key in NAME_KEYS if isinstance(value := properties.get(key), str)), None)
@@ -62,7 +63,9 @@ def _add_feature(drawing: Drawing, remarks: Remarks, feature: Document, where: s
             positions.append(part)
     check_count(len(drawing.stops) + len(positions), MAX_TASKS, "points to visit")
     if positions and "radius" in properties:
-        remarks.add(where, "its radius is not used: a point is a place to visit, so draw a zone as a polygon")
+        warnings.add(
+            where, "its radius is not used: a point is a place to visit, so draw a zone as a polygon"
+        )
     if len(positions) == 1:
         drawing.stops.append(Stop((_place(positions[0], properties, where),), name))
     else:

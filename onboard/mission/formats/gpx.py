@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 from onboard.mission.caps import MAX_TASKS
 from onboard.mission.drawing import Datum, Drawing, Place, Stop
-from onboard.mission.faults import check_count
+from onboard.mission.errors import check_count
 from onboard.mission.files import number
 from onboard.mission.formats.markup import text_of
 

@@ -5,9 +5,10 @@ from xml.etree.ElementTree import Element
 
 from onboard.mission.caps import MAX_TASKS, MAX_VERTICES
 from onboard.mission.drawing import ABOVE_GROUND_AS_HOME, Datum, Drawing, LatLon, Place, Stop, Zone
-from onboard.mission.faults import ContentError, Remarks, check_count, quoted
+from onboard.mission.errors import ContentError, Warnings, check_count
 from onboard.mission.files import number
 from onboard.mission.formats.markup import text_of
+from onboard.mission.wording import quoted
 
 DATUMS = {
     "clampToGround": None,
@@ -28,28 +29,28 @@ DJI_TAGS = ("missionConfig", "waylineId")
 
 def read(roots: Iterable[Element]) -> Drawing:
     """A KMZ may hold several documents."""
-    drawing, remarks = Drawing(), Remarks()
+    drawing, warnings = Drawing(), Warnings()
     count = 0
     for element in (element for root in roots for element in root.iter()):
         if element.tag == "Placemark":
             count += 1
-            _add_placemark(drawing, remarks, element, count)
+            _add_placemark(drawing, warnings, element, count)
         elif element.tag in SKIPPED:
-            remarks.add(f"{element.tag} {quoted(text_of(element, 'name'))}", SKIPPED[element.tag])
+            warnings.add(f"{element.tag} {quoted(text_of(element, 'name'))}", SKIPPED[element.tag])
         elif element.tag in DJI_TAGS:
             cause = "this is a DJI WPML mission, whose heights and actions covey does not read"
             raise ContentError("", cause, "Export it as plain KML or as CSV")
-    drawing.warnings = remarks.lines()
+    drawing.warnings = warnings.lines()
     return drawing
 
 
-def _add_placemark(drawing: Drawing, remarks: Remarks, placemark: Element, count: int) -> None:
+def _add_placemark(drawing: Drawing, warnings: Warnings, placemark: Element, count: int) -> None:
     name = text_of(placemark, "name") or None
     where = f"placemark {count}" + (f" {quoted(name)}" if name else "")
     geometries = _geometries(placemark)
     has_area = any(geometry.tag in ("Polygon", "LinearRing") for geometry in geometries)
     if not geometries:
-        remarks.add(where, "it has no point, path or polygon, and is skipped")
+        warnings.add(where, "it has no point, path or polygon, and is skipped")
     for geometry in geometries:
         mode = text_of(geometry, "altitudeMode") or "clampToGround"
         if mode not in DATUMS:
@@ -59,15 +60,15 @@ def _add_placemark(drawing: Drawing, remarks: Remarks, placemark: Element, count
         if geometry.tag in ("Polygon", "LinearRing"):
             drawing.zones.append(Zone(_rings(geometry, where), where, name=name))
             if DATUMS[mode]:
-                remarks.add(where, "the polygon's heights are not used; it holds at every height")
+                warnings.add(where, "the polygon's heights are not used; it holds at every height")
         elif geometry.tag == "Point" and has_area:
-            remarks.add(where, "a point that labels a polygon is not visited")
+            warnings.add(where, "a point that labels a polygon is not visited")
         else:
             places = _places(geometry, DATUMS[mode], where)
             drawing.stops += [Stop((place,), name if len(places) == 1 else None) for place in places]
             check_count(len(drawing.stops), MAX_TASKS, "points to visit")
             if DATUMS[mode] is Datum.HOME:
-                remarks.add(where, ABOVE_GROUND_AS_HOME)
+                warnings.add(where, ABOVE_GROUND_AS_HOME)
 
 
 def _geometries(parent: Element) -> list[Element]:

@@ -4,7 +4,7 @@ import re
 
 from onboard.mission.caps import MAX_RALLY_POINTS, MAX_VERTICES
 from onboard.mission.drawing import Datum, Drawing, Place, Zone, lat_lon
-from onboard.mission.faults import ContentError, check_count
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.files import NUMBER, content_lines, number, split_fields
 from onboard.mission.items.fences import RETURN_POINT_UNUSED
 

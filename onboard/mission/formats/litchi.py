@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from mavlink_bridge.items import MissionItem
 from onboard.mission.drawing import Drawing, lat_lon
-from onboard.mission.faults import ContentError
+from onboard.mission.errors import ContentError
 from onboard.mission.formats.sheets import Row, Sheet
 from onboard.mission.items import commands
 from onboard.mission.items.interpret import interpret
-from onboard.mission.items.route import Route
+from onboard.mission.items.walk import Walk
 
 Command = tuple[float, ...]
 """A MAV_CMD and as many of its parameters as are not 0."""
@@ -20,8 +20,9 @@ GIMBAL_AT_POI, GIMBAL_INTERPOLATED = 1, 2
 FRAMES = {0.0: commands.FRAME_HOME, 1.0: commands.FRAME_TERRAIN}
 """By altitudemode."""
 MOUNT_BY_ANGLE = 2
-GROUND_SPEED = 1
-CRUISE_SPEED = -2
+"""The last parameter of MOUNT_CONTROL."""
+SMALLEST_CURVE = 1.0
+"""Metres. Litchi writes 0.2 for no curve."""
 
 
 def recognises(sheet: Sheet) -> bool:
@@ -29,15 +30,12 @@ def recognises(sheet: Sheet) -> bool:
 
 
 def read(sheet: Sheet) -> Drawing:
-    route, items = Route(zero_yaw_is_north=True), []
+    walk, items = Walk(zero_yaw_is_north=True), []
     for seq, row in enumerate(sheet.rows, 1):
         items.append(_waypoint(row, seq))
-        for command, *given in _commands(row, route, f"item {seq}"):
-            params = [*given, *[0.0] * (7 - len(given))]
-            items.append(
-                MissionItem(seq, commands.FRAME_NO_POSITION, int(command), tuple(params[:4]), *params[4:])
-            )
-    return interpret(items, None, route)
+        for command, *params in _commands(row, walk, f"item {seq}"):
+            items.append(commands.without_position(seq, int(command), params))
+    return interpret(items, None, walk)
 
 
 def _actions(row: Row) -> list[tuple[float, float]]:
@@ -64,23 +62,24 @@ def _waypoint(row: Row, seq: int) -> MissionItem:
     return MissionItem(seq, FRAMES[mode], commands.WAYPOINT, (hold, 0, 0, yaws[-1]), *position, altitude)
 
 
-def _commands(row: Row, route: Route, where: str) -> Iterator[Command]:
+def _commands(row: Row, walk: Walk, where: str) -> Iterator[Command]:
     """What the row does on arrival, and sets for the leg that follows."""
-    if (row.value("curvesize") or 0.0) > 1:  # Litchi writes 0.2 for no curve.
-        route.remarks.add(where, "the curve is not flown; the waypoint itself is visited")
+    if (row.value("curvesize") or 0.0) > SMALLEST_CURVE:
+        walk.warnings.add(where, "the curve is not flown; the waypoint itself is visited")
     if row.value("gimbalmode") == GIMBAL_AT_POI:
-        route.remarks.add(
+        walk.warnings.add(
             where, "the point of interest is skipped; neither drone nor camera will point at it"
         )
     if row.value("gimbalmode") == GIMBAL_INTERPOLATED:
         yield _tilt(row.value("gimbalpitchangle") or 0.0)
-    yield commands.CHANGE_SPEED, GROUND_SPEED, abs(row.value("speed") or 0.0) or CRUISE_SPEED
+    speed = abs(row.value("speed") or 0.0)
+    yield commands.CHANGE_SPEED, commands.GROUND_SPEED, speed or commands.DEFAULT_SPEED
     yield commands.TRIGGER_DISTANCE, max(0.0, row.value("photodistinterval") or 0.0)
     seconds = row.value("phototimeinterval") or 0.0
     yield (commands.START_IMAGES, 0, seconds) if seconds > 0 else (commands.STOP_IMAGES,)
     actions = _actions(row)
     if sum(kind == ROTATE for kind, _ in actions) > 1:
-        route.remarks.add(where, "of several rotations only the last is made")
+        walk.warnings.add(where, "of several rotations only the last is made")
     for kind, value in actions:
         if kind == TILT:
             yield _tilt(value)
@@ -89,7 +88,7 @@ def _commands(row: Row, route: Route, where: str) -> Iterator[Command]:
         elif kind in (START_RECORDING, STOP_RECORDING):
             yield (commands.START_VIDEO if kind == START_RECORDING else commands.STOP_VIDEO,)
         elif kind not in (STAY, ROTATE):
-            route.remarks.add(where, f"action type {kind:g} is not known, and is skipped")
+            walk.warnings.add(where, f"action type {kind:g} is not known, and is skipped")
 
 
 def _tilt(pitch: float) -> Command:

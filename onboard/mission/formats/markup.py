@@ -9,10 +9,11 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from onboard.mission.caps import MAX_FILE_BYTES, MAX_NESTING, MAX_XML_TAGS, MEGABYTE
-from onboard.mission.faults import ContentError, check_count
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.formats.documents import TOO_DEEP
 
-ZIP_START = b"PK"
+ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+"""Of an archive with members, and of an empty one."""
 ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 """All that KMZ allows. The others cannot be stopped part-way at a size."""
 

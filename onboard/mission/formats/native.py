@@ -5,9 +5,10 @@ from pathlib import Path
 import tomli_w
 
 from onboard.mission.caps import MAX_DRONES, MAX_TASKS
-from onboard.mission.faults import ContentError, check_count, quoted
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.formats.documents import Document, validate
 from onboard.mission.model import Mission
+from onboard.mission.wording import quoted
 
 VERSION = 1
 

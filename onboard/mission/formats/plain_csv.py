@@ -1,8 +1,8 @@
 """A plain table of waypoints: latitude and longitude, and if wanted altitude, name, hold, speed and yaw."""
 
 from onboard.mission.drawing import ABOVE_GROUND_AS_HOME, Datum, Drawing, Place, Stop
-from onboard.mission.faults import listed, quoted
 from onboard.mission.formats.sheets import Row, Sheet
+from onboard.mission.wording import listed, quoted
 
 HEIGHT_COLUMNS = {"altitude": Datum.HOME, "amsl": Datum.SEA, "agl": Datum.HOME, "elevation": Datum.UNSURE}
 """Of several, the first of these is used."""

@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 from mavlink_bridge.items import MissionItem
 from onboard.mission.caps import MAX_ITEMS
 from onboard.mission.drawing import Datum, Drawing, Place, Role, Zone, lat_lon
-from onboard.mission.faults import ContentError, check_count, quoted
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.formats import qgc_schema as schema
 from onboard.mission.formats.documents import Document, validate
 from onboard.mission.items import commands, transects
 from onboard.mission.items.fences import RETURN_POINT_UNUSED
 from onboard.mission.items.interpret import interpret
-from onboard.mission.items.route import Route
 from onboard.mission.items.transects import Span
+from onboard.mission.items.walk import Walk
+from onboard.mission.wording import quoted
 
 PX4_FIRMWARE = 12
 MULTICOPTERS = (0, 2, 3, 4, 13, 14, 15, 29, 35, 43)
@@ -80,16 +81,16 @@ def _read_mission(mission: schema.Mission) -> Drawing:
         cause = "the survey is in the oldest layout, which stores no flight items"
         raise ContentError("complexItems", cause, "Open the plan in QGroundControl and save it again")
     speed = mission.hover_speed if mission.hover_speed and mission.hover_speed > 0 else None
-    route = Route(speed, zero_yaw_is_north=mission.firmware_type == PX4_FIRMWARE)
+    walk = Walk(speed, zero_yaw_is_north=mission.firmware_type == PX4_FIRMWARE)
     items: list[MissionItem] = []
     scans = []
     for entry in mission.items:
         first = len(items) + 1
         for stored in _stored_items(entry, first):
-            items.append(_mission_item(stored, len(items) + 1, route))
+            items.append(_mission_item(stored, len(items) + 1, walk))
         if entry.complex_item_type:
             scans.append(Scan(entry, first, len(items)))
-    drawing = interpret(items, _home(mission.planned_home), route, lambda done: _transects(scans, done))
+    drawing = interpret(items, _home(mission.planned_home), walk, lambda done: _transects(scans, done))
     if mission.vehicle_type not in MULTICOPTERS:
         drawing.warnings.append(
             "the plan was made for a fixed wing, a VTOL or a rover; covey flies multicopters"
@@ -123,11 +124,11 @@ def _stored_items(entry: schema.Item, seq: int) -> Sequence[schema.Item]:
     return entry.transects.items
 
 
-def _mission_item(item: schema.Item, seq: int, route: Route) -> MissionItem:
+def _mission_item(item: schema.Item, seq: int, walk: Walk) -> MissionItem:
     """Items are numbered as QGroundControl shows them: from 1, counting those inside surveys."""
     params = item.params or (item.param1, item.param2, item.param3, item.param4)
     values = [math.nan if value is None else value for value in (*params, *item.coordinate)]
-    if item.command is None or item.frame is None or len(values) != 7:
+    if item.command is None or item.frame is None or len(values) != commands.PARAMETERS:
         cause = "it lacks its command, its frame or some of its 7 parameters"
         raise ContentError(f"item {seq}", cause, "Save the plan again from QGroundControl")
     if item.command in commands.PLACES and math.isnan(values[4] + values[5]):
@@ -137,19 +138,19 @@ def _mission_item(item: schema.Item, seq: int, route: Route) -> MissionItem:
     # Some versions copy the altitude there when they have no terrain to add.
     looked_up = item.altitude_mode in TERRAIN_ALTITUDE_MODES and item.amsl != result.altitude
     if on_terrain and looked_up and item.amsl is not None:
-        route.remarks.add(
+        walk.warnings.add(
             f"item {seq}", "the plan's own terrain height is used; terrain is not followed in between"
         )
         return replace(result, frame=commands.FRAME_SEA, altitude=item.amsl)
     return result
 
 
-def _transects(scans: Sequence[Scan], route: Route) -> list[Span]:
-    numbers = [visit.seq for visit in route.visits]
+def _transects(scans: Sequence[Scan], walk: Walk) -> list[Span]:
+    numbers = [visit.seq for visit in walk.visits]
     spans = []
     for scan in scans:
         first, end = bisect_left(numbers, scan.first), bisect_left(numbers, scan.last + 1)
-        if places := [visit.place for visit in route.visits[first:end]]:
+        if places := [visit.place for visit in walk.visits[first:end]]:
             spans += [(first + a, first + b) for a, b in _split(scan.item, places)]
     return spans
 

@@ -6,33 +6,25 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 
 from onboard.mission.caps import MAX_TASKS
-from onboard.mission.faults import ContentError, check_count, quoted
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.files import number
+from onboard.mission.wording import quoted
 
 DELIMITERS = ",;\t| "
 HEADER_SEARCH_LINES = 50
 LONGEST_HEADER = 10_000
+HEIGHT_WORDS = ("", "alt", "altitude", "height", "elevation")
 ALIASES = {
     "latitude": ("lat", "latitude", "latitud", "latitudine", "breite", "breitengrad", "y"),
     "longitude": ("lon", "lng", "long", "longitude", "longitud", "longitudine", "lange", "langengrad", "x"),
     "easting": ("east", "easting", "e"),
     "northing": ("north", "northing", "n"),
     "altitude": ("alt", "altitude", "altitud", "height", "hohe", "z", "relalt", "altrel", "altituderel"),
-    "amsl": (
-        "amsl",
-        "msl",
-        "asl",
-        "altamsl",
-        "altmsl",
-        "altitudeamsl",
-        "altitudemsl",
-        "heightamsl",
-        "heightmsl",
-    ),
-    "agl": ("agl", "altagl", "altitudeagl", "heightagl"),
+    "amsl": tuple(map("".join, product(HEIGHT_WORDS, ("amsl", "msl", "asl", "sealevel", "meansealevel")))),
+    "agl": tuple(map("".join, product(HEIGHT_WORDS, ("agl", "groundlevel")))),
     "elevation": ("ele", "elev", "elevation"),
     "name": ("name", "label", "title", "pointname", "waypointname"),
     "id": ("id", "waypoint", "wp", "point", "index", "no", "nr", "seq", ""),
@@ -40,18 +32,28 @@ ALIASES = {
     "speed": ("speed", "velocity"),
     "yaw": ("yaw", "heading"),
 }
+"""The titles of each column, in lower case, without accents, spaces, units or `FILLERS`."""
 KEYS = {alias: key for key, aliases in ALIASES.items() for alias in aliases}
 FILLERS = frozenset({"gps", "wgs84", "decimal", "dd", "relative", "home", "above", "takeoff"})
 """Words that do not change what a column is."""
 FOOT = 0.3048
-UNITS = {
-    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mps", "s", "sec", "seconds"), 1.0),
-    **dict.fromkeys(("deg", "degree", "degrees"), 1.0),
+LENGTHS = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
     **dict.fromkeys(("ft", "feet", "foot"), FOOT),
+}
+SPEEDS = {
+    **LENGTHS,  # A second, as in "speed (ft/s)" or "speed_m_s".
+    "mps": 1.0,
     **dict.fromkeys(("kmh", "kph"), 1 / 3.6),
     **dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600),
     "mph": 5280 * FOOT / 3600,
 }
+TIMES = dict.fromkeys(("s", "sec", "seconds"), 1.0)
+ANGLES = dict.fromkeys(("deg", "degree", "degrees"), 1.0)
+UNITS = SPEEDS | TIMES | ANGLES
+"""What turns each into metres, seconds and degrees."""
+UNITS_OF = {"speed": SPEEDS, "hold": TIMES, "yaw": ANGLES}
+UNITS_OF |= dict.fromkeys(("altitude", "amsl", "agl", "elevation"), LENGTHS)
 ANGLE = re.compile(
     r"([NSEW]?) ?([-+]?[\d.,]+) ?"
     r"(?:[°º] ?(?:([\d.,]+) ?['\u2032\u2019] ?(?:([\d.,]+) ?(?:[\"\u2033\u201d]|''))?)?)?"
@@ -69,8 +71,8 @@ class Column:
     title: str
     key: str
     """One of `ALIASES`, or else the title's words run together."""
-    scale: float
-    """From the unit in its title to metres and seconds."""
+    unit: str | None
+    """One of `UNITS`, if its title has one."""
 
 
 @dataclass(frozen=True)
@@ -83,16 +85,19 @@ class Row:
         return self.cells[key][1] if key in self.cells else ""
 
     def value(self, key: str) -> float | None:
+        """In metres, seconds and degrees; None for an empty cell."""
         if key not in self.cells:
             return None
         column, text = self.cells[key]
-        scale = column.scale
-        if (measure := MEASURE.fullmatch(text)) and (unit := measure[2].lower()) in UNITS:
-            text, scale = measure[1], UNITS[unit]
+        unit, units = column.unit, UNITS_OF.get(key, UNITS)
+        if (measure := MEASURE.fullmatch(text)) and measure[2].lower() in UNITS:
+            text, unit = measure[1], measure[2].lower()
+        if unit and unit not in units:
+            raise ContentError(self.where, f"{unit!r} is no unit of {key}", f"Use {', '.join(units)}")
         if (grouped := GROUPED.fullmatch(text)) and grouped[1] not in self.text("latitude"):
             cause = f"the {key} {quoted(text)} may have decimals or a thousands separator"
             raise ContentError(self.where, cause, "Use the latitude's decimal mark, and no separator")
-        return number(text, self.where, key) * scale
+        return number(text, self.where, key) * (units[unit] if unit else 1.0)
 
     def angle(self, key: str, hemispheres: str) -> float:
         """`hemispheres` are the letters for positive and negative."""
@@ -142,9 +147,9 @@ def find_sheet(text: str) -> Sheet | None:
 def _column(title: str) -> Column:
     plain = unicodedata.normalize("NFKD", title.lower().replace("m/s", "mps").replace("km/h", "kmh"))
     words = re.findall(r"[a-z0-9]+", "".join(c for c in plain if not unicodedata.combining(c)))
-    scale = next((UNITS[word] for word in words[1:] if word in UNITS), 1.0)
+    unit = next((word for word in words[1:] if word in UNITS), None)
     name = "".join(w for i, w in enumerate(words) if w not in FILLERS and (i == 0 or w not in UNITS))
-    return Column(title, KEYS.get(name, name), scale)
+    return Column(title, KEYS.get(name, name), unit)
 
 
 def _check_distinct(columns: list[Column], where: str) -> None:

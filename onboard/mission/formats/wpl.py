@@ -7,11 +7,12 @@ from itertools import islice
 from mavlink_bridge.items import MissionItem
 from onboard.mission.caps import MAX_ITEMS
 from onboard.mission.drawing import Drawing
-from onboard.mission.faults import ContentError, check_count, quoted
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.files import content_lines, number, split_fields
 from onboard.mission.items import commands
 from onboard.mission.items.interpret import home_of, interpret
-from onboard.mission.items.route import Route
+from onboard.mission.items.walk import Walk
+from onboard.mission.wording import quoted
 
 HEADER = re.compile(r'^[ \t"]*QGC[ \t]+WPL[ \t]+(\w+)', re.MULTILINE | re.IGNORECASE)
 WITH_HOME_ROW, WITHOUT_HOME_ROW = "110", "120"
@@ -31,13 +32,13 @@ def read(text: str) -> Drawing:
     check_count(len(body), MAX_ITEMS, "items")
     items = [_item(fields, place) for place, line in body if (fields := split_fields(line))]
     if not (items and _is_home(items[0], header[1])):
-        return interpret(items, None, Route())
-    route = Route()
+        return interpret(items, None, Walk())
+    walk = Walk()
     if items[0].command == commands.WAYPOINT and items[0].frame != commands.FRAME_SEA:
-        route.remarks.add(
+        walk.warnings.add(
             "item 0", "the first row is taken as home, as ground stations take it, and is not visited"
         )
-    return interpret(items[1:], home_of(items[0]), route)
+    return interpret(items[1:], home_of(items[0]), walk)
 
 
 def _is_home(first: MissionItem, version: str) -> bool:

@@ -1,5 +1,8 @@
 """The MAVLink commands and frames that missions hold, by their numbers in the common message set."""
 
+from collections.abc import Sequence
+
+from mavlink_bridge.items import MissionItem
 from onboard.mission.drawing import Datum
 
 WAYPOINT = 16
@@ -59,9 +62,22 @@ DATUMS = {
     FRAME_TERRAIN: Datum.TERRAIN,
     11: Datum.TERRAIN,
 }
-"""Frames 5, 6 and 11 are those above them as sent with whole-number coordinates."""
+"""Frames 5, 6 and 11 are 0, 3 and 10 as sent with whole-number coordinates."""
 
 REGIONS_OF_INTEREST = frozenset({80, 195, 196, 197, 198, 201})
+
+PARAMETERS = 7
+"""Of every command. In one that has a position, the last three are that position."""
+AIRSPEED, GROUND_SPEED = 0, 1
+"""The first parameter of CHANGE_SPEED."""
+DEFAULT_SPEED = -2
+"""As its second: go back to the vehicle's own speed."""
+
+
+def without_position(seq: int, command: int, params: Sequence[float]) -> MissionItem:
+    """The parameters that are not given are 0."""
+    values = [*params, *[0.0] * (PARAMETERS - len(params))]
+    return MissionItem(seq, FRAME_NO_POSITION, command, tuple(values[:4]), *values[4:])
 
 
 def name_of(command: int) -> str:

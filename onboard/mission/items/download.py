@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from mavlink_bridge.items import MissionItem
 from onboard.mission.assemble import Sources, assemble
 from onboard.mission.drawing import Datum, Place
-from onboard.mission.faults import blaming
+from onboard.mission.errors import blaming
 from onboard.mission.items import commands
 from onboard.mission.items.interpret import interpret
-from onboard.mission.items.route import Route
+from onboard.mission.items.walk import Walk
 from onboard.mission.model import Autopilot, Mission
 
 SOURCE = "the autopilot's mission"
@@ -29,8 +29,8 @@ def from_autopilot(
     if kind == "ardupilot":
         mission_items = [i for i in mission_items if (i.seq, i.command) != (0, commands.WAYPOINT)]
     with blaming(SOURCE):
-        route = Route(zero_yaw_is_north=kind == "px4")
+        walk = Walk(zero_yaw_is_north=kind == "px4")
         drawing = interpret(
-            [*mission_items, *fence_items, *rally_items], Place(*home, Datum.SEA, "home"), route
+            [*mission_items, *fence_items, *rally_items], Place(*home, Datum.SEA, "home"), walk
         )
     return assemble(Sources(drawings=[(SOURCE, drawing)])).flyable()

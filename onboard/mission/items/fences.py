@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from mavlink_bridge.items import MissionItem
 from onboard.mission.drawing import Datum, Drawing, Place, Role, Zone, lat_lon
-from onboard.mission.faults import ContentError
+from onboard.mission.errors import ContentError
 from onboard.mission.items import commands
-from onboard.mission.items.route import where
+from onboard.mission.items.walk import where
 
 POLYGONS: dict[int, Role] = {commands.FENCE_VERTEX_IN: "keep_in", commands.FENCE_VERTEX_OUT: "keep_out"}
 CIRCLES: dict[int, Role] = {commands.FENCE_CIRCLE_IN: "keep_in", commands.FENCE_CIRCLE_OUT: "keep_out"}

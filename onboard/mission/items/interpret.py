@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from mavlink_bridge.items import MissionItem
 from onboard.mission.caps import MAX_ITEMS
 from onboard.mission.drawing import Datum, Drawing, Place
-from onboard.mission.faults import ContentError, check_count
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.geodesy import Frame
 from onboard.mission.items import commands, fences
-from onboard.mission.items.route import Route, has_position, where
 from onboard.mission.items.stops import stops_of
 from onboard.mission.items.transects import Span
+from onboard.mission.items.walk import Walk, has_position, where
 
 AT_HOME = 3.0
 """Metres from home within which a landing item asks for nothing but what covey does anyway."""
@@ -20,26 +20,29 @@ AT_HOME = 3.0
 def interpret(
     items: Sequence[MissionItem],
     home: Place | None,
-    route: Route,
-    find_transects: Callable[[Route], Sequence[Span]] = lambda _: (),
+    walk: Walk,
+    find_transects: Callable[[Walk], Sequence[Span]] = lambda _: (),
 ) -> Drawing:
-    """Feed the items, without any home row, to a fresh `route`. Fence and rally items may be among them."""
+    """Feed the items, without any home row, to a fresh `walk`. Fence and rally items may be among them.
+
+    `find_transects` is for a file that marks its surveys: it is given the finished walk.
+    """
     check_count(len(items), MAX_ITEMS, "items")
     drawing = Drawing(home=home, for_flight=True)
     for item in items:
         if any(map(math.isinf, (*item.params, item.latitude, item.longitude, item.altitude))):
             raise ContentError(where(item), "a value is infinite", "Correct it")
         if item.command not in commands.SITE:
-            route.take(item)
+            walk.take(item)
     fences.add_site(drawing, [item for item in items if item.command in commands.SITE])
-    drawing.takeoffs = route.takeoffs
-    drawing.stops = stops_of(route, find_transects(route))
-    for landing in route.landings:
+    drawing.takeoffs = walk.takeoffs
+    drawing.stops = stops_of(walk, find_transects(walk))
+    for landing in walk.landings:
         if home is None or _distance(home, landing) > AT_HOME:
-            route.remarks.add(
+            walk.warnings.add(
                 landing.where, "the landing place is not used; each drone lands where it took off"
             )
-    drawing.warnings += route.remarks.lines()
+    drawing.warnings += walk.warnings.lines()
     return drawing
 
 

@@ -5,33 +5,33 @@ from itertools import groupby
 
 from onboard.mission.drawing import Stop
 from onboard.mission.items import commands, transects
-from onboard.mission.items.route import Route, Visit
 from onboard.mission.items.transects import Span
+from onboard.mission.items.walk import Visit, Walk
 from onboard.mission.model import Action
 
 STOP_WITH_A_SHOT = Action(command=commands.TRIGGER_DISTANCE, params=(0, 0, 1))
 
 
-def stops_of(route: Route, known: Sequence[Span] = ()) -> list[Stop]:
-    """`known` gives the transects that the file marks, as spans of `route.visits`, in order.
+def stops_of(walk: Walk, known: Sequence[Span] = ()) -> list[Stop]:
+    """`known` gives the transects that the file marks, as spans of `walk.visits`, in order.
 
     Elsewhere a line is wherever the camera runs, which is all that an autopilot's copy of a survey shows.
     """
-    visits, stops, done = route.visits, [], 0
+    visits, stops, done = walk.visits, [], 0
     for first, last in known:
-        stops += _unmarked(route, visits[done:first])
-        stops += _transect(route, visits[first : last + 1])
+        stops += _unmarked(walk, visits[done:first])
+        stops += _transect(walk, visits[first : last + 1])
         done = last + 1
-    return stops + _unmarked(route, visits[done:])
+    return stops + _unmarked(walk, visits[done:])
 
 
-def _unmarked(route: Route, visits: Sequence[Visit]) -> list[Stop]:
+def _unmarked(walk: Walk, visits: Sequence[Visit]) -> list[Stop]:
     stops, done = [], 0
     for first, last in _filmed_transects(visits):
-        stops += [_point(route, visit) for visit in visits[done:first]]
-        stops += _transect(route, visits[first : last + 1])
+        stops += [_point(walk, visit) for visit in visits[done:first]]
+        stops += _transect(walk, visits[first : last + 1])
         done = last + 1
-    return stops + [_point(route, visit) for visit in visits[done:]]
+    return stops + [_point(walk, visit) for visit in visits[done:]]
 
 
 def _filmed_transects(visits: Sequence[Visit]) -> Iterator[Span]:
@@ -60,27 +60,27 @@ def _is_run_up(visit: Visit, leg: complex, along: complex) -> bool:
     return not (visit.hold or visit.shots) and transects.aligned(leg, along)
 
 
-def _transect(route: Route, visits: Sequence[Visit]) -> list[Stop]:
+def _transect(walk: Walk, visits: Sequence[Visit]) -> list[Stop]:
     """One line, unless the payload changes along it in a way that one entry and one exit cannot say."""
     filmed = [leg for leg, visit in enumerate(visits[:-1]) if visit.payload.running]
     if len(visits) == 1 or (not filmed and any(visit.shots or visit.hold for visit in visits)):
-        return [_point(route, visit) for visit in visits]  # A survey that hovers for each picture.
+        return [_point(walk, visit) for visit in visits]  # A survey that hovers for each picture.
     cuts = [leg for leg in filmed[1:] if visits[leg].payload != visits[leg - 1].payload]
     ends = [0, *cuts, len(visits) - 1]
-    return [_line(route, visits[ends[part] : ends[part + 1] + 1]) for part in range(len(ends) - 1)]
+    return [_line(walk, visits[ends[part] : ends[part + 1] + 1]) for part in range(len(ends) - 1)]
 
 
-def _line(route: Route, visits: Sequence[Visit]) -> Stop:
+def _line(walk: Walk, visits: Sequence[Visit]) -> Stop:
     first, last = next(_filmed(visits), (0, len(visits) - 1))
     state = visits[first].payload
     for visit in visits:
         if visit.hold or visit.shots:
-            route.remarks.add(
+            walk.warnings.add(
                 visit.place.where, "a wait or a single photo is skipped where the camera is running"
             )
     speeds = {visit.speed for visit in visits[first + 1 : last + 1] if visit.speed}
     if len(speeds) > 1:
-        route.remarks.add(
+        walk.warnings.add(
             visits[0].place.where, "the line from here changes speed, and is flown at its lowest"
         )
     stoppers = tuple(
@@ -89,7 +89,7 @@ def _line(route: Route, visits: Sequence[Visit]) -> Stop:
     )
     yaws = {visit.yaw for visit in visits}
     if len(yaws) > 1:
-        route.remarks.add(
+        walk.warnings.add(
             visits[0].place.where, "the line from here has several yaws, and is flown without them"
         )
     return Stop(
@@ -102,8 +102,8 @@ def _line(route: Route, visits: Sequence[Visit]) -> Stop:
     )
 
 
-def _point(route: Route, visit: Visit) -> Stop:
+def _point(walk: Walk, visit: Visit) -> Stop:
     if visit.payload.running:
-        route.remarks.add(visit.place.where, "the camera is not kept running on the way from here")
+        walk.warnings.add(visit.place.where, "the camera is not kept running on the way from here")
     actions = visit.shots or visit.payload.settings
     return Stop((visit.place,), hold=visit.hold, speed=visit.speed, yaw=visit.yaw, on_entry=actions)

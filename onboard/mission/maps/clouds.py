@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onboard.mission.caps import MAX_COORDINATE, MAX_MAP_ELEMENTS
-from onboard.mission.faults import ContentError, check_count
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.maps.occupancy import OccupancyMap, boxes_of_cells, checked_shape
 from onboard.mission.maps.tables import truncated
 
@@ -54,6 +54,5 @@ def binned(points: Points, resolution: float | None, warnings: tuple[str, ...] =
     cells -= low
     shape = checked_shape(*(cells.max(axis=0) + 1).tolist())
     occupied, free = boxes_of_cells(cells, shape), np.zeros((0, 6), np.int32)
-    return OccupancyMap(
-        size, tuple((low * size).tolist()), shape, occupied, free, 0, points=len(points), warnings=warnings
-    )
+    corner = tuple((low * size).tolist())
+    return OccupancyMap(size, corner, shape, occupied, free, 0, points=len(points), warnings=warnings)

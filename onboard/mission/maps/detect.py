@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from onboard.mission.caps import MAX_MAP_BYTES
-from onboard.mission.faults import ContentError, blaming
+from onboard.mission.errors import ContentError, blaming
 from onboard.mission.files import decode, read_bytes
 from onboard.mission.maps.occupancy import OccupancyMap
 from onboard.mission.model import MapFile

@@ -7,7 +7,7 @@ import struct
 import laspy
 import numpy as np
 
-from onboard.mission.faults import ContentError
+from onboard.mission.errors import ContentError
 from onboard.mission.maps import clouds
 from onboard.mission.maps.clouds import Points
 from onboard.mission.maps.occupancy import OccupancyMap
@@ -19,6 +19,7 @@ LAYOUT = struct.Struct("<96xII")
 RECORD_HEADER_BYTES = 54
 MODEL_KEY, LINEAR_UNIT_KEY, VERTICAL_UNIT_KEY = 1024, 3076, 4099
 GEOGRAPHIC_MODEL = 2
+COARSEST_STEP = 1e6
 METRES_PER_UNIT = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
 """By EPSG code: the metre, the foot and the US survey foot."""
 WKT_LENGTH_UNIT = re.compile(r'UNIT\["[^"]*(?:foot|feet|ft|met)[^"]*", ?(\d+(?:\.\d+)?)', re.IGNORECASE)
@@ -37,7 +38,8 @@ def read_points(data: bytes) -> Points:
     steps = clouds.unpack(
         data[header.offset_to_point_data :], header.point_count, header.point_format.size, fields
     )
-    if not (np.all(header.scales > 0) and np.all(header.scales < 1e6) and np.isfinite(header.offsets).all()):
+    scaled = np.all(header.scales > 0) and np.all(header.scales < COARSEST_STEP)
+    if not (scaled and np.isfinite(header.offsets).all()):
         raise ContentError("header", "its scales or offsets are not plausible", COPY_AGAIN)
     across, up = _units(header)
     points: Points = (steps * header.scales + header.offsets) * (across, across, up)

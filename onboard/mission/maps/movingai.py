@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from onboard.mission.caps import MAX_MAP_PIXELS, MAX_MAP_VOXELS
-from onboard.mission.faults import ContentError, check_count, quoted
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.files import decode
 from onboard.mission.maps.occupancy import (
     Boxes,
@@ -18,6 +18,7 @@ from onboard.mission.maps.occupancy import (
 )
 from onboard.mission.maps.tables import read_numbers
 from onboard.mission.model import STILL, MapFile
+from onboard.mission.wording import quoted
 
 GRID_HEADER = re.compile(
     r"\s*type\s+\w+\s+(?=[^m]*?height\s+(\d{1,18})\s)(?=[^m]*?width\s+(\d{1,18})\s)[^m]*map[ \t]*\n",

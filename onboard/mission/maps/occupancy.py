@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onboard.mission.caps import MAX_MAP_ELEMENTS, MAX_MAP_SIDE
-from onboard.mission.faults import ContentError, check_count
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.files import number
 from onboard.mission.model import SMALLEST, STILL, Point
 
 Boxes = NDArray[np.int32]
 """Rows of (x0, y0, z0, x1, y1, z1): the cells from the first corner up to, not including, the second."""
 LARGEST_CELL = 1000.0
+"""Metres."""
+ROUNDING = 1e-6
+"""Cells by which a point typed as on a surface may lie under it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +62,8 @@ class OccupancyMap:
         """The height of the top of the highest occupied cell under the point; None if there is none."""
         x, y, z = (np.array(self.unplace(point)) - self.corner) / self.resolution
         low, high = self.occupied[:, :3], self.occupied[:, 3:]
-        under = (
-            (low[:, 0] <= x)
-            & (x < high[:, 0])
-            & (low[:, 1] <= y)
-            & (y < high[:, 1])
-            & (high[:, 2] <= z + 1e-6)
-        )
+        in_column = ((low[:, :2] <= (x, y)) & (high[:, :2] > (x, y))).all(axis=1)
+        under = in_column & (high[:, 2] <= z + ROUNDING)
         if self.flat or not under.any():
             return None
         return self.corner[2] + int(high[under, 2].max()) * self.resolution + self.offset[2]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onboard.mission.caps import MAX_MAP_ELEMENTS
-from onboard.mission.faults import ContentError, check_count
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.maps.occupancy import Boxes, OccupancyMap, checked_resolution, count_cells
 from onboard.mission.maps.tables import COPY_AGAIN, count_in, split_header, truncated
 from onboard.mission.model import MapFile

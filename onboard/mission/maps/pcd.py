@@ -7,12 +7,13 @@ import lzf
 import numpy as np
 
 from onboard.mission.caps import MAX_MAP_BYTES
-from onboard.mission.faults import ContentError, check_count, quoted
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.maps import clouds
 from onboard.mission.maps.clouds import Points
 from onboard.mission.maps.occupancy import OccupancyMap
 from onboard.mission.maps.tables import COPY_AGAIN, count_in, read_numbers, split_header, truncated
 from onboard.mission.model import MapFile
+from onboard.mission.wording import quoted
 
 TYPES = {(kind, size): f"<{kind.lower()}{size}" for kind in "IU" for size in (1, 2, 4, 8)}
 TYPES |= {("F", 4): "<f4", ("F", 8): "<f8"}

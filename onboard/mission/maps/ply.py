@@ -5,12 +5,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from onboard.mission.faults import ContentError, quoted
+from onboard.mission.errors import ContentError
 from onboard.mission.maps import clouds
 from onboard.mission.maps.clouds import Points
 from onboard.mission.maps.occupancy import OccupancyMap
 from onboard.mission.maps.tables import COPY_AGAIN, count_in, read_numbers, split_header
 from onboard.mission.model import MapFile
+from onboard.mission.wording import quoted
 
 BYTE_ORDERS = {"binary_little_endian": "<", "binary_big_endian": ">"}
 TYPES = {

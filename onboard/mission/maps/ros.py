@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
 
 from onboard.mission.caps import MAX_COORDINATE, MAX_MAP_BYTES, MAX_MAP_PIXELS
-from onboard.mission.faults import ContentError, blaming, quoted
+from onboard.mission.errors import ContentError, blaming
 from onboard.mission.files import HEAD_BYTES, decode, number, read_bytes
 from onboard.mission.maps.occupancy import OccupancyMap, boxes_of_image, checked_resolution, checked_shape
 from onboard.mission.maps.tables import COPY_AGAIN
 from onboard.mission.model import STILL, MapFile
+from onboard.mission.wording import quoted
 
 IMAGE_FORMATS = ("PPM", "PNG", "BMP")
 LONGEST_YAML = 4 * HEAD_BYTES

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onboard.mission.caps import MAX_MAP_ELEMENTS
-from onboard.mission.faults import ContentError, check_count, quoted
+from onboard.mission.errors import ContentError, check_count
 from onboard.mission.files import decode, wide_encoding
+from onboard.mission.wording import quoted
 
 COPY_AGAIN = "Copy or save the file again"
 LONGEST_HEADER = 1 << 16

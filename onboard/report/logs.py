@@ -32,7 +32,7 @@ class Remark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Record:
+class FleetLog:
     mission: Mission | None
     """As it was at the start, with later amendments as its simulation's events."""
     samples: dict[int, list[Sample]]
@@ -75,7 +75,7 @@ class _Part:
             self.gps_epoch = vehicle.gps_time - step.now
 
 
-def read_record(paths: Iterable[Path]) -> Record:
+def read_logs(paths: Iterable[Path]) -> FleetLog:
     """A drone that restarted may have several logs. Raises InputError for what is not one flight's."""
     parts = [_read(path) for path in dict.fromkeys(Path(path).resolve() for path in paths)]
     warnings = [
@@ -93,7 +93,7 @@ def read_record(paths: Iterable[Path]) -> Record:
         ]
         remarks += [Remark(time + shift, drone, notice) for time, notice in part.notices]
         missions += [(time + shift, mission) for time, mission in part.missions]
-    return Record(
+    return FleetLog(
         _with_amendments(sorted(missions, key=lambda row: row[0])),
         {drone: sorted(samples[drone], key=lambda row: row.time) for drone in sorted(samples)},
         sorted(remarks, key=lambda remark: remark.time),

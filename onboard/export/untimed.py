@@ -1,4 +1,4 @@
-"""One drone's flight without a clock, as an autopilot would fly it from a list of waypoints."""
+"""One drone's route without a clock, as an autopilot would fly it from a list of waypoints."""
 
 import math
 from dataclasses import dataclass
@@ -12,13 +12,15 @@ from onboard.planning.result import Route
 class Waypoint:
     at: Point
     task: Task | None = None
+    """None at a mere bend."""
     step: int = 0
     """How many of the task's points come before it, in the direction flown."""
     backwards: bool = False
+    """Whether the task's line is flown from its last point."""
 
 
 @dataclass(frozen=True)
-class Flight:
+class UntimedRoute:
     """Straight up from `pad` to the first waypoint, and straight down from the last to any `landing`.
 
     A drone with nothing to do has no waypoints, and stays on its pad.
@@ -48,27 +50,27 @@ class Flight:
         return [path[:2], path[-2:] if self.landing else path[-1:]]
 
     def seconds(self, mission: Mission) -> float:
-        """At its speeds, with no time to speed up or slow down."""
+        """All of it at its lowest speed, with no time to speed up or slow down."""
         slowest = min([mission.speed_of(self.drone), *(task.speed for task in self.tasks if task.speed)])
         return self.length / slowest + sum(task.hold for task in self.tasks)
 
 
-def skeleton(mission: Mission, route: Route) -> Flight:
+def skeleton(mission: Mission, planned: Route) -> UntimedRoute:
     """What a planned route must keep: its climb, its tasks in order and its end, with nothing in between."""
-    drone = next(drone for drone in mission.drones if drone.id == route.drone)
-    points = [point for point, _ in groupby(timed[1:] for timed in route.trajectory)]
+    drone = next(drone for drone in mission.drones if drone.id == planned.drone)
+    points = [point for point, _ in groupby(timed[1:] for timed in planned.trajectory)]
     grounded = mission.is_grounded(drone)
     pad = drone.start if grounded else (*drone.start[:2], mission.home_of(drone)[2])
     if grounded and len(points) == 1:
-        return Flight(drone, pad)
+        return UntimedRoute(drone, pad)
     waypoints = [Waypoint(points[1] if grounded else drone.start)]
     tasks = {task.id: task for task in mission.tasks}
-    for visit in route.visits:
-        task, entry = tasks[visit.task], route.trajectory[visit.first][1:]
+    for visit in planned.visits:
+        task, entry = tasks[visit.task], planned.trajectory[visit.first][1:]
         backwards = math.dist(entry, task.points[-1]) < math.dist(entry, task.points[0])
         places = task.points[::-1] if backwards else task.points
         waypoints += [Waypoint(place, task, step, backwards) for step, place in enumerate(places)]
-    end = points[-2] if route.lands else points[-1]
+    end = points[-2] if planned.lands else points[-1]
     if end != waypoints[-1].at:
         waypoints.append(Waypoint(end))
-    return Flight(drone, pad, tuple(waypoints), points[-1] if route.lands else None)
+    return UntimedRoute(drone, pad, tuple(waypoints), points[-1] if planned.lands else None)

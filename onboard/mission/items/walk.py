@@ -5,16 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from mavlink_bridge.items import MissionItem
 from onboard.mission.drawing import Datum, Place
-from onboard.mission.faults import ContentError, Remarks
+from onboard.mission.errors import ContentError, Warnings
 from onboard.mission.items import commands, payload
 from onboard.mission.items.payload import Payload
 from onboard.mission.model import Action
 
 HOLDING = (commands.WAYPOINT, commands.SPLINE_WAYPOINT, commands.LOITER_TIME)
 """The commands whose first parameter is a wait in seconds."""
-HORIZONTAL_SPEED_TYPES = (0, 1)
-"""Airspeed and ground speed, which are one to a multicopter. Types 2 and 3 are climb and descent."""
-DEFAULT_SPEED = -2
+HORIZONTAL_SPEED_TYPES = (commands.AIRSPEED, commands.GROUND_SPEED)
+"""These are one to a multicopter. The other types are climb and descent."""
 NOT_AS_DRAWN = {
     commands.LOITER_UNLIMITED: "an unlimited loiter is visited and then left",
     commands.LOITER_TURNS: "a loiter of turns is visited at its centre, without the turns",
@@ -25,6 +24,8 @@ NOT_AS_DRAWN = {
 
 @dataclass(slots=True)
 class Visit:
+    """One item that has a place, with what the items round it add."""
+
     place: Place
     seq: int
     hold: float = 0.0
@@ -41,7 +42,7 @@ class Visit:
     """Triggering by distance ends here with one last picture."""
 
 
-class Route:
+class Walk:
     """Feed it the items in order with `take`, then read its attributes."""
 
     def __init__(self, default_speed: float | None = None, zero_yaw_is_north: bool = False) -> None:
@@ -49,7 +50,7 @@ class Route:
         self.visits: list[Visit] = []
         self.takeoffs: list[Place] = []
         self.landings: list[Place] = []
-        self.remarks = Remarks()
+        self.warnings = Warnings()
         """What is not flown as drawn."""
         self._default_speed = self._speed = default_speed
         self._zero_yaw_is_north = zero_yaw_is_north
@@ -71,7 +72,7 @@ class Route:
         elif item.command == commands.NAV_DELAY and item.params[0] >= 0 and self.visits:
             self.visits[-1].hold += item.params[0]
         else:
-            self.remarks.add(where(item), _why_skipped(item.command))
+            self.warnings.add(where(item), _why_skipped(item.command))
 
     def _visit(self, item: MissionItem) -> None:
         hold = _or_zero(item.params[0]) if item.command in HOLDING else 0.0
@@ -79,15 +80,15 @@ class Route:
             self._stay(item, hold)
             return
         if item.command in NOT_AS_DRAWN:
-            self.remarks.add(where(item), NOT_AS_DRAWN[item.command])
+            self.warnings.add(where(item), NOT_AS_DRAWN[item.command])
         if self._ended:
-            self.remarks.add(where(item), "a place after a return or a landing is visited like the others")
+            self.warnings.add(where(item), "a place after a return or a landing is visited like the others")
         if item.altitude == 0 and self._height[0] is not None:
-            self.remarks.add(
+            self.warnings.add(
                 where(item), "an altitude of 0 is taken as the altitude before it, as ArduCopter does"
             )
         else:
-            self._height = _altitude_of(item), datum_of(item)
+            self._height = _altitude_of(item), _datum_of(item)
         place = Place(item.latitude, item.longitude, *self._height, where(item))
         self.visits.append(Visit(place, item.seq, hold, self._yaw(item), self._speed, self._payload))
 
@@ -98,9 +99,9 @@ class Route:
         if hold and self.visits:
             self.visits[-1].hold += hold
             text += "; its wait is added to the place before"
-        self.remarks.add(where(item), text)
+        self.warnings.add(where(item), text)
         if _altitude_of(item) is not None:
-            self._height = item.altitude, datum_of(item)
+            self._height = item.altitude, _datum_of(item)
 
     def _yaw(self, item: MissionItem) -> float | None:
         yaw = item.params[3]
@@ -110,10 +111,10 @@ class Route:
 
     def _take_off(self, item: MissionItem) -> None:
         if item.command == commands.VTOL_TAKEOFF:
-            self.remarks.add(where(item), "a VTOL take-off is flown as a multicopter's")
+            self.warnings.add(where(item), "a VTOL take-off is flown as a multicopter's")
         if _altitude_of(item) is not None:
             # Old ground stations mark a take-off as having no position, and mean a height above home.
-            datum = Datum.HOME if item.frame == commands.FRAME_NO_POSITION else datum_of(item)
+            datum = Datum.HOME if item.frame == commands.FRAME_NO_POSITION else _datum_of(item)
             self._height = item.altitude, datum
             self.takeoffs.append(Place(0.0, 0.0, item.altitude, datum, where(item)))
 
@@ -130,19 +131,19 @@ class Route:
         kind, speed = _or_zero(item.params[0]), item.params[1]
         if kind in HORIZONTAL_SPEED_TYPES and speed > 0:
             self._speed = speed
-        elif kind in HORIZONTAL_SPEED_TYPES and speed == DEFAULT_SPEED:
+        elif kind in HORIZONTAL_SPEED_TYPES and speed == commands.DEFAULT_SPEED:
             self._speed = self._default_speed
         else:
-            self.remarks.add(where(item), "DO_CHANGE_SPEED (178) sets no horizontal speed, and is skipped")
+            self.warnings.add(where(item), "DO_CHANGE_SPEED (178) sets no horizontal speed, and is skipped")
 
     def _work_payload(self, item: MissionItem) -> None:
         was_running = bool(self._payload.running)
         self._payload = self._payload.after(item)
         if not self.visits:
             if payload.is_single_shot(item):
-                self.remarks.add(where(item), "a photo before the first waypoint is not taken")
+                self.warnings.add(where(item), "a photo before the first waypoint is not taken")
             elif self._payload.running and not was_running:
-                self.remarks.add(where(item), "the camera starts at the first waypoint, not before it")
+                self.warnings.add(where(item), "the camera starts at the first waypoint, not before it")
             return
         visit = self.visits[-1]
         visit.payload = self._payload
@@ -161,7 +162,7 @@ def has_position(item: MissionItem) -> bool:
     return bool(_or_zero(item.latitude) or _or_zero(item.longitude))
 
 
-def datum_of(item: MissionItem) -> Datum:
+def _datum_of(item: MissionItem) -> Datum:
     if item.frame not in commands.DATUMS:
         cause = f"frame {item.frame} does not give a latitude, a longitude and an altitude"
         raise ContentError(where(item), cause, "Use frame 3 (above home) or 0 (above sea level)")

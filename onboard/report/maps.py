@@ -25,50 +25,54 @@ FACE = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)])
 """The two triangles of a unit square."""
 
 
-def on_map(grid: OccupancyMap, heights: tuple[float, float]) -> list[Trace]:
+def on_map(occupancy: OccupancyMap, heights: tuple[float, float]) -> list[Trace]:
     """`heights` are the lowest and the highest of the flight."""
-    boxes = _under(grid, heights[1])
+    boxes = _under(occupancy, heights[1])
     if not len(boxes):
         return []
     first, last = boxes[:, :2].min(axis=0), boxes[:, 3:5].max(axis=0)
     size = math.ceil((last - first).max() / MAP_PIXELS)
-    in_the_way = boxes if grid.flat else boxes[_height(grid, boxes[:, 5]) >= heights[0]]
+    in_the_way = boxes if occupancy.flat else boxes[_height(occupancy, boxes[:, 5]) >= heights[0]]
     shades = sum(
         _filled(some[:, :2], some[:, 3:5], first, last, size).astype(int) for some in (boxes, in_the_way)
     )
-    east, north, image = _north_up(grid, np.asarray(shades), first, size)
+    east, north, image = _north_up(occupancy, np.asarray(shades), first, size)
     look = {"colorscale": SHADES, "zmin": 0, "zmax": 2, "showscale": False, "hoverinfo": "skip"}
     return [{"type": "heatmap", "x": numbers(east, 3), "y": numbers(north, 3), "z": image.tolist(), **look}]
 
 
-def in_space(grid: OccupancyMap, low: Floats, high: Floats) -> list[Trace]:
+def in_space(occupancy: OccupancyMap, low: Floats, high: Floats) -> list[Trace]:
     """The faces of the occupied cells between the heights of `low` and `high`."""
-    boxes = _under(grid, high[2])
+    boxes = _under(occupancy, high[2])
     if not len(boxes):
         return []
     first, last = boxes[:, :3].min(axis=0), boxes[:, 3:].max(axis=0)
     size = 1
-    while np.ceil((last - first) / size).prod() > (MOST_VOXELS / 10 if grid.flat else MOST_VOXELS):
+    while np.ceil((last - first) / size).prod() > (MOST_VOXELS / 10 if occupancy.flat else MOST_VOXELS):
         size = math.ceil(size * 1.2)
     cells = first + size * _faces(_filled(boxes[:, :3], boxes[:, 3:], first, last, size))
-    corners = _placed(grid, cells)
-    if grid.flat:
+    corners = _placed(occupancy, cells)
+    if occupancy.flat:
         corners[:, 2] = np.where(cells[:, 2] > 0, high[2], low[2])
     corners[:, 2] = corners[:, 2].clip(low[2], high[2])
     return [mesh(corners, STONE, 0.15) | {"hoverinfo": "skip"}]
 
 
-def _under(grid: OccupancyMap, height: float) -> Boxes:
-    return grid.occupied if grid.flat else grid.occupied[_height(grid, grid.occupied[:, 2]) < height]
+def _under(occupancy: OccupancyMap, height: float) -> Boxes:
+    return (
+        occupancy.occupied
+        if occupancy.flat
+        else occupancy.occupied[_height(occupancy, occupancy.occupied[:, 2]) < height]
+    )
 
 
-def _height(grid: OccupancyMap, layers: Boxes) -> Floats:
-    return grid.offset[2] + grid.corner[2] + layers * grid.resolution
+def _height(occupancy: OccupancyMap, layers: Boxes) -> Floats:
+    return occupancy.offset[2] + occupancy.corner[2] + layers * occupancy.resolution
 
 
-def _placed(grid: OccupancyMap, cells: NDArray[np.generic]) -> Floats:
-    own = np.asarray(cells, dtype=float) * grid.resolution + grid.corner
-    return np.column_stack(grid.place(tuple(own.T)))
+def _placed(occupancy: OccupancyMap, cells: NDArray[np.generic]) -> Floats:
+    own = np.asarray(cells, dtype=float) * occupancy.resolution + occupancy.corner
+    return np.column_stack(occupancy.place(tuple(own.T)))
 
 
 def _filled(lows: Boxes, highs: Boxes, first: Boxes, last: Boxes, size: int) -> NDArray[np.bool_]:
@@ -92,16 +96,18 @@ def _faces(filled: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 
 def _north_up(
-    grid: OccupancyMap, blocks: NDArray[np.intp], first: Boxes, size: int
+    occupancy: OccupancyMap, blocks: NDArray[np.intp], first: Boxes, size: int
 ) -> tuple[Floats, Floats, NDArray[np.intp]]:
     """The map's blocks as an image in the mission's frame: its pixels' centres, and its rows."""
     corners = [(*(first + size * np.multiply(ends, blocks.shape)), 0) for ends in product((0, 1), repeat=2)]
-    placed, pixel = _placed(grid, np.array(corners)), size * grid.resolution
+    placed, pixel = _placed(occupancy, np.array(corners)), size * occupancy.resolution
     east, north = (np.arange(axis.min() + pixel / 2, axis.max(), pixel) for axis in placed.T[:2])
     pixels: Any = (*np.meshgrid(east, north), 0.0)
-    own = grid.unplace(pixels)
+    own = occupancy.unplace(pixels)
     column, row = (
-        np.floor(((own[axis] - grid.corner[axis]) / grid.resolution - first[axis]) / size).astype(int)
+        np.floor(((own[axis] - occupancy.corner[axis]) / occupancy.resolution - first[axis]) / size).astype(
+            int
+        )
         for axis in range(2)
     )
     bordered = np.pad(blocks, 1)

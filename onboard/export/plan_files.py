@@ -1,4 +1,4 @@
-"""A plan as GeoJSON and KML, to look at over a map before flying."""
+"""A plan as JSON, and as GeoJSON and KML to look at over a map before flying."""
 
 import html
 import json
@@ -16,8 +16,11 @@ from onboard.mission import zones
 from onboard.mission.caps import MAX_RANGE
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Mission, Point
+from onboard.mission.wording import counted
 from onboard.planning.result import Plan
 
+VERSION = 1
+"""Of plan.json."""
 ROUTE_COLOURS = ("0072b2", "e69f00", "009e73", "cc79a7", "56b4e9", "f0e442", "d55e00")
 """Okabe and Ito's, which stay distinct to the colour-blind."""
 ZONE_COLOURS = {"keep-in zone": "2e9e44", "keep-out zone": "d62728", "obstacle": "777777"}
@@ -36,35 +39,37 @@ class Feature:
     note: str = ""
 
 
-def write_views(mission: Mission, plan: Plan, folder: Path) -> list[Path]:
-    """Write plan.geojson and plan.kml. A mission without an origin is on no map, and gets neither."""
-    if mission.origin is None:
-        return []
-    frame, features = Frame(mission.origin), [*_zones(mission), *_routes(plan), *_tasks(mission, plan)]
-    texts = {"plan.geojson": _geojson(features, frame), "plan.kml": _kml(features, frame)}
+def write_plan_files(folder: Path, mission: Mission, plan: Plan) -> list[Path]:
+    """Write plan.json and, if an origin puts the mission on a map, plan.geojson and plan.kml."""
+    texts = {"plan.json": json.dumps({"version": VERSION, **plan.as_json()}) + "\n"}
+    if mission.origin is not None:
+        frame, features = Frame(mission.origin), [*_zones(mission), *_routes(plan), *_tasks(mission, plan)]
+        texts |= {"plan.geojson": _geojson(features, frame), "plan.kml": _kml(features, frame)}
+    folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8")
     return [folder / name for name in texts]
 
 
 def _zones(mission: Mission) -> Iterator[Feature]:
-    """Those near the site. Others may lie where the mission's frame cannot be undone."""
-    for kind, shapes in zip(
-        ZONE_COLOURS, (mission.keep_in, mission.keep_out, mission.obstacles), strict=True
-    ):
+    """Those near the site. One far round the globe cannot be turned back into degrees."""
+    kinds = {
+        "keep-in zone": mission.keep_in,
+        "keep-out zone": mission.keep_out,
+        "obstacle": mission.obstacles,
+    }
+    for kind, shapes in kinds.items():
         for number, shape in enumerate(shapes, 1):
             outline = shapely.orient_polygons(zones.footprint(shape))
             if outline.distance(shapely.Point(0, 0)) <= MAX_RANGE:
-                rings = [
-                    [(x, y, 0.0) for x, y in ring.coords] for ring in (outline.exterior, *outline.interiors)
-                ]
+                rings = [[(x, y, 0.0) for x, y in ring.coords] for ring in shapely.get_rings(outline)]
                 yield Feature(kind, shape.name or f"{kind} {number}", ZONE_COLOURS[kind], "Polygon", rings)
 
 
 def _routes(plan: Plan) -> Iterator[Feature]:
     for index, route in enumerate(plan.routes):
         points = [point for point, _ in groupby(timed[1:] for timed in route.trajectory)]
-        note = f"{len(route.tasks)} tasks in {route.trajectory[-1][0]:.0f} s"
+        note = f"{counted(len(route.tasks), 'task')} in {route.trajectory[-1][0]:.0f} s"
         yield _trace("route", f"drone {route.drone}", ROUTE_COLOURS[index % len(ROUTE_COLOURS)], points, note)
 
 
@@ -121,14 +126,11 @@ def _placemark(feature: Feature, frame: Frame) -> Element:
     geometry = SubElement(placemark, feature.geometry)
     for index, part in enumerate(feature.parts):
         if feature.geometry == "Polygon":
-            holder = SubElement(
-                SubElement(geometry, "innerBoundaryIs" if index else "outerBoundaryIs"), "LinearRing"
-            )
+            boundary = SubElement(geometry, "innerBoundaryIs" if index else "outerBoundaryIs")
+            holder = SubElement(boundary, "LinearRing")
         else:
-            holder = geometry
-            SubElement(holder, "altitudeMode").text = (
-                "relativeToGround" if frame.origin[2] is None else "absolute"
-            )
+            holder, mode = geometry, "relativeToGround" if frame.origin[2] is None else "absolute"
+            SubElement(holder, "altitudeMode").text = mode
         positions = ("{:.8f},{:.8f},{:.3f}".format(*_position(point, frame)) for point in part)
         SubElement(holder, "coordinates").text = " ".join(positions)
     return placemark
