@@ -10,7 +10,7 @@ from PIL import Image
 import onboard
 from onboard.mission import summary
 from onboard.mission.load import read
-from onboard.mission.maps import las, pcd, read_map
+from onboard.mission.maps import files_of, las, pcd, read_map
 from onboard.mission.model import MapFile
 from onboard.mission.options import Options
 from tests.mission import samples
@@ -109,6 +109,18 @@ def test_a_png_reads_like_the_pgm(write, tmp_path, mode):
     text = samples.ROS.replace(".pgm", ".png")
     assert inspected(write(text))["map"] == {"resolution": 0.5, "occupied": 2, "free": 3}
     assert inspected(write(text.replace("negate: 0", "negate: 1")))["map"]["occupied"] == 4
+
+
+@pytest.mark.parametrize("content", [samples.GRID, samples.ROS.replace("map.pgm", ">-\n  ../map.pgm")])
+def test_a_maps_files_are_the_same_map_in_any_folder(write, tmp_path, content):
+    for folder in ("here", "far/away"):
+        (tmp_path / folder).mkdir(parents=True)
+    write(samples.PGM, "map.pgm")
+    source = write(content, "here/site")
+    for name, data in files_of(source).items():
+        write(data, f"far/away/{name}")
+    original, copy = (read_map(MapFile(file=file)) for file in (source, tmp_path / "far/away/site"))
+    assert occupied_centres(copy) == occupied_centres(original)
 
 
 TRUNCATED = [content[:-20] for content in samples.CLOUDS.values()] + [

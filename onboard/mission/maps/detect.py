@@ -46,6 +46,15 @@ def read_map(source: MapFile) -> OccupancyMap:
             raise ContentError("", "the map is too large for this computer's memory", "Crop it") from None
 
 
+def files_of(path: Path) -> dict[str, bytes]:
+    """The content of a map's files by name, such that they are the same map together in any folder."""
+    from onboard.mission.maps import ros
+
+    with blaming(path):
+        data = read_bytes(path, MAX_MAP_BYTES)
+        return ros.files_of(data, path) if _reader(path) is ros.read else {path.name: data}
+
+
 @lru_cache(maxsize=2)
 def _read(reader: Reader, source: MapFile, _stamp: tuple[int, int]) -> OccupancyMap:
     occupancy = reader(read_bytes(source.file, MAX_MAP_BYTES), source)

@@ -49,6 +49,17 @@ def read(data: bytes, source: MapFile) -> OccupancyMap:
     )
 
 
+def files_of(data: bytes, path: Path) -> dict[str, bytes]:
+    """The image, and the YAML rewritten to name it as a file beside itself."""
+    settings = _settings(data)
+    image = path.parent / _text(settings, "image")
+    name = f"image{image.suffix}"
+    # Unsorted, so that the keys by which a ROS map is recognised stay near its start.
+    description = yaml.safe_dump({**settings, "image": name}, sort_keys=False)
+    with blaming(f"{path}: {image}"):
+        return {name: read_bytes(image, MAX_MAP_BYTES), path.name: description.encode()}
+
+
 def refuse_bare_image(_data: bytes, _source: MapFile) -> OccupancyMap:
     raise ContentError("", "an image has no scale or origin of its own", "Give the map's YAML file instead")
 
