@@ -1,14 +1,14 @@
 """The list of commands, and what a failure becomes: a message and an exit status.
 
-Command modules import the layers below inside their functions, so that `--help` stays quick.
+The layers below are imported inside functions, so that a command pays only for what it uses.
 """
 
+import os
 import sys
 from typing import NoReturn
 
 import typer
 
-from mavlink_bridge.links import LinkError
 from onboard.cli import (
     autopilot,
     campaign,
@@ -64,9 +64,15 @@ app.command()(autopilot.autopilot)
 
 
 def main() -> None:
+    # Or pydantic would search every installed package for plugins, of which covey uses none.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     try:
         app(prog_name="covey")
-    except (InputError, LinkError) as error:
+    except ValueError as error:
+        from mavlink_bridge import LinkError
+
+        if not isinstance(error, InputError | LinkError):
+            raise
         _refuse(str(error))
     except OSError as error:
         cause, fix = error.strerror or str(error), "Check the path, its permissions and the free space"

@@ -23,7 +23,7 @@ Command = Callable[..., None]
 class MissionArguments:
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="FILE...", help="Missions, plans, fences, zones and maps, merged into one."),
+        typer.Argument(metavar="FILE", help="Missions, plans, fences, zones and maps, merged into one."),
     ] = None
     drones: Annotated[
         int | None,

@@ -42,12 +42,15 @@ def warn(*warnings: str) -> None:
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[int, str], None]]:
     """A bar on a terminal's standard error. Call what it gives with the count so far and a remark."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda count, remark: None
+        return
+
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-    console = Console(stderr=True)
     columns = (TextColumn(label), BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}"))
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=total)
         yield lambda count, remark: bar.update(task, completed=count, description=remark)
 

@@ -7,7 +7,7 @@ import typer
 
 from onboard.cli import options, output
 
-Logs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="The .mcap logs of one flight.")]
+Logs = Annotated[list[Path], typer.Argument(metavar="LOG", help="The .mcap logs of one flight.")]
 Out = Annotated[Path, typer.Option(metavar="PATH", help="The page to write, or a folder for report.html.")]
 
 

@@ -81,15 +81,14 @@ def _tiles(account: Account, tracking: Curves, timing: Curves) -> Iterator[Tile]
 def _add_views(page: Page, account: Account, colours: Mapping[int, str], replans: Sequence[Remark]) -> None:
     doers = {row.task: row.drone for row in account.verdict.done}
     undone = {row.task for row in account.undone}
+    tracks = account.tracks
+    changes = [
+        (tracks[drone].at(time).tolist(), f"drone {drone} at {time:.0f} s: {notice.text}")
+        for time, drone, notice in replans
+        if drone in tracks
+    ]
     scene = Scene(
-        account.mission,
-        account.occupancy,
-        account.tracks,
-        colours,
-        doers,
-        undone,
-        replans,
-        account.log.sighted,
+        account.mission, account.occupancy, tracks, colours, doers, undone, changes, account.log.sighted
     )
     page.views(map_view(scene), space_view(scene), colours, account.duration)
 

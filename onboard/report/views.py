@@ -23,7 +23,6 @@ from onboard.report.figure import (
     figure,
     numbers,
 )
-from onboard.report.logs import Remark
 from onboard.sim.referee.track import Floats, Track
 from onboard.sim.referee.work import Job, jobs_of
 
@@ -47,7 +46,8 @@ class Scene:
     doers: Mapping[str, int]
     """The drone of each task that has one."""
     undone: Collection[str]
-    replans: Sequence[Remark] = ()
+    replans: Sequence[tuple[Point, str]] = ()
+    """Where a drone changed its plan, and why."""
     sighted: Sequence[Obstacle] = ()
 
     @cached_property
@@ -125,12 +125,7 @@ def _flight(scene: Scene, in_3d: bool) -> Iterator[Trace]:
     yield _marks(
         starts, {"symbol": "square", "color": [scene.colours[drone] for drone in scene.tracks]}, in_3d
     )
-    replans = [
-        (scene.tracks[drone].at(time).tolist(), f"drone {drone} at {time:.0f} s: {notice.text}")
-        for time, drone, notice in scene.replans
-        if drone in scene.tracks
-    ]
-    yield _marks(replans, {"symbol": "diamond", "color": CAUTION}, in_3d)
+    yield _marks(scene.replans, {"symbol": "diamond", "color": CAUTION}, in_3d)
     yield _drones(scene, in_3d)
 
 
