@@ -7,7 +7,7 @@ from dataclasses import replace
 from onboard.agent.io import Inputs, Memory, Order, Outputs, Setup, Status
 from onboard.agent.outbox import Outbox
 from onboard.agent.sortie import Sortie
-from onboard.agent.status import Herald
+from onboard.agent.status import Announcer
 from onboard.control.polyline import Polyline
 from onboard.fleet import wire
 from onboard.fleet.airspace import BOOT_STEP, next_boot
@@ -19,6 +19,8 @@ from onboard.mission.model import Mission, Point
 
 FURTHEST_FROM_ORIGIN = 40_000.0
 """Metres. Further out the mission is surely for another site, and claims lose their precision."""
+JITTER = 0.01
+"""Seconds by which a step may come early and still be taken for a turn."""
 
 
 class Agent:
@@ -31,7 +33,7 @@ class Agent:
         self._memory = replace(setup.memory, boot=boot)
         self._journalled = setup.memory
         self._outbox = Outbox()
-        self._herald = Herald(self._outbox)
+        self._announcer = Announcer(self._outbox)
         self._document = Document(setup.drone)
         self._sortie: Sortie | None = None
         self._heard: dict[int, tuple[float, State | Unbriefed]] = {}
@@ -55,7 +57,7 @@ class Agent:
             self._take_in(sortie, inputs)
         for order in inputs.orders:
             self._obey(now, order)
-        if now >= self._next_turn - TURN / 20:
+        if now >= self._next_turn - JITTER:
             self._next_turn = max(self._next_turn + TURN, now + TURN / 2)
             self._turn(now)
         return self._outputs()
@@ -83,19 +85,20 @@ class Agent:
             sortie.context.hazards.add(sortie.context.clock, sighting, own=True)
 
     def _turn(self, now: float) -> None:
+        """Five times a second: pass the mission on, decide, and broadcast."""
         self._heard = {drone: heard for drone, heard in self._heard.items() if now - heard[0] < SILENCE}
         holdings = {
             drone: said.briefing for drone, (_, said) in self._heard.items() if not self._flies_another(said)
         }
-        sole_sender = self._sortie is not None and self._sortie.context.crew.earshot is not None
-        self._outbox.send(*map(BriefingChunk, self._document.turn(holdings, sole_sender)))
+        ranged = self._sortie is not None and self._sortie.context.crew.earshot is not None
+        self._outbox.send(*map(BriefingChunk, self._document.turn(holdings, regardless=ranged)))
         holding = self._document.holding()
         if self._sortie is None:
             self._outbox.send(Unbriefed(self._setup.drone, holding))
             return
         self._sortie.turn(holding)
         digest = f"{self._document.version.checksum:08x}"
-        self._status = self._herald.status(self._sortie, digest, self._confirmed())
+        self._status = self._announcer.status(self._sortie, digest, self._confirmed())
         self._remember(self._sortie)
 
     def _outputs(self) -> Outputs:
@@ -161,7 +164,7 @@ class Agent:
             sortie.airman.resume()
 
     def _upload(self, now: float, mission: Mission) -> None:
-        sortie, revision = self._sortie, self._document.newest.count_ + 1
+        sortie, revision = self._sortie, self._document.newest.revision + 1
         if sortie is None or not self._under_way(sortie):
             self._adopt(now, Briefing(self._random.getrandbits(32), revision, mission).encode())
             return
@@ -197,6 +200,7 @@ class Agent:
             self._adopt(now, self._memory.briefing, self._memory)
 
     def _adopt(self, now: float, data: bytes, memory: Memory | None = None) -> None:
+        """Take up a briefing: as an amendment if it is of this sortie; else as a new one, unless aloft."""
         sortie = self._sortie
         try:
             briefing = Briefing.decode(data)

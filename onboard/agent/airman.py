@@ -2,16 +2,15 @@
 
 from typing import Literal
 
-from mavlink_bridge.state import Land, Phase, TakeOff
+from mavlink_bridge.state import Land, Phase
 from onboard.agent.context import Context, listing
 from onboard.agent.flight import Flight
 from onboard.agent.helm import Helm
-from onboard.agent.io import VehicleState
+from onboard.agent.io import Demand, VehicleState
 from onboard.agent.leg import Leg, Purpose
 from onboard.agent.passage import Passage
 from onboard.agent.reserve import Reserve
 from onboard.agent.stance import Stance
-from onboard.control.motion import Setpoint
 from onboard.fleet.messages import Mode
 from onboard.mission.model import Point
 
@@ -20,6 +19,7 @@ Errand = Literal["return", "land"]
 STUCK = 40.0
 """Seconds without progress after which a drone says that it is stuck, and hands on its tasks."""
 STUCK_BEHIND_TRAFFIC = 300.0
+"""The same, while it waits for a moving obstacle to pass."""
 LAND_REGARDLESS = 5.0
 """Seconds after which a drone told to land does so without a grant."""
 LAUNCH_TIMEOUT = 45.0
@@ -116,6 +116,7 @@ class Airman:
             self.flight.navigator.halt(None)
 
     def leave(self, errand: Errand, ordered: bool = False) -> None:
+        """Stop working, and go home or down; `ordered` by the operator, or else of its own accord."""
         self._told_to_land = ordered and errand == "land"
         if errand != self.errand or self.paused:
             self.paused, self.errand, self.needs_legs = False, errand, True
@@ -180,7 +181,8 @@ class Airman:
         self._was_quorate = crew.quorate
         self._give_up_if_need_be(vehicle)
 
-    def demand(self) -> TakeOff | Setpoint | Land | None:
+    def demand(self) -> Demand | None:
+        """Each step, after all else. None sends the vehicle nothing."""
         vehicle, flight = self.vehicle, self.flight
         if vehicle is None or not self.in_control:
             return None
@@ -198,6 +200,7 @@ class Airman:
         return demand
 
     def _home(self, place: Point, vehicle: VehicleState) -> Point:
+        """Until the start, home moves with a drone that is carried about on the ground."""
         if self.home is not None and (self._context.began is not None or not vehicle.on_ground):
             return self.home
         listed = listing(self._context.mission, self._context.me)

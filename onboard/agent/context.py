@@ -10,7 +10,7 @@ from onboard.agent.requests import Berth
 from onboard.fleet.crew import Crew
 from onboard.fleet.document import Version
 from onboard.fleet.ledger import Ledger
-from onboard.mission.model import Drone, Mission, Task
+from onboard.mission.model import Drone, Mission, Point, Task
 from onboard.world.world import World
 
 
@@ -28,8 +28,8 @@ def speed_of(mission: Mission, drone: int) -> float:
 class Context:
     setup: Setup
     mission: Mission
-    briefing: Version
-    """Of the mission."""
+    version: Version
+    """Of the mission, as the fleet shares it."""
     crew: Crew
     ledger: Ledger
     hazards: Hazards
@@ -81,6 +81,14 @@ class Context:
         if self._world_of is not self.mission or self._world.margin != self.margins.total:
             self._world, self._world_of = self._world.remade(self.mission, self.margins.total), self.mission
         return self._world
+
+    def fixed_in_way(self, path: tuple[Point, ...]) -> str | None:
+        """The name of a fixed obstacle, found or added in flight, that `path` comes too near."""
+        return self.hazards.fixed_in_way(path, self.clearance)
+
+    def moving_in_way(self, path: tuple[Point, ...], imminent: bool = False) -> str | None:
+        """The name of a moving obstacle that will come too near `path`; see `Hazards.moving_in_way`."""
+        return self.hazards.moving_in_way(path, self.clearance, self.clock, imminent)
 
     def berths(self, drones: list[int], margin: float) -> tuple[Berth, ...]:
         """Those drones' claims, for the planning of paths that may be strayed from by `margin`."""

@@ -24,7 +24,9 @@ class Course:
         self._leeways: list[dict[int, Leeway]] = [{}]
         """By segment, for each leg up to the frontier's."""
         self._halt: float | None = None
+        """The arc at which it is stopping, short of the frontier."""
         self._next: list[Leg] | None = None
+        """The legs to change to at that stop."""
 
     @property
     def leg(self) -> Leg:
@@ -43,6 +45,11 @@ class Course:
     @property
     def stop(self) -> float:
         return self.granted if self._halt is None else self._halt
+
+    @property
+    def changing(self) -> bool:
+        """Whether other legs wait for the drone to stop."""
+        return self._next is not None
 
     @property
     def halting(self) -> bool:
@@ -90,6 +97,7 @@ class Course:
         return leg, self._front_arc
 
     def grant(self, arc: float, leeways: Mapping[int, Leeway]) -> None:
+        """Move the frontier on to `arc` of its leg."""
         self._front_arc = arc
         granted = self._leeways[-1]
         for segment, leeway in leeways.items():
@@ -103,11 +111,9 @@ class Course:
         """Where it can stop: at the end of its run-on, or as soon as it can if `run_on` is None."""
         speed = self.reference.speed
         distance = speed * speed / (2 * BRAKING)
-        return min(
-            self.reference.along
-            + (max(run_on.distance(speed, ACCELERATION if speed else 0.0), distance) if run_on else distance),
-            self.stop,
-        )
+        if run_on is not None and speed:
+            distance = max(distance, run_on.distance(speed, ACCELERATION))
+        return min(self.reference.along + distance, self.stop)
 
     def halt(self, arc: float, then: list[Leg] | None = None) -> None:
         """Stop at `arc` and give up the claim beyond it. From there go on as before, or fly `then`."""

@@ -11,13 +11,16 @@ from onboard.mission.model import Point, Task
 
 HOLD_SLACK = 0.3
 """Seconds added to every hold, for clocks that differ and estimates that lag."""
+REACH_SHARE, ERROR_SHARE = 0.95, 0.2
+"""Of the reach: how much a drone counts on, and the most that it takes off that for its position error."""
 AMBUSH_PACE = 0.75
 """The share of its speed that a drone is expected to average on the way to a moving task."""
 AMBUSH_LEAD = 4.0
 """Seconds early that it means to be there; as much again for each attempt that failed."""
 FOLLOW_TIME = 8.0
 """Seconds, beyond the hold, for which it goes along with the task before trying anew."""
-LONGEST_CHASE = 600.0
+LONGEST_CHASE, CHASE_STEP = 600.0, 0.5
+"""Seconds: how far ahead, and in what steps, a place to meet a moving task is looked for."""
 MOST_ATTEMPTS = 6
 """At catching a task, or at holding within its reach."""
 
@@ -36,7 +39,7 @@ class Duty:
         """The task begun, which a new plan does not interrupt."""
         leg = self._course.leg
         begun = leg.purpose in (Purpose.LINE, Purpose.FOLLOW) or self._near_since is not None
-        return leg.task if begun and self._course.coming is self._course.legs else None
+        return leg.task if begun and not self._course.changing else None
 
     @property
     def waiting(self) -> bool:
@@ -85,6 +88,7 @@ class Duty:
             self._course.next_leg()
 
     def _run_payload(self, leg: Leg, task: Task) -> None:
+        """On between the ends of the task's `payload_span`, or all along a line that has none."""
         ends = [leg.path.nearest(task.points[index])[0] for index in task.payload_span or ()]
         if min(ends, default=0.0) <= self._course.reference.along < max(ends, default=math.inf):
             self._switch_on(task)
@@ -98,19 +102,21 @@ class Duty:
 
     def _has_held(self, task: Task, position: Point, place: Point) -> bool:
         if not self._within_reach(position, place):
-            self._attempts += self._near_since is not None
-            self._near_since = None
+            if self._near_since is not None:
+                self._attempts += 1
+                self._near_since = None
             return False
         if self._near_since is None:
             self._near_since = self._context.now
             if task.line is None:
                 self._switch_on(task)
-        return self._context.now - self._near_since >= (task.hold and task.hold + HOLD_SLACK)
+        return self._context.now - self._near_since >= (task.hold + HOLD_SLACK if task.hold else 0.0)
 
     def _within_reach(self, position: Point, place: Point) -> bool:
         """Less the position error, as far as that leaves a drone a chance."""
         reach = self._context.mission.limits.reach
-        return math.dist(position, place) <= 0.95 * reach - min(self._context.margins.error, 0.2 * reach)
+        error = min(self._context.margins.error, ERROR_SHARE * reach)
+        return math.dist(position, place) <= REACH_SHARE * reach - error
 
     def _finish(self, task: Task) -> None:
         self.break_off()
@@ -126,7 +132,7 @@ class Duty:
         while wait < LONGEST_CHASE and (
             math.dist(position, _place(task, clock + wait)) > (wait - lead) * leg.speed * AMBUSH_PACE
         ):
-            wait += 0.5
+            wait += CHASE_STEP
         meet = clock + wait
         follow = Leg.towards(Purpose.FOLLOW, _place(task, meet + task.hold + FOLLOW_TIME), leg.speed, task)
         return [

@@ -86,9 +86,7 @@ class Flight:
     def progress(self) -> float | None:
         """The plan time reached; None when off the plan."""
         course = self.course
-        if course.coming is course.legs:
-            return course.leg.time_at(course.tail)
-        return course.coming[0].time_at(0.0)
+        return course.coming[0].time_at(0.0 if course.changing else course.tail)
 
     def fly(self, legs: list[Leg], vehicle: VehicleState, passage: Passage | None = None) -> None:
         """Change to these legs, with no more braking than that needs."""
@@ -115,7 +113,7 @@ class Flight:
             self._break_off_line(vehicle)
         elif not vehicle.on_ground and not course.halting:
             self._dodge(vehicle)
-        course.give_back(vehicle.run_on, self._context.margins.tracking / 2)
+        course.give_back(vehicle.run_on, self._context.margins.room)
 
     def _change(self, legs: list[Leg], vehicle: VehicleState) -> None:
         self.duty.break_off()
@@ -137,10 +135,9 @@ class Flight:
         claim = context.crew.airspace.claim
         if claim is None or course.leg.purpose is Purpose.FLEE:
             return
-        share = 1.0 if self.pathfinder.failure else 0.5
         stands = self._lingers and course.reference.speed <= MOVING
         place = course.leg.path.at(course.reference.along) if stands else claim.held[-1]
-        threat = context.hazards.moving_in_way((place,), context.clearance, context.clock, share)
+        threat = context.moving_in_way((place,), imminent=not self.pathfinder.failure)
         if threat is None:
             return
         context.outbox.tell("replan", f"getting out of the way of {threat}")

@@ -17,6 +17,7 @@ SIGHTINGS_PER_PACKET = 8
 SIGHTINGS_QUEUED = 400
 """When a sensor outruns the radio, the oldest sightings are not passed on."""
 TOLERANCE = 0.01
+"""Metres, so that rounding does not keep a drone from moving off along an obstacle."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,10 @@ class _Hazard:
     seen: float
     expires: float
     centre: tuple[float, float]
-    reach: float
-    """Seen from above, the shape lies within `reach` of `centre`."""
+    radius: float
+    """Seen from above, the shape lies within `radius` of `centre`."""
     half_width: float
+    """Across the way that it moves."""
 
     @classmethod
     def of(cls, obstacle: Obstacle, seen: float, lifetime: float) -> "_Hazard":
@@ -50,6 +52,7 @@ class Hazards:
         self._fixed: dict[str, _Hazard] = {}
         self._moving: dict[str, _Hazard] = {}
         self._listed: set[Shape] | None = None
+        """The fixed shapes that the mission has had from the start, which every plan goes round."""
         self._unsent: deque[Sighting] = deque(maxlen=SIGHTINGS_QUEUED)
         self._sent_once: tuple[Sighting, ...] = ()
 
@@ -102,20 +105,26 @@ class Hazards:
         """The name of one that `path` comes too near. From a start that is too near, it may move off."""
         extent = max(math.dist(path[0], point) for point in path) + apart
         for hazard in self._fixed.values():
-            if math.dist(path[0][:2], hazard.centre) < extent + hazard.reach:
+            if math.dist(path[0][:2], hazard.centre) < extent + hazard.radius:
                 allowed = min(apart, distance_to(hazard.obstacle, path[0], path[0])) - TOLERANCE
                 if _distance(hazard.obstacle, path) < allowed:
                     return hazard.obstacle.name or "a new obstacle"
         return None
 
-    def moving_in_way(self, path: tuple[Point, ...], apart: float, clock: float, share: float) -> str | None:
-        """The name of one that will come too near `path` within that share of its horizon."""
+    def moving_in_way(
+        self, path: tuple[Point, ...], apart: float, clock: float, imminent: bool
+    ) -> str | None:
+        """The name of one that will come too near `path` within its horizon.
+
+        With `imminent`, only within the first half of that: just the time that it takes to get away.
+        """
+        share = 0.5 if imminent else 1.0
         flat = [(east, north, 0.0) for east, north, _ in path]
         for hazard in self._moving.values():
             span = clock - hazard.seen, clock - hazard.seen + self._horizon(hazard, apart) * share
             (east, north), (to_east, to_north, _) = hazard.centre, hazard.obstacle.velocity
             track = [(east + to_east * time, north + to_north * time, 0.0) for time in span]
-            near = _core.path_gap(flat, track) < hazard.reach + apart
+            near = _core.path_gap(flat, track) < hazard.radius + apart
             if near and _distance(swept(hazard.obstacle, *span), path) < apart:
                 return hazard.obstacle.name or "a moving obstacle"
         return None

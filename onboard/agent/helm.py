@@ -5,9 +5,9 @@ import math
 from mavlink_bridge.state import Land, Phase, TakeOff
 from onboard.agent.context import Context
 from onboard.agent.course import Course
-from onboard.agent.io import VehicleState
+from onboard.agent.io import Demand, VehicleState
 from onboard.agent.leg import Purpose
-from onboard.control.motion import HORIZON, Setpoint, Target
+from onboard.control.motion import HORIZON, Setpoint, Target, displaced
 from onboard.control.nmpc import Nmpc
 from onboard.control.reference import BRAKING, Bounds
 from onboard.mission.model import STILL, Point
@@ -48,13 +48,10 @@ class Helm:
         motion = vehicle.motion
         if self._hover is None:
             seconds = math.hypot(*motion.velocity) / (2 * BRAKING)
-            e, n, u = (p + v * seconds for p, v in zip(motion.position, motion.velocity, strict=True))
-            self._hover = e, n, u
+            self._hover = displaced(motion.position, motion.velocity, seconds)
         return Setpoint(self._hover, STILL, STILL, motion.attitude[2])
 
-    def steer(
-        self, vehicle: VehicleState, course: Course, top_speed: float
-    ) -> TakeOff | Setpoint | Land | None:
+    def steer(self, vehicle: VehicleState, course: Course, top_speed: float) -> Demand | None:
         now = self._context.now
         seconds, self._last_step = min(now - self._last_step, LONGEST_STEP), now
         if self.landing:

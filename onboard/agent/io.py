@@ -10,6 +10,10 @@ from onboard.fleet.messages import Sighting
 from onboard.mission.model import Action, Mission, Point
 from onboard.planning.result import Undone
 
+Demand = TakeOff | Setpoint | Land
+"""What the vehicle is asked for, in the mission's frame."""
+NoticeKind = Literal["progress", "done", "replan", "trouble", "refusal"]
+
 
 @dataclass(frozen=True)
 class Memory:
@@ -84,7 +88,7 @@ class Inputs:
 class Notice:
     """A line for the operator and the report."""
 
-    kind: Literal["progress", "done", "replan", "trouble", "refusal"]
+    kind: NoticeKind
     text: str
     task: str | None = None
 
@@ -112,7 +116,7 @@ class Status:
 @dataclass(frozen=True)
 class Outputs:
     status: Status
-    demand: TakeOff | Setpoint | Land | None = None
+    demand: Demand | None = None
     consent: bool | None = None
     """For the bridge. True: the operator has just said start or resume. False: the mission is over."""
     packets: tuple[bytes, ...] = ()

@@ -13,18 +13,24 @@ from onboard.planning.result import Route
 
 ON_PATH = 0.02
 """Metres within which a drone can take up a planned path from where it is."""
+PACE_SPAN = 0.5
+"""Seconds of the timetable over which its speed is averaged."""
 
 
 class Purpose(Enum):
     APPROACH = auto()
     """To where a line begins, or to where a moving task will come by."""
     VISIT = auto()
+    """To a task at a point, with its hold."""
     LINE = auto()
     CHASE = auto()
     """Stands for a moving task until its turn comes, when it becomes an approach and a follow."""
     FOLLOW = auto()
+    """Along with a moving task."""
     FLEE = auto()
+    """Out of the way of a moving obstacle."""
     PARK = auto()
+    """To a place where it ends hovering."""
     LAND = auto()
 
 
@@ -50,6 +56,7 @@ class Leg:
 
     @property
     def routed(self) -> bool:
+        """Whether the path goes all the way."""
         return not self.unsought and math.dist(self.path.points[-1], self.goal) <= ON_PATH
 
     def time_at(self, arc: float, leaving: bool = False) -> float | None:
@@ -65,6 +72,7 @@ class Leg:
         return _interpolate(times, self.path.arcs, bisect_right(times, time), time)
 
     def pace(self, clock: float) -> Pace | None:
+        """Where the timetable, or the task that it follows, wants the drone. None if it may go at will."""
         if self.epoch is None:
             return None
         time = clock - self.epoch
@@ -73,8 +81,8 @@ class Leg:
             return Pace(time * speed, speed)
         if self.times is None or time >= self.times[-1]:
             return None
-        arc, moment = self.arc_at(time), 0.5
-        return Pace(arc, (self.arc_at(time + moment) - arc) / moment)
+        arc = self.arc_at(time)
+        return Pace(arc, (self.arc_at(time + PACE_SPAN) - arc) / PACE_SPAN)
 
     def joined(self, flown: tuple[Point, ...], is_clear: Callable[[Point, Point], bool]) -> "Leg":
         """This leg, for a drone that comes by way of `flown`. Off the path, the rest is yet to find."""
@@ -117,6 +125,8 @@ def _interpolate(keys: tuple[float, ...], values: tuple[float, ...], after: int,
 
 
 def legs_of(route: Route, tasks: Mapping[str, Task], speed: float, epoch: float | None) -> list[Leg]:
+    """With an `epoch`, they are flown by the clock."""
+
     def stretch(purpose: Purpose, first: int, last: int, task: Task | None) -> Leg:
         part = route.trajectory[first : last + 1]
         path = Polyline((e, n, u) for _, e, n, u in part)

@@ -2,6 +2,7 @@
 
 import math
 
+from onboard.control.reference import RUN_ON_SHARE
 from onboard.fleet.claim import ROUNDING
 
 TRACKING_AT_REST = 0.15
@@ -27,7 +28,13 @@ class Margins:
     def total(self) -> float:
         return self.tracking + self.error + ROUNDING
 
+    @property
+    def room(self) -> float:
+        """The part of the tracking margin that the run-on may use."""
+        return RUN_ON_SHARE * self.tracking
+
     def allow_for(self, reported_error: float) -> None:
+        """Step up at once to cover it. Step down only when it is well under."""
         if not self.error / ERROR_STEP**3 < reported_error <= self.error:
             steps = math.log(max(reported_error, SMALLEST_ERROR) / SMALLEST_ERROR, ERROR_STEP)
             self.error = SMALLEST_ERROR * ERROR_STEP ** math.ceil(steps - 1e-6)

@@ -4,8 +4,9 @@ import math
 
 from onboard.agent.context import Context
 from onboard.agent.course import Course
+from onboard.control.motion import displaced
 from onboard.fleet.messages import Mode
-from onboard.mission.model import Meeting, Mission
+from onboard.mission.model import Meeting, Mission, Point
 
 EARLY, LATE = 4.0, 2.0
 """Seconds by which a meeting at an instant is widened, so that a drone a little off its pace keeps it."""
@@ -34,29 +35,29 @@ def to_plan(meeting: Meeting, clock: float, closest: float) -> Meeting | None:
 
 
 def tether_speed(context: Context, course: Course, progress: float | None) -> float:
-    """The fastest that keeps the drone within reach of those that it is meeting now."""
+    """The fastest that keeps the drone near enough to those that it is meeting now."""
     limit = math.inf
     for meeting in _own(context.mission, context.me):
         begins, ends = span(meeting)
-        partner = context.crew.in_touch.get(sum(meeting.drones) - context.me)
-        if partner is None or partner.bulletin.claim is None or not begins <= context.clock <= ends:
+        (other,) = set(meeting.drones) - {context.me}
+        partner = context.crew.in_touch.get(other)
+        if partner is None or partner.bulletin.claim is None or partner.report.mode != Mode.WORKING:
             continue
-        if partner.report.mode != Mode.WORKING:
-            continue
-        path, along = course.leg.path, course.reference.along
-        away = [
-            mine - theirs for mine, theirs in zip(path.at(along), partner.bulletin.claim.held[0], strict=True)
-        ]
-        gap = math.hypot(*away)
-        opening = sum(a * d for a, d in zip(away, path.directions[path.segment(along)], strict=True)) / max(
-            gap, 1e-9
-        )
-        if opening > 0:
+        gap, opening = _gap_and_opening(course, partner.bulletin.claim.held[0])
+        if begins <= context.clock <= ends and opening > 0:
             theirs = partner.report.progress
             lagging = progress is not None and theirs is not None and progress < theirs
             left = max(meeting.within - context.margins.total - gap, 0.0)
-            limit = min(limit, max(left / TETHER_TIME / opening, NUDGE * lagging))
+            limit = min(limit, max(left / TETHER_TIME / opening, NUDGE if lagging else 0.0))
     return limit
+
+
+def _gap_and_opening(course: Course, partner: Point) -> tuple[float, float]:
+    """The reference's distance from the partner, and the metres that it adds to that in each metre flown."""
+    path, along = course.leg.path, course.reference.along
+    away, direction = displaced(path.at(along), partner, -1.0), path.directions[path.segment(along)]
+    gap = math.hypot(*away)
+    return gap, sum(a * d for a, d in zip(away, direction, strict=True)) / gap if gap else 0.0
 
 
 def is_late(context: Context, course: Course, progress: float | None) -> bool:

@@ -8,7 +8,7 @@ from mavlink_bridge.state import RunOn
 from onboard import _core
 from onboard.agent.context import Context
 from onboard.agent.course import Course
-from onboard.agent.elbow_room import ElbowRoom
+from onboard.agent.leeway_finder import LeewayFinder
 from onboard.agent.leg import Leg, Purpose
 from onboard.agent.passage import Passage
 from onboard.agent.pathfinder import Pathfinder
@@ -23,6 +23,7 @@ from onboard.mission.model import Point
 LONGEST_CLAIM = 24
 """Points held, beyond which no more are asked for. With the next, this bounds the size of a packet."""
 LONGEST_EXTENSION = 3
+"""Segments of the path."""
 SHORTEST_EXTENSION = 0.05
 """Metres."""
 CRAWL = 2.0
@@ -34,10 +35,15 @@ VOTE_TIMEOUT = 6.0
 BUFFER = 4 * ROUNDING
 """Metres kept from others' claims, so that a voter's rounding cannot tell against an extension."""
 OVERLAP_TOLERANCE = 0.02
+"""Metres by which two held claims may overlap, through rounding, before their drones brake."""
+LEAST_BOLDNESS = 0.1
+"""The least share of its usual length that an extension is cut to."""
 
 
 @dataclass(frozen=True)
 class _Asked:
+    """The extension under vote: to which arc of the frontier's leg, and with what leeway."""
+
     arc: float
     leeways: dict[int, Leeway]
     grants: int
@@ -56,8 +62,9 @@ class Navigator:
         self._pathfinder = pathfinder
         self._asked: _Asked | None = None
         self._round_trip = 2 * TURN
-        self._hesitancy = 1.0
-        """Halved each time that an extension goes unanswered, and it shortens the next."""
+        """Seconds from asking to the grant, as a running mean."""
+        self._boldness = 1.0
+        """The share of its usual length that the next extension has. Halved when one goes unanswered."""
 
     def take_grant(self) -> None:
         """Notice that the extension asked for was granted, or has lapsed."""
@@ -71,10 +78,10 @@ class Navigator:
             if airspace.grants > asked.grants:
                 self._course.grant(asked.arc, asked.leeways)
                 self._round_trip += (waited - self._round_trip) / 4
-                self._hesitancy = 1.0
+                self._boldness = 1.0
         elif waited > VOTE_TIMEOUT:
             self.withdraw()
-            self._hesitancy = max(self._hesitancy / 2, 0.1)
+            self._boldness = max(self._boldness / 2, LEAST_BOLDNESS)
             self.hindrance = "the other drones do not grant its way"
 
     def withdraw(self) -> None:
@@ -89,10 +96,10 @@ class Navigator:
         self._course.halt(self._course.stopping_arc(run_on), then)
 
     def top_speed(self, run_on: RunOn) -> float:
-        """Under a radio range: the speed whose run-on, and next extension, fit in a claim's reach."""
+        """Under a radio range: the speed whose run-on and next extension fit in the longest claim."""
         if self._context.crew.earshot is None:
             return math.inf
-        return RunOn(run_on.delay + HEARING_TIME + 3 * TURN, run_on.braking).speed(self._reach(0.0))
+        return RunOn(run_on.delay + HEARING_TIME + 3 * TURN, run_on.braking).speed(self._furthest(0.0))
 
     def watch(self, claim: Claim) -> None:
         """Brake for whatever has come into the granted path."""
@@ -103,12 +110,12 @@ class Navigator:
             or course.stopping_arc(None) >= course.ahead + course.reference.along
         ):
             return
-        danger = context.hazards.fixed_in_way(claim.held, context.clearance) or self._overlapping(claim)
+        danger = context.fixed_in_way(claim.held) or self._overlapping(claim)
         if danger is None and course.leg.purpose is not Purpose.FLEE:
             stop = course.leg.path.at(course.stopping_arc(None))
             # With the stop itself in its way, the drone does better to fly on through.
-            if not context.hazards.moving_in_way((stop,), context.clearance, context.clock, 0.5):
-                danger = context.hazards.moving_in_way(claim.held, context.clearance, context.clock, 0.5)
+            if not context.moving_in_way((stop,), imminent=True):
+                danger = context.moving_in_way(claim.held, imminent=True)
         if danger is not None:
             context.outbox.tell("replan", f"braking for {danger}")
             self.halt(None)
@@ -135,25 +142,27 @@ class Navigator:
         end, blocker = self._free_until(claim, leg, start, end)
         if blocker is None or end - start >= SHORTEST_EXTENSION:
             at_least = start + CRAWL - self._course.ahead
-            self._want(leg, start, *self._elbow_room(claim, leg, run_on).beside(start, end, at_least))
+            self._want(leg, start, *self._leeway_finder(claim, leg, run_on).beside(start, end, at_least))
         elif self.standoff.wants_detour(blocker, leg, resting=self._course.ahead < SHORTEST_EXTENSION):
             self._find_way(leg, start, f"drone {blocker}", blocker)
         else:
             self.hindrance = f"drone {blocker} is in the way"
 
     def _length_to_ask(self, leg: Leg, run_on: RunOn) -> float:
+        """0 while the claim covers the run-on at full speed, and the flight until two more grants."""
         speed = min(leg.speed, self.top_speed(run_on))
         lacking = (
             run_on.distance(speed, ACCELERATION) + speed * (2 * self._round_trip + TURN) - self._course.ahead
         )
         if lacking <= 0:
             return 0.0
-        length = (lacking + speed * LEAD_TIME) * self._hesitancy
+        length = (lacking + speed * LEAD_TIME) * self._boldness
         return min(
-            length, self._reach(speed) - self._course.ahead - self._course.reference.along + self._course.tail
+            length,
+            self._furthest(speed) - self._course.ahead - self._course.reference.along + self._course.tail,
         )
 
-    def _reach(self, speed: float) -> float:
+    def _furthest(self, speed: float) -> float:
         """How far from the drone its claimed path may go, so that all who could meet it hear of it."""
         earshot, claim = self._context.crew.earshot, self._context.crew.airspace.claim
         if earshot is None or claim is None:
@@ -162,10 +171,10 @@ class Navigator:
 
     def _hazard(self, leg: Leg, piece: tuple[Point, ...]) -> str | None:
         context = self._context
-        fixed = context.hazards.fixed_in_way(piece, context.clearance)
+        fixed = context.fixed_in_way(piece)
         if fixed is not None or leg.purpose is Purpose.FLEE:
             return fixed
-        return context.hazards.moving_in_way(piece, context.clearance, context.clock, 1.0)
+        return context.moving_in_way(piece)
 
     def _free_until(self, claim: Claim, leg: Leg, start: float, end: float) -> tuple[float, int | None]:
         """How far towards `end` no claim and no earlier turn is in the way, and whose is."""
@@ -194,10 +203,10 @@ class Navigator:
                     return f"drone {drone}, which is too close"
         return None
 
-    def _elbow_room(self, claim: Claim, leg: Leg, run_on: RunOn) -> ElbowRoom:
+    def _leeway_finder(self, claim: Claim, leg: Leg, run_on: RunOn) -> LeewayFinder:
         context, crew = self._context, self._context.crew
         world, radius = context.world, claim.radius + BUFFER
-        reach = self._reach(min(leg.speed, self.top_speed(run_on)))
+        furthest = self._furthest(min(leg.speed, self.top_speed(run_on)))
 
         def overlaps(line: tuple[Point, ...], fixed: bool) -> bool:
             probe = Claim(line, radius)
@@ -210,15 +219,17 @@ class Navigator:
 
         def is_clear(line: tuple[Point, ...]) -> bool:
             return (
-                all(math.dist(claim.held[0], point) <= reach for point in line)
+                all(math.dist(claim.held[0], point) <= furthest for point in line)
                 and all(world.clear(a, b) for a, b in pairwise(line))
                 and not overlaps(line, fixed=True)
                 and self._hazard(leg, line) is None
             )
 
-        room = context.margins.tracking / 2
-        return ElbowRoom(
-            leg.path, leg.speed, run_on, room, claim.radius, is_clear, lambda line: not overlaps(line, False)
+        def is_vacant(line: tuple[Point, ...]) -> bool:
+            return not overlaps(line, fixed=False)
+
+        return LeewayFinder(
+            leg.path, leg.speed, run_on, context.margins.room, claim.radius, is_clear, is_vacant
         )
 
     def _want(self, leg: Leg, start: float, end: float, leeways: dict[int, Leeway]) -> None:

@@ -1,12 +1,9 @@
 """What an agent's parts have to say during one step."""
 
 from dataclasses import replace
-from typing import Literal
 
-from mavlink_bridge.state import Land, TakeOff
-from onboard.agent.io import Memory, Notice, Outputs, Status
+from onboard.agent.io import Demand, Memory, Notice, NoticeKind, Outputs, Status
 from onboard.agent.requests import Request
-from onboard.control.motion import Setpoint
 from onboard.fleet import wire
 from onboard.fleet.messages import Message
 from onboard.mission.model import Action, Mission
@@ -33,21 +30,13 @@ class Outbox:
     def act(self, actions: tuple[Action, ...]) -> None:
         self._actions += actions
 
-    def tell(
-        self,
-        kind: Literal["progress", "done", "replan", "trouble", "refusal"],
-        text: str,
-        task: str | None = None,
-    ) -> None:
+    def tell(self, kind: NoticeKind, text: str, task: str | None = None) -> None:
         self._notices.append(Notice(kind, text, task))
 
     def empty_into(
-        self,
-        status: Status,
-        demand: TakeOff | Setpoint | Land | None,
-        memory: Memory | None,
-        mission: Mission | None,
+        self, status: Status, demand: Demand | None, memory: Memory | None, mission: Mission | None
     ) -> Outputs:
+        """The step's outputs: these, with all that was said since the last step."""
         outputs = Outputs(
             status,
             demand,

@@ -14,6 +14,8 @@ from onboard.mission.model import Point
 
 RETRY = 1.0
 """Seconds before a way is looked for again. Up to as much again is added, by id, to break ties."""
+GOLDEN_FRACTION = 0.618
+"""Its multiples spread evenly between 0 and 1."""
 
 
 class Pathfinder:
@@ -41,7 +43,7 @@ class Pathfinder:
         """Look for a way from `start`, the frontier, to the leg's goal; round `blocker` too, if given."""
         context = self._context
         if leg.purpose is Purpose.LINE:
-            passing = context.hazards.moving_in_way(leg.path.points, context.clearance, context.clock, 1.0)
+            passing = context.moving_in_way(leg.path.points)
             self.failure, self.lasting = f"{cause} is on the line", passing is None
             return
         if context.now < self._rest_until:
@@ -66,7 +68,7 @@ class Pathfinder:
         self._asked, self.failure = None, answer.failure
         self.lasting = answer.failure is not None and not answer.temporary
         if answer.failure is not None or self._cause is not None:
-            self._rest_until = context.now + RETRY * (1 + context.me * 0.618 % 1)
+            self._rest_until = context.now + RETRY * (1 + context.me * GOLDEN_FRACTION % 1)
         if answer.failure is None:
             self._course.reroute(answer.routes[0])
             if self._cause is not None:

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from onboard.agent.refuge import find_refuge
 from onboard.agent.requests import Answer, Request
+from onboard.agent.situation import fixed_obstacles
 from onboard.errors import InputError
-from onboard.mission.model import STILL, Mission, Shape
+from onboard.mission.model import Mission, Shape
 from onboard.planning.pipeline import solve
 from onboard.planning.result import Plan, Route
 from onboard.world.moving import swept
@@ -35,10 +36,9 @@ class Planner:
 
     def _world(self, mission: Mission, margin: float) -> World:
         """Reading a map takes long, so a world is kept while what it is made of stays the same."""
-        fixed = tuple(obstacle for obstacle in mission.obstacles if obstacle.velocity == STILL)
         moving_parts = dict.fromkeys(("drones", "tasks", "meetings", "slots", "rally"), ())
         key = (
-            mission.model_copy(update={**moving_parts, "obstacles": fixed}),
+            mission.model_copy(update={**moving_parts, "obstacles": fixed_obstacles(mission)}),
             mission.ground,
             round(margin, 4),
         )

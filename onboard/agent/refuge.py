@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from onboard.agent.requests import Passing
+from onboard.control.motion import displaced
 from onboard.control.reference import DESCENT
 from onboard.mission.model import Point, Shape
 from onboard.world.moving import distance_to, moved
@@ -44,7 +45,7 @@ def find_refuge(
                     return place
                 if best is None or miss > best[0]:
                     best = miss, place
-    return best and best[1]
+    return None if best is None else best[1]
 
 
 def _around(centre: Point, distance: float) -> Iterator[Point]:
@@ -65,6 +66,6 @@ def _closest(passing: Sequence[Passing], start: Point, end: Point, speed: float)
     seconds = max(math.dist(start, end) / (PACE * speed), abs(end[2] - start[2]) / DESCENT)
     closest = math.inf
     for obstacle, delay in product((p.obstacle for p in passing), STARTING_DELAYS):
-        e, n, u = (x - v * seconds for x, v in zip(end, obstacle.velocity, strict=True))
-        closest = min(closest, distance_to(moved(obstacle, delay), start, (e, n, u)))
+        relative_end = displaced(end, obstacle.velocity, -seconds)
+        closest = min(closest, distance_to(moved(obstacle, delay), start, relative_end))
     return closest

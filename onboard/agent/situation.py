@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from onboard.agent.context import listing, speed_of
 from onboard.agent.meetings import to_plan
+from onboard.control.motion import displaced
 from onboard.fleet.messages import Flag, Report
 from onboard.mission.model import STILL, Drone, Mission, Obstacle, Point, Task
 from onboard.world.moving import moved
@@ -16,8 +17,7 @@ def carried(task: Task, seconds: float) -> Task:
     """The task where it is after that long."""
     if task.velocity == STILL or task.at is None:
         return task
-    (e, n, u), (ve, vn, vu) = task.at, task.velocity
-    return task.model_copy(update={"at": (e + ve * seconds, n + vn * seconds, u + vu * seconds)})
+    return task.model_copy(update={"at": displaced(task.at, task.velocity, seconds)})
 
 
 def fleet_mission(
@@ -34,7 +34,7 @@ def fleet_mission(
     update = {
         "drones": tuple(_drone(mission, drone, reports[drone], pace) for drone in sorted(reports)),
         "tasks": tuple(carried(task, clock) for task in tasks),
-        "obstacles": (*_fixed(mission), *obstacles),
+        "obstacles": (*fixed_obstacles(mission), *obstacles),
         "meetings": tuple(meeting for meeting in meetings if meeting is not None),
     }
     return mission.model_copy(update=update)
@@ -44,11 +44,16 @@ def solo_mission(mission: Mission, me: int, start: Point, goal: Point, home: Poi
     """Only to get one drone from `start` to `goal`, and to land there or not."""
     speed = speed_of(mission, me)
     drone = Drone(id=me, start=start, speed=speed, goal=None if lands else goal, home=goal if lands else home)
-    update = {"drones": (drone,), "obstacles": _fixed(mission), "finish": "return", "strategy": "auto"}
+    update = {
+        "drones": (drone,),
+        "obstacles": fixed_obstacles(mission),
+        "finish": "return",
+        "strategy": "auto",
+    }
     return mission.model_copy(update=update | dict.fromkeys(("tasks", "slots", "meetings", "rally"), ()))
 
 
-def _fixed(mission: Mission) -> tuple[Obstacle, ...]:
+def fixed_obstacles(mission: Mission) -> tuple[Obstacle, ...]:
     return tuple(obstacle for obstacle in mission.obstacles if obstacle.velocity == STILL)
 
 
@@ -60,7 +65,7 @@ def _drone(mission: Mission, drone: int, report: Report, pace: float) -> Drone:
         id=drone,
         start=report.anchor,
         speed=speed_of(mission, drone) * pace,
-        goal=listed and listed.goal,
+        goal=None if listed is None else listed.goal,
         endurance=None if report.endurance is None else max(report.endurance * ENDURANCE_SHARE, 1.0),
         home=(report.home[0], report.home[1], level),
     )

@@ -19,6 +19,8 @@ from onboard.mission.model import STILL
 
 IDLE_AFTER = 2.0
 """Seconds without progress after which others should not count on this drone moving."""
+SIGHTING_TURNS = 2
+"""Sightings go out once in this many turns, to keep within the radio budget."""
 STAND_DOWN, STAND_BY = 3.0, 60.0
 """Seconds after the fleet has settled that a landed drone drops its consent: with all done, and with not."""
 
@@ -56,6 +58,7 @@ class Sortie:
 
     @property
     def settled(self) -> bool:
+        """Whether it has nothing left to do, or can do no more until something changes."""
         airman = self.airman
         if airman.in_control and airman.flight is None:
             return False
@@ -75,7 +78,7 @@ class Sortie:
         was_leaderless = is_leaderless(context.mission)
         context.mission, context.ledger = briefing.mission, Ledger([task.id for task in tasks], done)
         context.hazards.brief(briefing.mission)
-        context.briefing = version
+        context.version = version
         if is_leaderless(context.mission) != was_leaderless:
             self.tasking, self.airman.needs_legs = tasking_for(context, self.airman), True
 
@@ -83,7 +86,7 @@ class Sortie:
         context = self.context
         match message:
             case State(sortie=self.id) if context.crew.hear(context.now, message):
-                if message.briefing.version == context.briefing:
+                if message.briefing.version == context.version:
                     context.ledger.merge(message.page)
                 if message.report.clock is not None:
                     self._begin(context.now - message.report.clock)
@@ -101,6 +104,7 @@ class Sortie:
             self.airman.flight.pathfinder.take(answer)
 
     def observe(self, vehicle: VehicleState | None) -> None:
+        """Each step. The mission's clock starts with the first consent, or from the journalled GPS time."""
         self.airman.observe(vehicle)
         context = self.context
         if vehicle is None:
@@ -130,7 +134,7 @@ class Sortie:
         page = context.ledger.next_page()
         context.outbox.send(State(self.id, crew.airspace.announce(), briefing, holding, page, report))
         context.outbox.send(*(AllocationChunk(self.id, chunk) for chunk in chunks), *crew.hearsay(self.id))
-        if crew.airspace.stamp.number % 2 and (sightings := context.hazards.to_share()):
+        if crew.airspace.stamp.number % SIGHTING_TURNS == 1 and (sightings := context.hazards.to_share()):
             context.outbox.send(Sightings(self.id, sightings))
 
     def _begin(self, began: float) -> None:
@@ -177,11 +181,12 @@ class Sortie:
         crew, airman = self.context.crew, self.airman
         down = airman.helm.landing or (airman.vehicle is not None and airman.vehicle.on_ground)
         wants_plan = airman.flight is not None and airman.flight.wants_plan and self.tasking.is_current
-        return Flag(
-            Flag.GROUNDED * (down and airman.helm.launch is None)
-            | Flag.VOTING * crew.airspace.may_vote
-            | Flag.QUORATE * crew.quorate
-            | Flag.IDLE * (airman.finished or airman.stalled > IDLE_AFTER)
-            | Flag.WANTS_PLAN * wants_plan
-            | Flag.SETTLED * self.settled
-        )
+        raised = {
+            Flag.GROUNDED: down and airman.helm.launch is None,
+            Flag.VOTING: crew.airspace.may_vote,
+            Flag.QUORATE: crew.quorate,
+            Flag.IDLE: airman.finished or airman.stalled > IDLE_AFTER,
+            Flag.WANTS_PLAN: wants_plan,
+            Flag.SETTLED: self.settled,
+        }
+        return Flag(sum(flag for flag, is_raised in raised.items() if is_raised))

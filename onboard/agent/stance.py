@@ -6,6 +6,7 @@ from onboard.agent.context import Context
 from onboard.agent.course import Course
 from onboard.agent.io import VehicleState
 from onboard.agent.margins import PLANNING_SLACK
+from onboard.control.motion import displaced
 from onboard.control.polyline import Polyline
 from onboard.mission.model import Point
 
@@ -66,8 +67,8 @@ class Stance:
         if off > context.margins.tracking:
             # Somebody else is flying it. The best that the others can do is to avoid where it is heading.
             seconds = vehicle.run_on.distance(speed) / max(speed, AT_REST)
-            e, n, u = (p + v * seconds for p, v in zip(motion.position, motion.velocity, strict=True))
-            context.crew.airspace.stand((motion.position, (e, n, u)), self._radius())
+            heading_for = displaced(motion.position, motion.velocity, seconds)
+            context.crew.airspace.stand((motion.position, heading_for), self._radius())
         return None
 
     def unsettle(self) -> None:

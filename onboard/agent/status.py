@@ -1,7 +1,6 @@
 """What a drone tells the operator about itself."""
 
 from mavlink_bridge.state import Phase
-from onboard.agent.airman import Airman
 from onboard.agent.io import Status
 from onboard.agent.outbox import Outbox
 from onboard.agent.sortie import Sortie
@@ -11,9 +10,10 @@ from onboard.planning.result import Undone
 BLOCKED_AFTER = 3.0
 """Seconds without progress before the operator is told."""
 MOST_NAMED = 3
+"""Undone tasks announced at once. The autopilot passes on only a few lines a second."""
 
 
-class Herald:
+class Announcer:
     """Words a sortie's state, and announces trouble once each time that it begins."""
 
     def __init__(self, outbox: Outbox) -> None:
@@ -23,12 +23,12 @@ class Herald:
 
     def status(self, sortie: Sortie, digest: str, confirmed: tuple[int, ...]) -> Status:
         context, airman = sortie.context, sortie.airman
-        state, undone, claim = _state(airman, sortie), _undone(sortie), context.crew.airspace.claim
+        state, undone, claim = _state(sortie), _undone(sortie), context.crew.airspace.claim
         if state != self._state and state in ("no majority", "stuck"):
             self._outbox.tell("trouble", f"waiting: {airman.hindrance}")
         if state != self._state and state == "struck":
             self._outbox.tell("trouble", "struck from the roster; the others no longer keep clear. Land it")
-        if undone != self._undone and context.crew.leads():
+        if undone != self._undone and context.crew.allocates():
             news = [row for row in undone if row not in self._undone]
             for row in news[:MOST_NAMED]:
                 self._outbox.tell("trouble", f"{row.task} cannot be done: {row.reason}", row.task)
@@ -49,7 +49,8 @@ class Herald:
         )
 
 
-def _state(airman: Airman, sortie: Sortie) -> str:
+def _state(sortie: Sortie) -> str:
+    airman = sortie.airman
     vehicle, crew = airman.vehicle, sortie.context.crew
     if crew.me in crew.airspace.struck:
         return "struck"

@@ -14,6 +14,11 @@ HORIZON = 20
 """Periods that the NMPC looks ahead."""
 
 
+def displaced(point: Point, vector: Point, times: float) -> Point:
+    """`point` + `vector` x `times`."""
+    return point[0] + vector[0] * times, point[1] + vector[1] * times, point[2] + vector[2] * times
+
+
 @dataclass(frozen=True)
 class Motion:
     """The autopilot's estimate."""

@@ -25,6 +25,8 @@ CREEP = 0.1
 """m/s. The slowest that it approaches a stop, so that it gets there."""
 USUAL_LAG = 0.2
 """Seconds by which a drone may trail the reference before the reference waits for it."""
+RUN_ON_SHARE = 0.5
+"""Of the margin by which a drone may stray: room for the run-on. The rest is kept for the tracking error."""
 CATCH_UP = 0.8
 """Per second: the speed added for each metre that it is behind its pace."""
 
@@ -45,7 +47,7 @@ class Bounds:
     """The arc at which the claim on this path ends; not before `stop`."""
     speed: float
     margin: float
-    """How far the drone may stray. Half is kept for the tracking error, and half is room for the run-on."""
+    """How far the drone may stray."""
     run_on: RunOn
     pace: Pace | None = None
     leeways: Mapping[int, Leeway] = field(default_factory=dict)
@@ -124,7 +126,7 @@ class _SegmentLimits:
         self.direction = path.directions[segment]
         self.begins, self.bend = path.arcs[segment], path.arcs[min(segment + 1, len(path.arcs) - 1)]
         self.slope_speed = slope_speed(self.direction[2])
-        self._room = bounds.margin / 2
+        self._room = RUN_ON_SHARE * bounds.margin
         self._leeway = bounds.leeways.get(segment, NO_LEEWAY)
         self._straight = min(_straight_until(path, segment, self._room), bounds.granted + self._room)
         # The bend itself is taken no faster with a spur than without.

@@ -1,4 +1,4 @@
-"""Who is in touch, who leads, and what to pass on about those who are silent.
+"""Who is in touch, who allocates, and what to pass on about those who are silent.
 
 Everything here rests on time-outs, so it decides only progress. Separation rests on `Airspace` alone,
 except under a declared radio range, where the voters are whoever is heard.
@@ -20,6 +20,7 @@ ROUND_TRIP_TURNS = 35
 HEARING_TIME = 2.0
 """Seconds within which drones in a declared radio range are assumed to hear each other."""
 HEARSAY_TURNS = 5
+"""A silent drone's claim is passed on once in this many turns."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ class Crew:
         self.me = me
         self.roster = roster
         self.earshot = earshot
-        self._quorum = Majority(me, roster) if earshot is None else Neighbours()
+        self._neighbours = Neighbours()
+        self._quorum = Majority(me, roster) if earshot is None else self._neighbours
         self.airspace = Airspace(me, boot, self._quorum)
         self.in_touch: dict[int, State] = {}
         """The peers that we hear and that hear us."""
@@ -54,8 +56,8 @@ class Crew:
     def hear(self, now: float, state: State) -> bool:
         """False if it is no news."""
         drone = state.bulletin.drone
-        if isinstance(self._quorum, Neighbours) and self._quorum.in_range is not None:
-            self._quorum.in_range |= {drone} - self.airspace.struck
+        if self._neighbours.in_range is not None:
+            self._neighbours.in_range |= {drone} - self.airspace.struck
         if not self.airspace.hear(state.bulletin):
             return False
         self._peers[drone] = Peer(state, now)
@@ -66,10 +68,10 @@ class Crew:
         self._peers = {
             drone: peer for drone, peer in self._peers.items() if drone not in self.airspace.struck
         }
-        if self.earshot is not None and isinstance(self._quorum, Neighbours):
+        if self.earshot is not None:
             self._forget_the_departed(now, self.earshot)
             near = frozenset(d for d, peer in self._peers.items() if now - peer.heard_at < HEARING_TIME)
-            self._quorum.in_range = near if now - self._born >= HEARING_TIME else None
+            self._neighbours.in_range = near if now - self._born >= HEARING_TIME else None
         self.in_touch = {drone: peer.state for drone, peer in self._peers.items() if self._answers(now, peer)}
         voters = {drone for drone, state in self.in_touch.items() if Flag.VOTING in state.report.flags}
         self.quorate = self._quorum.carries(voters | {self.me} if self.airspace.may_vote else voters)
@@ -79,7 +81,7 @@ class Crew:
         state = self.in_touch.get(drone)
         return state.report if state else None
 
-    def leads(self) -> bool:
+    def allocates(self) -> bool:
         """Whether this is the lowest id among the voters of a majority."""
         able = Flag.VOTING | Flag.QUORATE
         outranked = any(
@@ -99,6 +101,7 @@ class Crew:
         return [Hearsay(sortie, drone, self.airspace.others[drone])]
 
     def _answers(self, now: float, peer: Peer) -> bool:
+        """Whether we have heard it lately, and it has heard us."""
         reply = peer.state.bulletin.replies.get(self.me)
         boot, number = self.airspace.stamp
         fresh = (

@@ -15,17 +15,17 @@ PATIENCE = 15
 
 
 class Version(NamedTuple):
-    """The greater wins. Two authors can pick the same count; the checksum then decides for everyone."""
+    """The greater wins. Two authors can pick the same revision; the checksum then decides for everyone."""
 
-    count_: int
+    revision: int
     checksum: int
 
 
 NOTHING = Version(0, 0)
 
 
-def version_of(count: int, data: bytes) -> Version:
-    return Version(count, zlib.crc32(data))
+def version_of(revision: int, data: bytes) -> Version:
+    return Version(revision, zlib.crc32(data))
 
 
 class Holding(NamedTuple):
@@ -58,7 +58,7 @@ class Document:
 
     def publish(self, data: bytes) -> None:
         """Make `data` the newest version."""
-        self.adopt(version_of(self.newest.count_ + 1, data), data)
+        self.adopt(version_of(self.newest.revision + 1, data), data)
 
     def adopt(self, version: Version, data: bytes) -> None:
         self.version, self.data = version, data
@@ -85,16 +85,16 @@ class Document:
         self._parts = {}
         return data if zlib.crc32(data) == chunk.version.checksum else None
 
-    def turn(self, peers: Mapping[int, Holding], sole_sender: bool = False) -> list[Chunk]:
+    def turn(self, peers: Mapping[int, Holding], regardless: bool = False) -> list[Chunk]:
         """Compare copies with the peers in touch, and give the chunks to send now.
 
         Of those who have the document the lowest id sends. Where not all hear each other that cannot
-        be relied on, and `sole_sender` makes this drone send regardless.
+        be relied on, and `regardless` makes this drone send anyway.
         """
         self._follow(max([self.version, *(holding.version for holding in peers.values())]))
         lacking = [holding for holding in peers.values() if holding.version < self.version]
         outranked = any(peer < self._me and held.version >= self.version for peer, held in peers.items())
-        return self._serve(lacking) if lacking and (sole_sender or not outranked) else []
+        return self._serve(lacking) if lacking and (regardless or not outranked) else []
 
     def _follow(self, best: Version) -> None:
         """Aim for the best version on offer, and in the end give up on a better one that has gone."""

@@ -21,6 +21,7 @@ class Mode(IntEnum):
 
 class Flag(IntFlag):
     GROUNDED = 1
+    """It is on the ground, or its autopilot is landing it."""
     VOTING = 2
     QUORATE = 4
     """It is in touch with enough voters to be granted airspace."""
@@ -29,6 +30,7 @@ class Flag(IntFlag):
     WANTS_PLAN = 16
     """It cannot carry out the allocation that it holds."""
     SETTLED = 32
+    """It has nothing left to do, or can do no more until something changes."""
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,7 @@ from onboard.mission.model import Obstacle
 PROTOCOL = 1
 _STATE, _UNBRIEFED, _BRIEFING, _ALLOCATION, _HEARSAY, _SIGHTINGS = range(6)
 _REPORT = "BB3f3fffffBH"
+"""The fields of `Report` in order, but for `swaps`. None goes as NaN, but as 0 for the blocker."""
 _NO_TASK = 0xFFFF
 _NEW_COLUMN = 0xFF
 
@@ -212,15 +213,15 @@ def _read_claim(reader: _Reader) -> Claim | None:
 
 
 def _read_holding(reader: _Reader) -> Holding:
-    count, checksum, lacking = reader.take("II?")
-    return Holding(Version(count, checksum), *(reader.take("HI") if lacking else ()))
+    revision, checksum, lacking = reader.take("II?")
+    return Holding(Version(revision, checksum), *(reader.take("HI") if lacking else ()))
 
 
 def _read_chunk(reader: _Reader) -> Chunk:
-    count, checksum, index, total = reader.take("IIHH")
+    revision, checksum, index, total = reader.take("IIHH")
     if index >= total:
         raise ValueError("no such chunk")
-    return Chunk(Version(count, checksum), index, total, reader.blob())
+    return Chunk(Version(revision, checksum), index, total, reader.blob())
 
 
 def _read_hearsay(reader: _Reader) -> Hearsay:

@@ -3,11 +3,10 @@
 from typing import Protocol
 
 from mavlink_bridge.events import RangeScan, Traffic
-from mavlink_bridge.state import Land, TakeOff
 from mavlink_bridge.vehicle import Vehicle
 from onboard.agent.agent import Agent
-from onboard.agent.io import Inputs, Outputs
-from onboard.control.motion import PERIOD, Setpoint
+from onboard.agent.io import Demand, Inputs, Outputs
+from onboard.control.motion import PERIOD
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Drone, Mission, Point
 from onboard.service.companion import Companion
@@ -53,7 +52,7 @@ class FastAircraft:
         self._senses = Senses(mission.simulation)
         self._sensing: Sensing | None = None
         self._agent: Agent | None = None
-        self._demand: TakeOff | Setpoint | Land | None = None
+        self._demand: Demand | None = None
         self._time = 0.0
 
     @property

@@ -4,8 +4,8 @@ import math
 import random
 
 from mavlink_bridge.state import Land, Phase, RunOn, TakeOff
-from onboard.agent.io import VehicleState
-from onboard.control.motion import Motion, Setpoint
+from onboard.agent.io import Demand, VehicleState
+from onboard.control.motion import Motion, Setpoint, displaced
 from onboard.mission.model import STILL, Point, Simulation
 
 SPOOL_UP = 2.0
@@ -59,7 +59,7 @@ class PointMass:
         self._time = self._phase_began = 0.0
 
     def state(self, gps_time: float) -> VehicleState:
-        estimate = _moved(self.position, self._drift.at(self._time), 1.0)
+        estimate = displaced(self.position, self._drift.at(self._time), 1.0)
         on_ground = self.position[2] <= self._ground and self._phase is not Phase.FLYING
         motion = Motion(estimate, self._velocity)
         return VehicleState(
@@ -73,7 +73,7 @@ class PointMass:
         elif not given and self._phase not in (Phase.READY, Phase.LANDING, Phase.OVERRIDDEN):
             self._enter(Phase.OVERRIDDEN)
 
-    def advance(self, seconds: float, demand: TakeOff | Setpoint | Land | None) -> None:
+    def advance(self, seconds: float, demand: Demand | None) -> None:
         if self._phase is Phase.READY and isinstance(demand, TakeOff) and self._consent:
             self._enter(Phase.LAUNCHING)
         elif self._phase is Phase.LAUNCHING and demand is None and self.position[2] <= self._ground:
@@ -108,12 +108,14 @@ class PointMass:
             self._enter(Phase.READY)
 
     def _follow(self, seconds: float, setpoint: Setpoint) -> None:
-        aim = _moved(
-            _moved(setpoint.position, self._drift.at(self._time), -1.0), self._gust.at(self._time), 1.0
+        aim = displaced(
+            displaced(setpoint.position, self._drift.at(self._time), -1.0), self._gust.at(self._time), 1.0
         )
-        gap = _moved(aim, self.position, -1.0)
+        gap = displaced(aim, self.position, -1.0)
         rate = min(1 / seconds, CORRECTION / max(math.hypot(*gap), 1e-9))
-        self._move(seconds, _moved(_moved(setpoint.velocity, setpoint.acceleration, seconds / 2), gap, rate))
+        self._move(
+            seconds, displaced(displaced(setpoint.velocity, setpoint.acceleration, seconds / 2), gap, rate)
+        )
 
     def _coast(self, seconds: float) -> None:
         """The whole of the run-on that it declares. On a slope it levels off as early as it may."""
@@ -122,15 +124,11 @@ class PointMass:
         if math.hypot(east, north) > STANDING and since > self._run_on.vertical:
             self._velocity = east, north, 0.0
         if speed and since > self._run_on.delay:
-            self._velocity = _moved(
+            self._velocity = displaced(
                 STILL, self._velocity, max(speed - self._run_on.braking * seconds, 0.0) / speed
             )
         self._move(seconds, self._velocity)
 
     def _move(self, seconds: float, velocity: Point) -> None:
-        east, north, up = _moved(self.position, velocity, seconds)
+        east, north, up = displaced(self.position, velocity, seconds)
         self.position, self._velocity = (east, north, max(up, self._ground)), velocity
-
-
-def _moved(point: Point, vector: Point, times: float) -> Point:
-    return point[0] + vector[0] * times, point[1] + vector[1] * times, point[2] + vector[2] * times

@@ -1,6 +1,7 @@
 """Sharing out the work. Every drone can; the lowest id in the majority does."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 from onboard.agent.context import Context
@@ -44,11 +45,12 @@ class _Pending:
     """All but what the planner will add."""
     roll: _Roll
     attempt: int
+    """Which of `MEETING_PACES` it is at."""
     optional: bool
     """Nothing is wrong with the running plan, so this one is used only if it shares the work differently."""
 
 
-class Leader:
+class Allocator:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._pending: _Pending | None = None
@@ -56,6 +58,7 @@ class Leader:
         self._planned_at = self._looked_at = -math.inf
         self._rest = SHORTEST_REST
         self._done = 0
+        """How many tasks were done when `_rest` was last reset."""
         self._tracked: TrackedBound | None = None
 
     def turn(self, mine: Report, running: Allocation | None, version: Version) -> Allocation | None:
@@ -63,17 +66,17 @@ class Leader:
         context = self._context
         peers = context.crew.in_touch.values()
         behind = any(
-            state.allocation.version > version or state.briefing.version > context.briefing for state in peers
+            state.allocation.version > version or state.briefing.version > context.version for state in peers
         )
-        if self._pending is not None or behind or context.began is None or not context.crew.leads():
+        if self._pending is not None or behind or context.began is None or not context.crew.allocates():
             self._changed_at = None
             return None
         roll = self._call_roll(mine, running)
         if not roll.working and mine.mode == Mode.PAUSED:
             return None
-        change = _change(running, roll, context.briefing) or self._orphan(running, roll)
+        change = _change(running, roll, context.version) or self._orphan(running, roll)
         cause = self._settled(change, running, roll) or self._complaint(roll, version)
-        if cause is None and not self._recedes(running, roll):
+        if cause is None and not self._should_look_again(running, roll):
             return None
         if cause is not None:
             context.outbox.tell("replan" if running else "progress", f"planning: {cause}")
@@ -96,8 +99,7 @@ class Leader:
             return replace(
                 draft, undone=tuple(Undone(task, answer.failure) for task in self._context.ledger.open)
             )
-        missed = any(row.task.startswith("meeting") for row in answer.undone)
-        if missed and pending.attempt + 1 < len(MEETING_PACES):
+        if _misses_a_meeting(answer) and pending.attempt + 1 < len(MEETING_PACES):
             return self._plan(pending.roll, running, pending.attempt + 1, optional=False)
         self._tracked = answer.tracked
         routes = draft.routes | {route.drone: route for route in answer.routes}
@@ -115,8 +117,8 @@ class Leader:
         margin = max(report.margin for report in (working or reports).values())
         return _Roll(working, frozenset(known - working.keys() - leaving), apart, retired, margin)
 
-    def _recedes(self, running: Allocation | None, roll: _Roll) -> bool:
-        """Whether it is time to look again, unprompted: under `drmamp`, and while any task is on the move."""
+    def _should_look_again(self, running: Allocation | None, roll: _Roll) -> bool:
+        """The receding horizon: under `drmamp`, and while any task is on the move, it plans unprompted."""
         context, mission = self._context, self._context.mission
         if (
             running is None
@@ -139,15 +141,18 @@ class Leader:
         return next((f"no drone has task {task}" for task in orphans), None)
 
     def _settled(self, change: str | None, running: Allocation | None, roll: _Roll) -> str | None:
+        """The change, once it has lasted. The first plan need not wait if every drone is ready."""
         now = self._context.now
         if change is None:
             self._changed_at = None
-        elif self._changed_at is None:
+            return None
+        if self._changed_at is None:
             self._changed_at = now
         everyone_ready = running is None and not roll.avoided
-        return change if everyone_ready or now - (self._changed_at or now) >= SETTLING else None
+        return change if everyone_ready or now - self._changed_at >= SETTLING else None
 
     def _complaint(self, roll: _Roll, version: Version) -> str | None:
+        """That a drone with this version of the allocation asks for another, if it is time to listen."""
         context = self._context
         if len(context.ledger.done) > self._done:
             self._done, self._rest = len(context.ledger.done), SHORTEST_REST
@@ -169,7 +174,7 @@ class Leader:
         kept = {drone: running.routes[drone] for drone in roll.apart} if running else {}
         tasks, undone = self._to_share(roll, kept)
         margin = roll.margin + PLANNING_SLACK
-        draft = Allocation(context.briefing, epoch, margin, roll.avoided, roll.apart, kept, tuple(undone))
+        draft = Allocation(context.version, epoch, margin, roll.avoided, roll.apart, kept, tuple(undone))
         if not roll.working:
             return draft
         pace = MEETING_PACES[attempt] if mission.meetings else 1.0
@@ -201,6 +206,10 @@ class Leader:
             else:
                 tasks.append(task)
         return tasks, undone
+
+
+def _misses_a_meeting(answer: Answer) -> bool:
+    return any(re.fullmatch(r"meeting \d+", row.task) for row in answer.undone)
 
 
 def _shares_differently(answer: Answer, running: Allocation) -> bool:

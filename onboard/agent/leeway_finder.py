@@ -19,7 +19,7 @@ Test = Callable[[tuple[Point, ...]], bool]
 
 
 @dataclass(frozen=True)
-class ElbowRoom:
+class LeewayFinder:
     path: Polyline
     speed: float
     run_on: RunOn
