@@ -9,15 +9,21 @@ ARM_CC ?= aarch64-linux-gnu-gcc
 DRONE_PYTHON ?= 3.11
 BUNDLE := dist/covey-aarch64-python$(DRONE_PYTHON)
 
-.PHONY: demo test test-all bench lint format build sitl wheel-aarch64 bundle tools clean
+# Compiling every dependency takes minutes, so pip leaves it to Python, which must be free to keep the result.
+INSTALL := $(BIN)/pip install --quiet --no-compile --editable
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-rust test-all bench lint lint-python lint-rust format build sitl wheel-aarch64 bundle tools clean
 
 demo: build
 	$(BIN)/covey sim examples/demo.plan --drones 3 --out out
 
-test: build
-	cargo test --locked -p covey-core
+test: build test-rust
 	$(BIN)/pytest -n auto -m "not slow and not realtime"
 	$(BIN)/pytest -m "realtime and not slow"
+
+test-rust: | tools
+	cargo test --locked -p covey-core
 
 test-all: test
 	$(BIN)/pytest -m slow
@@ -26,12 +32,16 @@ test-all: test
 bench: build $(VENV)/.bench-installed
 	@$(BIN)/python -m benchmarks $(BENCH)
 
-lint: build
+lint: lint-python lint-rust
+
+lint-python: build
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml --allowlist .stubtest-allowlist onboard._core
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
+
+lint-rust: | tools
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 
@@ -65,11 +75,11 @@ build: $(VENV)/.installed $(EXTENSION)
 
 $(VENV)/.installed: pyproject.toml | tools
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(INSTALL) ".[dev]"
 	touch $@
 
 $(VENV)/.bench-installed: $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable ".[bench]"
+	$(INSTALL) ".[bench]"
 	touch $@
 
 $(EXTENSION): $(RUST_SOURCES) | $(VENV)/.installed
