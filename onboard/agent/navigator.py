@@ -143,7 +143,9 @@ class Navigator:
         if blocker is None or end - start >= SHORTEST_EXTENSION:
             at_least = start + CRAWL - self._course.ahead
             self._want(leg, start, *self._leeway_finder(claim, leg, run_on).beside(start, end, at_least))
-        elif self.standoff.wants_detour(blocker, leg, resting=self._course.ahead < SHORTEST_EXTENSION):
+        elif leg.purpose is Purpose.FLEE or self.standoff.wants_detour(
+            blocker, leg, resting=self._course.ahead < SHORTEST_EXTENSION
+        ):
             self._find_way(leg, start, f"drone {blocker}", blocker)
         else:
             self.hindrance = f"drone {blocker} is in the way"

@@ -49,13 +49,16 @@ class Pathfinder:
         if context.now < self._rest_until:
             return
         margin = context.margins.total + PLANNING_SLACK
+        flees = leg.purpose is Purpose.FLEE
+        # A drone that flees has no time to wait for anyone.
+        avoided = list(context.crew.airspace.others) if flees else self._to_avoid(blocker)
         request = Request(
-            "refuge" if leg.purpose is Purpose.FLEE else "path",
+            "refuge" if flees else "path",
             solo_mission(
                 context.mission, context.me, start, leg.goal, self._home, leg.purpose is Purpose.LAND
             ),
             margin,
-            context.berths(self._to_avoid(blocker), margin),
+            context.berths(avoided, margin),
             context.hazards.sensed(),
             context.hazards.passing(context.clock, context.clearance),
         )
