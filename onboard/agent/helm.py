@@ -17,6 +17,9 @@ TAKE_OFF_HEIGHT = 1.0
 LOWEST_TAKE_OFF = 0.1
 LANDING_HEIGHT = 0.5
 """Metres above the ground from which the autopilot lands by itself; more with a wide tracking margin."""
+HANDOVER_TIME = 0.5
+"""Seconds. The autopilot keeps to no speed limit of ours, so it is left no more height than the drone may
+fly in this time, which gives it little room to gather speed."""
 STALE = 0.5
 """Seconds of age beyond which an estimate is no basis for the NMPC."""
 LONGEST_STEP = 0.25
@@ -60,6 +63,7 @@ class Helm:
             return self._take_off(course) if vehicle.on_ground or self.launch else None
         if self._yaw is None:
             self._take_over(vehicle, course)
+            seconds = 0.0
         bounds = self._bounds(vehicle, course, top_speed)
         reference, position = course.reference, vehicle.motion.position
         reference.advance(seconds, position, bounds)
@@ -72,7 +76,8 @@ class Helm:
     def _take_off(self, course: Course) -> TakeOff | None:
         if self.launch is None:
             path = course.leg.path
-            height = min(TAKE_OFF_HEIGHT, path.arcs[min(path.segment(0.0) + 1, len(path.arcs) - 1)])
+            column = path.arcs[min(path.segment(0.0) + 1, len(path.arcs) - 1)]
+            height = min(TAKE_OFF_HEIGHT, HANDOVER_TIME * self._context.speed, column)
             if course.halting or course.granted < height or course.ahead <= 0:
                 return None
             self.launch = TakeOff(max(height, LOWEST_TAKE_OFF)), self._context.now
@@ -102,7 +107,8 @@ class Helm:
     def _landing_height(self, course: Course) -> float:
         path = course.leg.path
         column = path.length - path.arcs[path.segment(path.length - LOWEST_TAKE_OFF)]
-        return min(max(LANDING_HEIGHT, self._context.margins.tracking), column)
+        usual = min(LANDING_HEIGHT, HANDOVER_TIME * self._context.speed)
+        return min(max(usual, self._context.margins.tracking), column)
 
     def _may_land(self, course: Course, bounds: Bounds, position: Point) -> bool:
         leg, along = course.leg, course.reference.along

@@ -46,7 +46,8 @@ class FastAircraft:
 
     def __init__(self, mission: Mission, drone: Drone, seed: int) -> None:
         run_on = autopilot.run_on(mission.simulation.autopilot)
-        self._body = PointMass(drone.start, _ground(mission, drone), run_on, mission.simulation, seed)
+        ground, speed = _ground(mission, drone), mission.speed_of(drone)
+        self._body = PointMass(drone.start, ground, speed, run_on, mission.simulation, seed)
         self._mission = mission
         self._frame = _frame(mission)
         self._senses = Senses(mission.simulation)

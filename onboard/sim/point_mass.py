@@ -11,7 +11,9 @@ from onboard.mission.model import STILL, Point, Simulation
 SPOOL_UP = 2.0
 """Seconds from asking for a take-off until the vehicle lifts; and from touching down until it disarms."""
 VERTICAL_SPEED = 0.7
-"""m/s, while the autopilot takes off or lands by itself."""
+"""m/s, while it takes off or lands by itself, unless its speed limit is lower."""
+AIRBORNE_SHARE = 0.8
+"""Of a take-off's height: from there on it follows setpoints."""
 STANDING = 0.1
 """m/s of level speed below which it moves straight up or down."""
 CORRECTION = 1.0
@@ -44,12 +46,15 @@ class Wander:
 
 
 class PointMass:
-    def __init__(self, start: Point, ground: float, run_on: RunOn, weather: Simulation, seed: int) -> None:
+    def __init__(
+        self, start: Point, ground: float, speed: float, run_on: RunOn, weather: Simulation, seed: int
+    ) -> None:
         chance = random.Random(seed)
         self.position = start
         """The true one."""
         self._velocity = STILL
         self._ground = min(ground, start[2])
+        self._vertical_speed = min(VERTICAL_SPEED, speed)
         self._run_on = run_on
         self._gust = Wander(3 * GUST_PUSH * weather.gusts, GUST_TIME, chance)
         self._drift = Wander(weather.gps_error, DRIFT_TIME, chance)
@@ -95,13 +100,13 @@ class PointMass:
 
     def _rise(self, seconds: float, height: float) -> None:
         if self._time - self._phase_began > SPOOL_UP:
-            self._move(seconds, (0.0, 0.0, VERTICAL_SPEED))
-        if self.position[2] >= self._ground + 0.8 * height:
+            self._move(seconds, (0.0, 0.0, self._vertical_speed))
+        if self.position[2] >= self._ground + AIRBORNE_SHARE * height:
             self._enter(Phase.FLYING)
 
     def _sink(self, seconds: float) -> None:
         if self.position[2] > self._ground:
-            self._move(seconds, (0.0, 0.0, -VERTICAL_SPEED))
+            self._move(seconds, (0.0, 0.0, -self._vertical_speed))
             self._phase_began = self._time
         elif self._time - self._phase_began > SPOOL_UP:
             self._velocity = STILL

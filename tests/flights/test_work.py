@@ -23,6 +23,12 @@ def test_two_drones_fly_under_the_nmpc_in_wind_and_land_at_home(autopilot):
     assert all(math.dist(end_of(outcome, drone), LINE[drone - 1]) < 0.5 for drone in (1, 2))
 
 
+@pytest.mark.parametrize(("autopilot", "fast"), [("px4", False), ("ardupilot", False), ("px4", True)])
+def test_a_low_speed_limit_holds_in_take_off_and_landing(autopilot, fast):
+    task = mission(LINE[:1], [(0, 0, 1)], simulation={"autopilot": autopilot}, limits={"speed": 0.5})
+    assert completed(task, fast).flight.done == ["1"]
+
+
 def test_one_seed_gives_one_flight():
     task = mission(LINE, FIELD[:3], simulation={"radio": {"loss": 0.3, "delay": 0.3}, "gps_error": 0.1})
     first, again, other = (flown(task, seed=seed).record.positions for seed in (4, 4, 5))
@@ -60,6 +66,16 @@ def test_a_hovering_drone_steps_out_of_an_obstacles_way_and_comes_back():
     bulldozer = {"box": [[-25, 7, 0], [-20, 13, 30]], "velocity": [1, 0, 0]}
     outcome = completed(mission(drones, [{"at": [30, 60, 5], "hold": 30, "drone": 2}], obstacles=[bulldozer]))
     assert said(outcome, "getting out of the way")
+
+
+def test_a_drone_that_flees_does_not_wait_for_one_that_is_busy():
+    """The nearest way out of the bulldozer's lane is north, where the second drone holds."""
+    starts = [(0, 11, 5), (0, 16, 5)]
+    holds = [{"at": start, "hold": 25, "drone": drone} for drone, start in enumerate(starts, 1)]
+    bulldozer = {"box": [[-25, 7, 0], [-20, 12, 30]], "velocity": [1, 0, 0]}
+    outcome = completed(mission(starts, holds, obstacles=[bulldozer], finish="hold"))
+    assert said(outcome, "getting out of the way")
+    assert not said(outcome, "going round drone")
 
 
 def test_a_wall_that_appears_ahead_at_cruise_speed_is_flown_round():
