@@ -99,7 +99,9 @@ class Airman:
     def fly(self, legs: list[Leg], vehicle: VehicleState, passage: Passage | None = None) -> None:
         """Change to those of the legs that are still of use."""
         legs = [leg for leg in legs if self._context.is_due(leg.task)]
-        if vehicle.on_ground and self.helm.launch is None and [leg.purpose for leg in legs] == [Purpose.LAND]:
+        # It does not take off only to land, unless a meeting needs it somewhere.
+        only_lands = len(legs) == 1 and legs[0].purpose is Purpose.LAND and legs[0].epoch is None
+        if only_lands and vehicle.on_ground and self.helm.launch is None:
             legs = []
         if self.flight is not None:
             self.flight.fly(legs, vehicle, passage)

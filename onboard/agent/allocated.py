@@ -5,6 +5,7 @@ from onboard.agent.allocator import Allocator, out_of_range
 from onboard.agent.context import Context
 from onboard.agent.io import VehicleState
 from onboard.agent.leg import legs_of
+from onboard.agent.meetings import by_the_clock
 from onboard.agent.passage import Passage
 from onboard.agent.requests import Answer
 from onboard.fleet.allocation import Allocation
@@ -93,7 +94,7 @@ class Allocated:
         if airman.takes_legs and (version != self._flying or airman.needs_legs):
             route = allocation.routes.get(context.me)
             tasks = {task.id: task for task in context.mission.tasks}
-            epoch = allocation.epoch if context.mission.meetings else None
+            epoch = allocation.epoch if by_the_clock(context.mission, allocation.epoch) else None
             airman.fly(
                 legs_of(route, tasks, context.speed, epoch) if route else [],
                 vehicle,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from onboard.agent.context import Context
 from onboard.agent.margins import PLANNING_SLACK
+from onboard.agent.meetings import by_the_clock
 from onboard.agent.requests import BUDGET_BEFORE_FLIGHT_MS, BUDGET_IN_FLIGHT_MS, Answer, Request
 from onboard.agent.situation import fleet_mission
 from onboard.fleet.allocation import Allocation
@@ -74,7 +75,11 @@ class Allocator:
         roll = self._call_roll(mine, running)
         if not roll.working and mine.mode == Mode.PAUSED:
             return None
-        change = _change(running, roll, context.version) or self._orphan(running, roll)
+        change = (
+            _change(running, roll, context.version)
+            or self._orphan(running, roll)
+            or self._set_free(running, roll)
+        )
         cause = self._settled(change, running, roll) or self._complaint(roll, version)
         if cause is None and not self._should_look_again(running, roll):
             return None
@@ -123,7 +128,7 @@ class Allocator:
         if (
             running is None
             or not roll.working
-            or mission.meetings
+            or by_the_clock(mission, context.clock)
             or context.now < self._looked_at + HORIZON_STEP
         ):
             return False
@@ -139,6 +144,17 @@ class Allocator:
         named = {row.task for row in running.undone}.union(*(r.tasks for r in running.routes.values()))
         orphans = (task for task in ledger.open if task not in named and ledger.index(task) not in in_hand)
         return next((f"no drone has task {task}" for task in orphans), None)
+
+    def _set_free(self, running: Allocation | None, roll: _Roll) -> str | None:
+        """A timetable keeps speed in reserve, which is of no more use after the last meeting."""
+        mission = self._context.mission
+        timed = running is not None and by_the_clock(mission, running.epoch)
+        busy = any(Flag.SETTLED not in report.flags for report in roll.working.values())
+        return (
+            "the meetings are over"
+            if timed and busy and not by_the_clock(mission, self._context.clock)
+            else None
+        )
 
     def _settled(self, change: str | None, running: Allocation | None, roll: _Roll) -> str | None:
         """The change, once it has lasted. The first plan need not wait if every drone is ready."""
@@ -177,7 +193,7 @@ class Allocator:
         draft = Allocation(context.version, epoch, margin, roll.avoided, roll.apart, kept, tuple(undone))
         if not roll.working:
             return draft
-        pace = MEETING_PACES[attempt] if mission.meetings else 1.0
+        pace = MEETING_PACES[attempt] if by_the_clock(mission, epoch) else 1.0
         routes = running.routes.values() if running else ()
         request = Request(
             "fleet",

@@ -25,6 +25,11 @@ def span(meeting: Meeting) -> tuple[float, float]:
     return meeting.during or (at - EARLY, at + LATE)
 
 
+def by_the_clock(mission: Mission, clock: float) -> bool:
+    """Whether a plan made for that time is a timetable: it is while any meeting is still to be kept."""
+    return any(clock < span(meeting)[1] for meeting in mission.meetings)
+
+
 def to_plan(meeting: Meeting, clock: float, closest: float) -> Meeting | None:
     """The meeting with `clock` as time 0, for drones that keep `closest` apart. None once it is past."""
     begins, ends = span(meeting)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from onboard.agent.context import listing, speed_of
-from onboard.agent.meetings import to_plan
+from onboard.agent.meetings import by_the_clock, to_plan
 from onboard.control.motion import displaced
 from onboard.fleet.messages import Flag, Report
 from onboard.mission.model import STILL, Drone, Mission, Obstacle, Point, Task
@@ -28,9 +28,8 @@ def fleet_mission(
     closest = mission.limits.separation + 4 * max(report.margin for report in reports.values())
     meetings = [to_plan(m, clock, closest) for m in mission.meetings if set(m.drones) <= reports.keys()]
     # Only a flight by the clock meets a moving obstacle where the plan has it. Others dodge as it comes.
-    obstacles = (
-        [moved(o, clock) for o in mission.obstacles if o.velocity != STILL] if mission.meetings else []
-    )
+    timed = mission.obstacles if by_the_clock(mission, clock) else ()
+    obstacles = [moved(obstacle, clock) for obstacle in timed if obstacle.velocity != STILL]
     update = {
         "drones": tuple(_drone(mission, drone, reports[drone], pace) for drone in sorted(reports)),
         "tasks": tuple(carried(task, clock) for task in tasks),

@@ -41,3 +41,16 @@ def test_an_impossible_meeting_is_named_and_the_tasks_are_flown():
     outcome = fly(mission(APART, EACH_ITS_OWN, meetings=[meeting]), fast=True)
     assert len(outcome.flight.done) == 2
     assert [row.task for row in outcome.flight.undone] == ["meeting 1"]
+
+
+def test_a_drone_with_no_task_takes_off_to_keep_a_meeting():
+    meeting = {"drones": [1, 2], "within": 10, "at": 30}
+    outcome = completed(mission([(0, 0, 0), (6, 0, 0)], [(6, 30, 5)], finish="land", meetings=[meeting]))
+    assert gaps(outcome)[-1] <= 10
+
+
+def test_after_the_last_meeting_the_drones_fly_at_full_speed():
+    meeting = {"drones": [1, 2], "within": 10, "at": 5}
+    outcome = completed(mission([(0, 0, 5), (6, 0, 5)], [(0, 90, 5)], finish="hold", meetings=[meeting]))
+    steps = np.linalg.norm(np.diff(outcome.truth.positions[1], axis=0), axis=1)
+    assert 10 * steps.max() == pytest.approx(5, abs=0.1)
