@@ -132,7 +132,8 @@ def fly(method: str, mission: Mission, arrivals: list[tuple[int, Task]], plan: P
         started = time.process_time()
         if method == "greedy":
             mission = pinned_greedily(mission, plan, world)
-        plan = solve(mission, budget_ms=BUDGET_MS, seed=0, world=world, previous=plan)
+        running = {route.drone: route.tasks for route in plan.routes}
+        plan = solve(mission, budget_ms=BUDGET_MS, seed=0, world=world, running=running, tracked=plan.tracked)
         planning.append(time.process_time() - started)
         assert not plan.undone
         assert not judge_plan(mission, plan).violations

@@ -16,8 +16,8 @@ def kmeans(
 ) -> tuple[list[list[float]], list[int]]:
     """The centres of at most `count` clusters, none empty, and each point's; from the `warm` centres."""
 
-def straight_distances(points: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Between all pairs of the points, which are the rows."""
+def straight_distances(origins: NDArray[np.float64], targets: NDArray[np.float64]) -> NDArray[np.float64]:
+    """From each origin (row) to each target (column). Both hold one point a row."""
 
 def optimise_routes(
     problem: object, initial: Sequence[Sequence[int]], steps: int, seed: int, seconds: float

@@ -50,19 +50,14 @@ class Planner:
 
 
 def _solve(request: Request, world: World, deadline: float | None) -> Plan:
-    routes = [Route(drone, list(tasks), [], [], False) for drone, tasks in request.running]
-    previous = (
-        Plan(request.mission.strategy, 0.0, 0.0, None, routes, [], tracked=request.tracked)
-        if routes
-        else None
-    )
     return solve(
         request.mission,
         budget_ms=request.budget_ms,
         seed=request.seed,
         margin=request.margin,
         world=world,
-        previous=previous,
+        running=dict(request.running),
+        tracked=request.tracked,
         deadline=deadline,
     )
 

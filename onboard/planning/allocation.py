@@ -10,6 +10,7 @@ from onboard.mission.model import STILL, Objective, Point
 from onboard.planning.as_drawn import as_drawn
 from onboard.planning.crew import Flyer
 from onboard.planning.errands import Errand
+from onboard.planning.formation import candidates, usable_slots
 from onboard.planning.job import Allocation, Job
 from onboard.planning.routing import Problem, Table, Tour, Work, count_tasks, steps_in
 
@@ -68,7 +69,7 @@ def running_lists(job: Job) -> list[list[int]]:
     """For each member of the crew, the indices of the errands that it has in the running plan."""
     index_of = {errand.id: index for index, errand in enumerate(job.errands)}
     return [
-        [index_of.pop(task) for task in job.previous.get(flyer.id, ()) if task in index_of]
+        [index_of.pop(task) for task in job.running.get(flyer.id, ()) if task in index_of]
         for flyer in job.crew
     ]
 
@@ -109,11 +110,9 @@ def lists_of(job: Job, allocation: Allocation) -> list[list[int]]:
 
 def fill_slots(job: Job) -> Job:
     """Give the slots to the drones that have no goal, for the least total cost of getting there."""
-    free = [flyer for flyer in job.crew if not flyer.ending.exact and not flyer.stuck]
-    if not job.mission.slots or not free:
+    free, slots = candidates(job), usable_slots(job)
+    if not free or not slots:
         return job
-    usable = map(job.site.usable, job.mission.slots)
-    slots = {index: point for index, point in enumerate(usable) if not isinstance(point, str)}
     costs = job.table([*(flyer.launch for flyer in free), *slots.values()], with_risk=True)
     pairs = _core.assign(np.ascontiguousarray(costs[: len(free), len(free) :]))
     indices = list(slots)

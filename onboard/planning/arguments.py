@@ -1,6 +1,6 @@
 """Checks on what users pass to `onboard.plan` and `onboard.route`."""
 
-import math
+import sys
 from numbers import Integral, Real
 
 from onboard.errors import InputError
@@ -10,7 +10,7 @@ BUDGET_MS = 100.0
 
 
 def checked_budget(budget_ms: object) -> float:
-    if not isinstance(budget_ms, Real) or not 0 <= float(budget_ms) < math.inf:
+    if not isinstance(budget_ms, Real) or budget_ms < 0 or not budget_ms <= sys.float_info.max:
         raise InputError(f"The budget is {budget_ms!r}. Give it in milliseconds, as a number from 0 up.")
     return float(budget_ms)
 
@@ -22,5 +22,5 @@ def checked_seed(seed: object) -> int:
 
 
 def check_choice(name: str, given: object, choices: tuple[str, ...]) -> None:
-    if given not in choices:
+    if not isinstance(given, str) or given not in choices:
         raise InputError(f"There is no {name} {given!r}. Choose from {', '.join(choices)}.")

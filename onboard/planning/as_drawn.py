@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from onboard.mission.model import Point
 from onboard.planning.crew import Flyer
@@ -9,19 +10,23 @@ from onboard.planning.errands import Errand
 from onboard.planning.job import Allocation, Job
 
 
+def pin_to_one_drone(job: Job) -> Job:
+    """Gives the tasks that are not pinned to the drone that is flying them, or else the first that can."""
+    shared = {errand.id for errand in job.errands if errand.pinned is None}
+
+    def unfitness(flyer: Flyer) -> tuple[bool, bool]:
+        return flyer.stuck is not None, shared.isdisjoint(job.running.get(flyer.id, ()))
+
+    chosen = min(job.crew, key=unfitness).id
+    return replace(job, errands=tuple(each._replace(pinned=each.pinned or chosen) for each in job.errands))
+
+
 def as_drawn(job: Job) -> Allocation:
-    """Pinned tasks go to their own drones. A drone skips what it cannot reach, and stops when it must."""
-    chosen = _choose_drone(job)
+    """Each drone flies its pinned tasks. It skips what it cannot reach, and stops when it must."""
     return [
-        _fly(job, flyer, [errand for errand in job.errands if (errand.pinned or chosen.id) == flyer.id])
+        _fly(job, flyer, [errand for errand in job.errands if errand.pinned == flyer.id])
         for flyer in job.crew
     ]
-
-
-def _choose_drone(job: Job) -> Flyer:
-    """The one that has the tasks in the running plan; else the first that can take off."""
-    shared = {errand.id for errand in job.errands if errand.pinned is None}
-    return min(job.crew, key=lambda f: (f.stuck is not None, shared.isdisjoint(job.previous.get(f.id, ()))))
 
 
 def _fly(job: Job, flyer: Flyer, errands: Sequence[Errand]) -> list[Errand]:

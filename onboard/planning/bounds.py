@@ -5,31 +5,38 @@ shortest, so a bound on their lengths would prove nothing.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
 from onboard import _core
 from onboard.mission.model import STILL, Point
 from onboard.planning.allocation import tabulate
-from onboard.planning.crew import Ending, Flyer
+from onboard.planning.crew import Ending, Flyer, goal_name
 from onboard.planning.job import Draft, Job, slot_name
-from onboard.planning.routing import Problem, Table, steps_in
+from onboard.planning.result import Plan
+from onboard.planning.routing import Problem, steps_in
+from onboard.planning.tables import straight_distances
 
 BUDGET_SHARE = 0.1
 """The bound takes at most this much work, on top of the budget."""
+ROUNDING = 1e-9
+"""The share by which two measures of one straight line may differ."""
 
 
-def lower_bound(draft: Draft, done: set[str], missed: set[str], achieved: float, prove: bool) -> float:
-    """For the mission's objective, given the tasks done, the names of all that is undone, and the value."""
+def lower_bound(draft: Draft, plan: Plan, prove: bool) -> float:
+    """For the mission's objective, and the work that this plan of the draft does. `prove` asks CP-SAT too."""
     job = replace(draft.job, barred={})
+    done = {task for route in plan.routes for task in route.tasks}
+    missed = {row.task for row in plan.undone}
+    achieved = plan.distance if job.mission.objective == "distance" else plan.makespan
     if job.mission.slots and not done:
         return min(_slot_bound(job, missed), achieved)
     crew = [_relaxed(job, flyer, missed) for flyer in job.crew]
     still = (errand for errand in job.errands if errand.id in done and errand.stop.velocity == STILL)
     errands = [errand._replace(pause=errand.stop.hold) for errand in still]
-    problem = tabulate(job, crew, errands, straight_distances, job.mission.objective)
+    problem = tabulate(job, crew, errands, lambda at: straight_distances(at, at), job.mission.objective)
     bound = problem.lower_bound(achieved, steps_in(BUDGET_SHARE * job.budget_ms))
     if draft.proved is not None and _is_same(draft.proved[0], problem):
         bound = max(bound, draft.proved[1])
@@ -41,10 +48,6 @@ def lower_bound(draft: Draft, done: set[str], missed: set[str], achieved: float,
     return min(max(bound, _slot_bound(job, missed)), achieved)
 
 
-def straight_distances(points: Sequence[Point]) -> Table:
-    return _core.straight_distances(np.array(points, dtype=np.float64).reshape(-1, 3))
-
-
 def _relaxed(job: Job, flyer: Flyer, missed: set[str]) -> Flyer:
     """The drone with no limit on endurance, climbing only as far as it must, and free of any slot."""
 
@@ -53,8 +56,8 @@ def _relaxed(job: Job, flyer: Flyer, missed: set[str]) -> Flyer:
 
     launch = lifted(*flyer.start) if flyer.climb else flyer.start
     ending = flyer.ending
-    slots = bool(job.mission.slots) and not ending.name.startswith("goal")
-    if slots or ending.name in missed:
+    may_fill_slot = bool(job.mission.slots) and ending.name != goal_name(flyer.id)
+    if may_fill_slot or ending.name in missed:
         ending = Ending(ending.name)
     elif ending.point is not None and ending.ground is not None:
         ending = ending._replace(point=lifted(*ending.point[:2], ending.ground))
@@ -70,24 +73,19 @@ def _slot_bound(job: Job, missed: set[str]) -> float:
     slots = [slot for index, slot in enumerate(job.mission.slots) if slot_name(index) not in missed]
     if not slots:
         return 0.0
-    starts = np.array([flyer.start for flyer in job.crew])
-    axes = zip(starts.T, np.array(slots).T, strict=True)
-    lengths = np.sqrt(sum(np.subtract.outer(mine, theirs) ** 2 for mine, theirs in axes))
+    lengths = straight_distances([flyer.start for flyer in job.crew], slots)
     if job.mission.objective == "distance":
         return float(sum(lengths[pair] for pair in _core.assign(lengths)))
-    seconds = lengths / [[flyer.speed] for flyer in job.crew]
+    seconds = np.divide(lengths, [[flyer.speed] for flyer in job.crew], out=lengths)
     bound = seconds.min(axis=0).max()
-    return float(max(bound, seconds.min(axis=1).max()) if len(slots) == len(starts) else bound)
+    return float(max(bound, seconds.min(axis=1).max()) if len(slots) == len(job.crew) else bound)
 
 
 def _is_same(one: Problem, other: Problem) -> bool:
     """True in open air, where the planner's paths are straight lines."""
-    tables = zip(
-        (one.distances, one.finish, one.allowed), (other.distances, other.finish, other.allowed), strict=True
+    rules = attrgetter("tasks", "speeds", "endurances", "objective")
+    tables = attrgetter("distances", "finish", "allowed")
+    return rules(one) == rules(other) and all(
+        mine.shape == its.shape and np.allclose(mine, its, rtol=ROUNDING, atol=0)
+        for mine, its in zip(tables(one), tables(other), strict=True)
     )
-    same_fleet = one.tasks == other.tasks and (one.speeds, one.endurances, one.objective) == (
-        other.speeds,
-        other.endurances,
-        other.objective,
-    )
-    return same_fleet and all(a.shape == b.shape and np.allclose(a, b, rtol=1e-9, atol=0) for a, b in tables)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from onboard.mission.model import GROUND_TOLERANCE, Drone, Mission, Point
-from onboard.planning.parking import nearest_spot
+from onboard.mission.model import Drone, Mission, Point
+from onboard.planning.parking import Parking
 from onboard.planning.result import Undone
 from onboard.planning.site import Site
 
@@ -31,6 +31,8 @@ class Ending(NamedTuple):
 
 @dataclass(frozen=True)
 class Flyer:
+    """A drone made ready for planning. Together they are the crew."""
+
     id: int
     start: Point
     speed: float
@@ -53,8 +55,7 @@ class Flyer:
 
 def muster(mission: Mission, site: Site, drone: Drone) -> Flyer:
     """A drone's take-off, and the first ending that it can have of its goal, `finish` and their fallbacks."""
-    home = drone.home or (drone.start[0], drone.start[1], site.ground)
-    grounded = drone.start[2] <= home[2] + GROUND_TOLERANCE
+    home, grounded = mission.home_of(drone), mission.is_grounded(drone)
     launch = site.take_off_top(drone.start) if grounded else _launch_in_the_air(site, drone)
     flyer = Flyer(
         id=drone.id,
@@ -67,9 +68,11 @@ def muster(mission: Mission, site: Site, drone: Drone) -> Flyer:
         stuck=None if launch else f"drone {drone.id} cannot take off: {site.why_no_column(drone.start)}",
     )
     if drone.goal is not None:
-        flyer = aim(flyer, site, drone.goal, f"goal of drone {drone.id}")
-    if flyer.ending.exact or mission.finish == "hold":
-        return flyer if flyer.ending.exact or flyer.grounded else replace(flyer, idle=flyer.climb)
+        flyer = aim(flyer, site, drone.goal, goal_name(drone.id))
+    if flyer.ending.exact:
+        return flyer
+    if mission.finish == "hold":
+        return flyer if grounded else replace(flyer, idle=flyer.climb)
     # A drone that was put on the plane of a planar mission has no ground to come down to.
     ground = None if mission.planar and drone.home is None and not flyer.grounded else home[2]
     if mission.finish == "return":
@@ -86,6 +89,10 @@ def aim(flyer: Flyer, site: Site, goal: Point, name: str) -> Flyer:
     if reason := _why_too_far(flyer, length):
         return _missing(flyer, name, reason)
     return replace(flyer, ending=Ending(name, point, exact=True), idle=length)
+
+
+def goal_name(drone: int) -> str:
+    return f"goal of drone {drone}"
 
 
 def is_over(flyer: Flyer, site: Site, top: Point) -> bool:
@@ -144,7 +151,7 @@ def _column_nearby(site: Site, foot: Point) -> Point | None:
     """In flight, a column beside one that the margin or another drone's airspace rules out."""
     if not site.margin:
         return None
-    spot = nearest_spot(foot, [], 2 * site.margin, lambda spot: site.column_top(spot) is not None)
+    spot = Parking(2 * site.margin).nearest_spot(foot, lambda spot: site.column_top(spot) is not None)
     return spot and site.column_top(spot)
 
 

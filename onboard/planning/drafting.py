@@ -9,7 +9,7 @@ from onboard.planning.crew import Flyer, is_over
 from onboard.planning.errands import Errand
 from onboard.planning.itinerary import Itinerary, Stop
 from onboard.planning.job import Allocation, Draft, Job
-from onboard.planning.parking import is_apart, nearest_spot, push_apart
+from onboard.planning.parking import Parking
 from onboard.planning.result import Undone
 
 
@@ -49,13 +49,13 @@ class _Ends:
         """What follows each drone's errands."""
         self.undone: list[Undone] = []
         self.notes: list[str] = []
-        self._taken: list[Point] = []
+        self._parking = Parking(job.site.separation)
         aiming, homing, landing = [], [], []
         for flyer in job.crew:
             if flyer.ending.exact:
                 aiming.append(flyer)
             elif flyer.grounded and not self.errands[flyer.id]:
-                self._taken.append(flyer.start)
+                self._parking.take(flyer.start)
             elif flyer.ending.point is not None:
                 homing.append(flyer)
             elif flyer.ending.ground is not None:
@@ -69,12 +69,12 @@ class _Ends:
         site = self.site
         goals = [_foot(flyer, flyer.ending.point) for flyer in crew if flyer.ending.point]
         # Only the flight margin is a reason to move a goal.
-        pushed = push_apart(goals, self._taken, site.separation) if site.margin else goals
+        pushed = self._parking.push_apart(goals) if site.margin else goals
         for flyer, goal, moved in zip(crew, goals, pushed, strict=True):
             usable = moved == goal or (math.dist(moved, goal) <= site.nudge and site.world.clear(goal, moved))
             point = moved if usable else goal
-            if is_apart(point, self._taken, site.separation):
-                self._taken.append(point)
+            if self._parking.has_room(point):
+                self._parking.take(point)
                 self.stops[flyer.id] = [Stop((point,))]
             else:
                 reason = site.with_margin("too close to where another drone ends")
@@ -82,9 +82,7 @@ class _Ends:
 
     def _end_at_homes(self, crew: list[Flyer]) -> None:
         homes = [_foot(flyer, flyer.ending.point) for flyer in crew if flyer.ending.point]
-        for flyer, home, moved in zip(
-            crew, homes, push_apart(homes, self._taken, self.site.separation), strict=True
-        ):
+        for flyer, home, moved in zip(crew, homes, self._parking.push_apart(homes), strict=True):
             spot = self._end_near(flyer, moved)
             if spot is not None and spot != home:
                 self.notes.append(
@@ -93,32 +91,26 @@ class _Ends:
 
     def _end_near(self, flyer: Flyer, wanted: Point) -> Point | None:
         """Lands or hovers as near as there is room, and says where."""
-        lands = flyer.ending.ground is not None
-        spot = nearest_spot(
-            wanted,
-            self._taken,
-            self.site.separation,
-            lambda spot: self._approach(flyer, spot, lands) is not None,
-        )
+        spot = self._parking.nearest_spot(wanted, lambda spot: self._approach(flyer, spot) is not None)
         if spot is None:
             self.undone.append(Undone(flyer.ending.name, "there is no free spot for it nearby"))
             return None
-        self._taken.append(spot)
-        self.stops[flyer.id] = self._approach(flyer, spot, lands) or []
+        self._parking.take(spot)
+        self.stops[flyer.id] = self._approach(flyer, spot) or []
         return spot
 
-    def _approach(self, flyer: Flyer, spot: Point, lands: bool) -> list[Stop] | None:
+    def _approach(self, flyer: Flyer, spot: Point) -> list[Stop] | None:
         """The stops from the drone's last errand to rest at `spot`; None if it cannot get there."""
         errands, world = self.errands[flyer.id], self.site.world
         last = self._last_place(flyer)
-        known = not errands or errands[-1].stop.velocity == STILL
-        if not lands:
+        last_is_fixed = not errands or errands[-1].stop.velocity == STILL
+        if flyer.ending.ground is None:
             return [Stop((spot,))] if self._reaches(flyer, spot) else None
         if not errands and is_over(flyer, self.site, (spot[0], spot[1], flyer.launch[2])):
             foot = (flyer.start[0], flyer.start[1], spot[2])
             if world.column_clear(flyer.start, foot):
                 return [Stop((foot,), column=True)]
-        if known and last[:2] == spot[:2] and world.column_clear(last, spot):
+        if last_is_fixed and last[:2] == spot[:2] and world.column_clear(last, spot):
             return [Stop((spot,), column=True)]
         usual = flyer.ending.point
         top = usual if usual is not None and usual[:2] == spot[:2] else self.site.column_top(spot)

@@ -11,6 +11,7 @@ from onboard.planning.itinerary import Itinerary, Schedule
 from onboard.planning.result import TrackedBound, Undone
 from onboard.planning.routing import Problem, Table
 from onboard.planning.site import Site
+from onboard.planning.tables import Tables
 
 Allocation = list[list[Errand]]
 """For each member of the crew, in its order, the errands in the order and direction flown."""
@@ -22,19 +23,19 @@ class Job:
 
     mission: Mission
     site: Site
+    tables: Tables
+    """Shared by every copy of the job, so that nothing is measured twice."""
     crew: tuple[Flyer, ...]
     errands: tuple[Errand, ...]
     budget_ms: float
     seed: int
-    previous: Mapping[int, Sequence[str]]
+    running: Mapping[int, Sequence[str]]
     """The tasks of each drone in the running plan; empty if there is none."""
     tracked: TrackedBound | None = None
     """The bound of the running plan."""
     deadline: float | None = None
     barred: Mapping[tuple[int, str], str] = field(default_factory=dict)
     """By drone and task: why the timing step could not give that drone that task."""
-    tables: dict[tuple[bool, tuple[Point, ...]], Table] = field(default_factory=dict)
-    """The tables already measured, shared by every copy of the job."""
 
     @property
     def moving_obstacles(self) -> list[Obstacle]:
@@ -51,11 +52,7 @@ class Job:
 
     def table(self, points: Sequence[Point], with_risk: bool = False) -> Table:
         """The lengths of the ways between all the points; or their costs, which count risk too."""
-        key = (with_risk, tuple(points))
-        if key not in self.tables:
-            world = self.site.world
-            self.tables[key] = world.costs(points) if with_risk else world.distances(points)
-        return self.tables[key]
+        return self.tables.between(points, with_risk)
 
     def filling(self, slots: Mapping[int, int]) -> "Job":
         """The job in which each of these drones, by id, ends at the slot with that index."""

@@ -1,20 +1,22 @@
 """The one pipeline: screen the tasks, allocate them by a strategy, time the routes, account for the rest."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from onboard.mission.model import Mission
 from onboard.planning import strategies, timing
 from onboard.planning.accounting import account
+from onboard.planning.as_drawn import pin_to_one_drone
 from onboard.planning.bounds import lower_bound
 from onboard.planning.crew import muster
 from onboard.planning.errands import prepare
 from onboard.planning.itinerary import Schedule
 from onboard.planning.job import Draft, Job
-from onboard.planning.result import Plan, Route, Undone
+from onboard.planning.result import Plan, Route, TrackedBound, Undone
 from onboard.planning.site import Site, length_of
+from onboard.planning.tables import Tables
 from onboard.world.world import World
 
 ATTEMPTS = 4
@@ -36,16 +38,20 @@ def solve(
     seed: int,
     margin: float = 0.0,
     world: World | None = None,
-    previous: Plan | None = None,
-    prove: bool = False,
+    running: Mapping[int, Sequence[str]] | None = None,
+    tracked: TrackedBound | None = None,
+    bound: Literal["quick", "proved"] | None = None,
     deadline: float | None = None,
 ) -> Plan:
     """Plan a mission by its strategy. What cannot be done is in `undone`; the rest keeps every limit.
 
-    `margin` is how far a drone may stray: it is added to the clearance, and twice to the separation.
-    `world` must have been made with it. The tasks of `previous` stay with their drones unless a change
-    is a real gain. `prove` asks CP-SAT for a better lower bound. `deadline`, on the clock of
-    `time.monotonic`, cuts the searches short, so that the result no longer depends on the inputs alone.
+    - `margin` is how far a drone may stray: it is added to the clearance, and twice to the separation.
+      `world` must have been made with it.
+    - `running` has each drone's tasks in the plan being flown, and `tracked` is that plan's. The tasks
+      stay with their drones unless a change is a real gain.
+    - `bound` asks for a lower bound, which flight has no use for. A proved one loads CP-SAT.
+    - `deadline`, on the clock of `time.monotonic`, cuts the searches short, so that the result no
+      longer depends on the inputs alone.
     """
     site = Site(mission, world or World(mission, margin), margin)
     crew = tuple(muster(mission, site, drone) for drone in mission.drones)
@@ -54,9 +60,10 @@ def solve(
         return Plan(mission.strategy, 0.0, 0.0, None, [], undone)
     prepared = {task.id: prepare(task, site, crew) for task in mission.tasks}
     errands = tuple(errand for errand in prepared.values() if not isinstance(errand, str))
-    running = {route.drone: route.tasks for route in previous.routes} if previous else {}
-    tracked = previous.tracked if previous else None
-    job = Job(mission, site, crew, errands, budget_ms, seed, running, tracked, deadline)
+    tables = Tables(site.world)
+    job = Job(mission, site, tables, crew, errands, budget_ms, seed, running or {}, tracked, deadline)
+    if mission.keep_order:
+        job = pin_to_one_drone(job)
 
     draft, schedule, undone = min(reversed(list(_attempts(job))), key=lambda attempt: len(attempt.undone))
     undone += [Undone(task, reason) for task, reason in prepared.items() if isinstance(reason, str)]
@@ -66,41 +73,58 @@ def solve(
     routes = schedule.routes
     distance = sum(length_of([point[1:] for point in route.trajectory]) for route in routes)
     makespan = max(route.trajectory[-1][0] for route in routes)
-    done = {task for route in routes for task in route.tasks}
-    achieved = distance if mission.objective == "distance" else makespan
-    bound = lower_bound(draft, done, {row.task for row in undone}, achieved, prove)
-    return Plan(mission.strategy, distance, makespan, bound, routes, undone, list(draft.notes), draft.tracked)
+    plan = Plan(mission.strategy, distance, makespan, None, routes, undone, list(draft.notes), draft.tracked)
+    return replace(plan, lower_bound=lower_bound(draft, plan, prove=bound == "proved")) if bound else plan
 
 
 def _attempts(job: Job) -> Iterator[_Attempt]:
     """Timed drafts that keep every limit. Each hands on what the timing step refused in those before."""
-    strategy = strategies.choose(job.mission)
-    for attempt in range(1, ATTEMPTS + 1):
-        draft = strategy(job)
-        schedule = draft.schedule or _time(draft)
+    whole_crew = job.crew
+    for _ in range(ATTEMPTS):
+        draft, schedule = _timed_draft(job)
         refused, overruns = _refused(draft, schedule), _overruns(draft, schedule)
-        settled = not refused and not overruns
-        last = (
-            settled or attempt == ATTEMPTS or (job.deadline is not None and time.monotonic() > job.deadline)
-        )
         if not overruns:
             yield _Attempt(draft, schedule, account(draft, schedule))
-        elif last:
-            yield _shortened(draft, schedule)
-        if last:
-            return
-        crew = (
+            if not refused:
+                return
+        crew = tuple(
             replace(flyer, endurance=max(flyer.endurance - overruns.get(flyer.id, 0.0), 0.0))
             for flyer in job.crew
         )
         running = {route.drone: route.tasks for route in schedule.routes}
-        barred = {**job.barred, **refused}
-        job = replace(job, crew=tuple(crew), previous=running, tracked=draft.tracked, barred=barred)
+        job = replace(
+            job, crew=crew, running=running, tracked=draft.tracked, barred={**job.barred, **refused}
+        )
+        if job.deadline is not None and time.monotonic() > job.deadline:
+            break
+    if overruns:
+        yield _shortened(replace(job, crew=whole_crew), draft, schedule)
 
 
-def _time(draft: Draft) -> Schedule:
-    job = draft.job
-    return timing.schedule(
+def _shortened(job: Job, draft: Draft, schedule: Schedule) -> _Attempt:
+    """Takes the last task from each drone that cannot last its route, until all can.
+
+    The other tasks stay with their drones. Each round is drafted afresh, since where a drone lands and
+    how it keeps a meeting depend on its tasks.
+    """
+    while overruns := _overruns(draft, schedule):
+        job = replace(job, barred={**job.barred, **_refused(draft, schedule)})
+        running = {
+            route.drone: route.tasks[:-1] if route.drone in overruns else route.tasks
+            for route in schedule.routes
+        }
+        owners = {task: drone for drone, tasks in running.items() for task in tasks}
+        kept = tuple(
+            errand._replace(pinned=owners[errand.id]) for errand in job.errands if errand.id in owners
+        )
+        draft, schedule = _timed_draft(replace(job, errands=kept, running=running, tracked=None))
+    draft = replace(draft, job=replace(draft.job, errands=job.errands), tracked=None)
+    return _Attempt(draft, schedule, account(draft, schedule))
+
+
+def _timed_draft(job: Job) -> tuple[Draft, Schedule]:
+    draft = strategies.choose(job.mission)(job)
+    return draft, draft.schedule or timing.schedule(
         draft.itineraries, job.site.world, job.moving_obstacles, job.site.separation, job.budget_ms, job.seed
     )
 
@@ -134,16 +158,3 @@ def _airborne(route: Route, grounded: bool) -> float:
             break
         lift_off = point[0]
     return route.trajectory[-1][0] - lift_off
-
-
-def _shortened(draft: Draft, schedule: Schedule) -> _Attempt:
-    """Takes the last task from each drone that cannot last its route, until all can."""
-    while overruns := _overruns(draft, schedule):
-        dropped = {route.tasks[-1] for route in schedule.routes if route.drone in overruns}
-        itineraries = [
-            replace(itinerary, stops=tuple(stop for stop in itinerary.stops if stop.task not in dropped))
-            for itinerary in draft.itineraries
-        ]
-        draft = replace(draft, itineraries=itineraries)
-        schedule = _time(draft)
-    return _Attempt(draft, schedule, account(draft, schedule))

@@ -26,4 +26,5 @@ def plan(
         check_choice("strategy", strategy, get_args(Strategy))
         mission = mission.model_copy(update={"strategy": strategy})
     budget_ms = checked_budget(budget_ms)
-    return solve(mission, budget_ms=budget_ms, seed=checked_seed(seed), prove=budget_ms >= PROOF_BUDGET_MS)
+    proved = budget_ms >= PROOF_BUDGET_MS
+    return solve(mission, budget_ms=budget_ms, seed=checked_seed(seed), bound="proved" if proved else "quick")

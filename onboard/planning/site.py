@@ -19,10 +19,11 @@ NEAR_MISS = "too close"
 
 
 class Site:
+    """A mission's world, and what its limits come to with this margin."""
+
     def __init__(self, mission: Mission, world: World, margin: float) -> None:
         self.world = world
         self.margin = margin
-        self.ground = mission.ground
         self.separation = mission.limits.separation + 2 * margin
         self.nudge = NUDGE * mission.limits.reach
         self.stopping = STOPPING if margin else 0.0

@@ -4,6 +4,7 @@ import numpy as np
 
 import onboard
 from onboard.mission.model import Mission
+from onboard.planning.pipeline import solve
 from onboard.sim.referee import judge_plan
 
 STRATEGIES = ["auto", "drmamp", "hungarian", "tsotan"]
@@ -27,6 +28,15 @@ def planned(mission, strategy=None, budget_ms=2):
     return checked(mission, onboard.plan(mission, strategy=strategy, budget_ms=budget_ms))
 
 
+def solved(mission, budget_ms=2, seed=0, **keys):
+    return checked(mission, solve(mission, budget_ms=budget_ms, seed=seed, bound="quick", **keys))
+
+
+def following(plan):
+    """What the next plan in a flight is told of this one."""
+    return {"running": {route.drone: route.tasks for route in plan.routes}, "tracked": plan.tracked}
+
+
 def checked(mission, plan):
     """The plan, once the referee has passed it and every task is accounted for exactly once."""
     assert not judge_plan(mission, plan).violations
@@ -36,6 +46,10 @@ def checked(mission, plan):
     assert sorted(task for task in listed if task in ids) == sorted(ids)
     assert 0 <= plan.lower_bound <= getattr(plan, mission.objective)
     return plan
+
+
+def lists(plan):
+    return [route.tasks for route in plan.routes]
 
 
 def reasons(plan):

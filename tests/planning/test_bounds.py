@@ -13,7 +13,7 @@ from benchmarks import routing_data
 from onboard.planning import cpsat
 from onboard.planning.pipeline import solve
 from onboard.planning.routing import MAX_STEPS, Problem, Work
-from tests.planning.missions import checked, mission_of, planned, scattered
+from tests.planning.missions import following, mission_of, planned, scattered, solved
 from tests.planning.test_route import all_routes
 
 
@@ -41,10 +41,11 @@ def brute_force(mission):
 def test_the_bound_holds_as_tasks_are_added_and_cancelled(seed, objective, strategy):
     drones = [{"start": (0, 0, 5), "speed": 2}, (50, 20, 5)]
     tasks = [{"id": str(n), "at": at, "hold": n % 2} for n, at in enumerate(scattered(seed, 6))]
-    plan = None
+    before = {}
     for open_tasks in (tasks[:3], tasks[:5], tasks[2:5], tasks[3:]):
         mission = mission_of(drones, open_tasks, finish="hold", objective=objective, strategy=strategy)
-        plan = checked(mission, solve(mission, budget_ms=1, seed=0, previous=plan))
+        plan = solved(mission, budget_ms=1, **before)
+        before = following(plan)
         assert plan.lower_bound == pytest.approx(brute_force(mission))
         if plan.tracked:
             assert plan.tracked.seconds <= brute_force(mission.model_copy(update={"objective": "makespan"}))
@@ -88,7 +89,7 @@ def test_cp_sat_agrees_with_the_exact_method_on_real_fleets(objective, seed):
 @pytest.mark.slow
 def test_a_large_budget_proves_more():
     mission = mission_of(scattered(0, 4), scattered(1, 24), finish="hold", objective="distance")
-    quick, proved = planned(mission), solve(mission, budget_ms=2, seed=0, prove=True)
+    quick, proved = planned(mission), solve(mission, budget_ms=2, seed=0, bound="proved")
     assert proved.lower_bound == quick.lower_bound, "2 ms is too little to ask CP-SAT"
     proved = onboard.plan(mission, budget_ms=1000)
     assert quick.lower_bound < proved.lower_bound

@@ -10,9 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from onboard import _core
-from onboard.planning.pipeline import solve
-from tests.planning.missions import checked, ends, mission_of, planned
-from tests.planning.test_replanning import running
+from tests.planning.missions import ends, following, lists, mission_of, planned, solved
 
 TABLE_I = [
     [66.0915, 46.5344, 56.5262, 50.3840],
@@ -36,10 +34,6 @@ def test_assignments_equal_scipys_optimum(rows, columns, seed):
     assert sum(costs[pair] for pair in _core.assign(costs)) == pytest.approx(
         costs[linear_sum_assignment(costs)].sum()
     )
-
-
-def lists(plan):
-    return [route.tasks for route in plan.routes]
 
 
 def test_hungarian_gives_one_task_a_round_for_the_least_total():
@@ -89,11 +83,10 @@ class TestFigure3OfThorneAndLopez:
             return mission_of(starts, tasks, finish="hold", strategy="tsotan", limits=limits)
 
         tasks = [(3, 3, 5), (2, 8, 5), (-2, 0, 5)]
-        first = solve(mission(tasks), budget_ms=1, seed=0)
+        first = solved(mission(tasks))
         assert (lists(first), first.makespan) == ([["1"], ["2"], ["3"]], pytest.approx(3))
         previous = replace(first, tracked=replace(first.tracked, seconds=3.0))
-        later = mission([*tasks, (*new_task, 5)])
-        return checked(later, solve(later, budget_ms=1, seed=0, previous=previous))
+        return solved(mission([*tasks, (*new_task, 5)]), **following(previous))
 
     def test_a_task_on_the_way_is_resequenced_and_the_bound_is_kept(self):
         plan = self.replan((1, 3))
@@ -111,8 +104,8 @@ def test_gamma_decides_between_partial_and_complete_reassignment():
         def mission(tasks):
             return mission_of([(0, 0, 5), (-22, 0, 5)], tasks, finish="hold", strategy="tsotan", gamma=gamma)
 
-        first = solve(mission([(-10, 0, 5)]), budget_ms=1, seed=0)
-        return lists(solve(mission([(-10, 0, 5), (12, 0, 5)]), budget_ms=1, seed=0, previous=first))
+        first = solved(mission([(-10, 0, 5)]))
+        return lists(solved(mission([(-10, 0, 5), (12, 0, 5)]), **following(first)))
 
     assert second_plan(1.5) == [["2"], ["1"]]
     assert second_plan(5.0) == [["1", "2"], []]
@@ -122,5 +115,5 @@ def test_tsotan_hands_on_the_task_of_a_deadlocked_drone():
     """The second drone is parked on the only way that the first has to the task."""
     corridor = {"bounds": [(0, 0, 5), (30, 1, 5)], "finish": "hold", "strategy": "tsotan"}
     mission = mission_of([(0, 0.5, 5), (10, 0.5, 5)], [(30, 0.5, 5)], **corridor)
-    plan = checked(mission, solve(mission, budget_ms=2, seed=0, previous=running(["1"], [])))
+    plan = solved(mission, running={1: ["1"], 2: []})
     assert lists(plan) == [[], ["1"]]

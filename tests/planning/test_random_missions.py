@@ -5,9 +5,8 @@ import random
 
 import pytest
 
-from onboard.planning.pipeline import solve
 from onboard.world.world import World
-from tests.planning.missions import checked, mission_of
+from tests.planning.missions import mission_of, solved
 
 
 def random_mission(seed, strategy):
@@ -62,5 +61,4 @@ def random_mission(seed, strategy):
 @pytest.mark.parametrize("margin", [0.0, 0.4])
 def test_every_plan_is_valid(strategy, margin):
     for seed in range(4 if strategy == "tsotan" else 25):
-        mission = random_mission(seed, strategy)
-        checked(mission, solve(mission, budget_ms=2, seed=seed, margin=margin))
+        solved(random_mission(seed, strategy), seed=seed, margin=margin)

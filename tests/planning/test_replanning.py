@@ -7,23 +7,16 @@ from itertools import combinations
 
 import pytest
 
-from onboard.planning.pipeline import solve
-from onboard.planning.result import Plan, Route
 from onboard.world.shapes import Capsule
 from onboard.world.world import World
-from tests.planning.missions import STRATEGIES, checked, ends, mission_of, pen, reasons, scattered
+from tests.planning.missions import STRATEGIES, ends, lists, mission_of, pen, reasons, scattered, solved
 
 MARGIN = 0.4
 BLOCK = {"box": [(20, -5, 0), (30, 5, 20)]}
 
 
 def replanned(mission, **keys):
-    return checked(mission, solve(mission, budget_ms=2, seed=0, margin=MARGIN, **keys))
-
-
-def running(*lists):
-    routes = [Route(drone, tasks, [], [], False) for drone, tasks in enumerate(lists, 1)]
-    return Plan("auto", 0, 0, None, routes, [])
+    return solved(mission, margin=MARGIN, **keys)
 
 
 def test_the_margin_moves_a_task_within_reach_or_names_it():
@@ -118,24 +111,24 @@ def test_with_no_rally_point_it_lands_beside_what_is_under_it():
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_tasks_change_hands_only_for_a_real_gain(strategy):
-    def lists(east):
+    def shares(east):
         tasks = [(-east, 30, 5), (east, -30, 5)]
         mission = mission_of([(-10, 0, 5), (10, 0, 5)], tasks, finish="hold", strategy=strategy)
-        return [route.tasks for route in replanned(mission, previous=running(["2"], ["1"])).routes]
+        return lists(replanned(mission, running={1: ["2"], 2: ["1"]}))
 
-    assert lists(1) == [["2"], ["1"]]
-    assert lists(30) == [["1"], ["2"]]
+    assert shares(1) == [["2"], ["1"]]
+    assert shares(30) == [["1"], ["2"]]
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_a_lost_drones_tasks_and_new_ones_are_taken_up(strategy):
     mission = mission_of([(0, 0, 5), (50, 50, 5)], scattered(0, 6), strategy=strategy)
-    assert not replanned(mission, previous=running(["1", "done"], ["2"], ["3", "4"])).undone
+    assert not replanned(mission, running={1: ["1", "done"], 2: ["2"], 3: ["3", "4"]}).undone
 
 
 def test_a_deadline_that_has_passed_still_gives_a_whole_plan():
     mission = mission_of(scattered(1, 3), scattered(2, 30))
-    assert not checked(mission, solve(mission, budget_ms=1e9, seed=0, deadline=0.0)).undone
+    assert not solved(mission, budget_ms=1e9, deadline=0.0).undone
 
 
 def test_or_tools_is_not_loaded():

@@ -124,6 +124,21 @@ def test_work_beyond_the_endurance_is_left(strategy):
     assert plan.makespan <= 20
 
 
+def test_a_drone_that_cannot_last_its_chase_lands_from_the_task_before(strategy):
+    """Allocation counts a moving task where it could first be met, so this route is longer than it seems."""
+    tasks = [{"at": (10, 0, 12), "hold": 20}, {"at": (20, 0, 12), "velocity": (2, 0, 0)}, (60, 60, 12)]
+    drone = {"start": (0, 0, 12), "endurance": 55}
+    plan = planned(mission_of([drone], tasks, finish="land", keep_order=True, limits={"floor": 10}), strategy)
+    assert reasons(plan) == {"3": "beyond the endurance of drone 1"}
+    assert plan.makespan <= 55
+    assert plan.routes[0].lands
+
+
+def test_keep_order_names_the_drone_that_has_no_way(strategy):
+    mission = mission_of(HOVERING, [(20, 0, 5)], obstacles=[pen(0, 0)], finish="hold", keep_order=True)
+    assert reasons(planned(mission, strategy)) == {"1": "walled in: drone 1 has no way to it"}
+
+
 def test_a_task_under_a_parked_drone_is_handed_to_it(strategy):
     drones = [{"start": (0, 0, 0), "speed": 0.1}, {"start": (6, 0, 2)}]
     assert not planned(mission_of(drones, [(0, 0, 2)], finish="hold"), strategy).undone

@@ -40,7 +40,7 @@ def plan(job: Job) -> Draft:
     if found.complete:
         allocation = steady(job, allocation)
     duties = {flyer.id: _duties(flyer, own) for flyer, own in zip(job.crew, allocation, strict=True)}
-    proved = None if job.previous else (problem, found.bound)
+    proved = None if job.running else (problem, found.bound)
     return replace(draft(job, allocation), tracked=TrackedBound(found.bound, duties), proved=proved)
 
 

@@ -1,9 +1,10 @@
-//! Assignment and clustering.
+//! Assignment, clustering and straight distances.
 
 use covey_core::allocation::{assignment, kmeans as clustering};
 use covey_core::geometry::{distance, Point};
-use numpy::ndarray::Array2;
-use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{
+    Element, IntoPyArray, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -15,7 +16,7 @@ pub fn require(condition: bool, message: &'static str) -> PyResult<()> {
 }
 
 /// The entries of a matrix, row after row.
-pub fn entries<'a>(matrix: &'a PyReadonlyArray2<'_, f64>) -> PyResult<&'a [f64]> {
+pub fn entries<'a, T: Element>(matrix: &'a PyReadonlyArray2<'_, T>) -> PyResult<&'a [T]> {
     require(matrix.is_c_contiguous(), "arrays must be C-contiguous")?;
     Ok(matrix.as_slice()?)
 }
@@ -54,12 +55,17 @@ fn kmeans(
 #[pyfunction]
 fn straight_distances<'py>(
     py: Python<'py>,
-    points: PyReadonlyArray2<'_, f64>,
+    origins: PyReadonlyArray2<'_, f64>,
+    targets: PyReadonlyArray2<'_, f64>,
 ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-    let points = finite_points(&points)?;
-    let between = |(from, to): (usize, usize)| distance(points[from], points[to]);
-    let table = py.detach(|| Array2::from_shape_fn((points.len(), points.len()), between));
-    Ok(table.into_pyarray(py))
+    let (origins, targets) = (finite_points(&origins)?, finite_points(&targets)?);
+    let mut table = Vec::with_capacity(origins.len() * targets.len());
+    py.detach(|| {
+        for &origin in &origins {
+            table.extend(targets.iter().map(|&target| distance(origin, target)));
+        }
+    });
+    (table.into_pyarray(py)).reshape([origins.len(), targets.len()])
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
