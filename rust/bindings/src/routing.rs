@@ -1,12 +1,17 @@
 //! The route optimiser and its lower bound.
 
+use std::cell::{Cell, OnceCell};
 use std::time::Instant;
 
 use covey_core::routing::{self, Budget, Drone, Objective, Problem, Task};
-use numpy::{PyArray2, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::allocation::{entries, require};
+
+/// How often a search takes the GIL to look for signals.
+const POLL_SECONDS: f64 = 0.2;
 
 type TaskFields = (usize, usize, f64, f64, f64);
 type RouteFields = (Vec<(usize, bool)>, f64, f64);
@@ -14,9 +19,9 @@ type RouteFields = (Vec<(usize, bool)>, f64, f64);
 /// The attributes of `onboard.planning.routing.Problem`.
 #[derive(FromPyObject)]
 struct Fields<'py> {
-    distances: Bound<'py, PyArray2<f64>>,
-    finish: Bound<'py, PyArray2<f64>>,
-    allowed: Bound<'py, PyArray2<bool>>,
+    distances: PyReadonlyArray2<'py, f64>,
+    finish: PyReadonlyArray2<'py, f64>,
+    allowed: PyReadonlyArray2<'py, bool>,
     speeds: Vec<f64>,
     endurances: Vec<f64>,
     tasks: Vec<TaskFields>,
@@ -35,15 +40,44 @@ impl Fields<'_> {
             "there must be a drone, and a place for each",
         )?;
         require(agree, "the tables must agree in size")?;
-        require(
-            self.allowed.is_c_contiguous(),
-            "arrays must be C-contiguous",
-        )?;
         let mut ends = self.tasks.iter().flat_map(|task| [task.0, task.1]);
         require(
             ends.all(|end| (drones..places).contains(&end)),
             "a task must be at a place after the starts",
         )
+    }
+
+    fn drones(&self) -> PyResult<Vec<Drone>> {
+        let drones = self.speeds.iter().zip(&self.endurances);
+        let checked = drones.map(|(&speed, &endurance)| {
+            let sound = speed > 0.0 && endurance >= 0.0;
+            require(sound, "a drone's speed or endurance is out of range")?;
+            Ok(Drone { speed, endurance })
+        });
+        checked.collect()
+    }
+
+    fn tasks(&self) -> PyResult<Vec<Task>> {
+        let checked = (self.tasks.iter()).map(|&(entry, exit, length, hold, speed)| {
+            let sound = length >= 0.0 && hold >= 0.0 && speed > 0.0;
+            require(sound, "a task's length, hold or speed is out of range")?;
+            Ok(Task {
+                entry,
+                exit,
+                length,
+                hold,
+                speed,
+            })
+        });
+        checked.collect()
+    }
+
+    fn objective(&self) -> PyResult<Objective> {
+        match self.objective.as_str() {
+            "distance" => Ok(Objective::Distance),
+            "makespan" => Ok(Objective::Makespan),
+            _ => Err(PyValueError::new_err("the objective is unknown")),
+        }
     }
 
     /// Checks the problem, and works on it without the GIL.
@@ -53,51 +87,49 @@ impl Fields<'_> {
         method: impl FnOnce(&Problem) -> T + Send,
     ) -> PyResult<T> {
         self.check_shapes()?;
-        let tables = (
-            self.distances.readonly(),
-            self.finish.readonly(),
-            self.allowed.readonly(),
-        );
-        let (distances, finish, allowed) = (
-            entries(&tables.0)?,
-            entries(&tables.1)?,
-            tables.2.as_slice()?,
-        );
-        let drones = self.speeds.iter().zip(&self.endurances);
-        let drones: Vec<_> = drones
-            .map(|(&speed, &endurance)| Drone { speed, endurance })
-            .collect();
-        let tasks = (self.tasks.iter()).map(|&(entry, exit, length, hold, speed)| Task {
-            entry,
-            exit,
-            length,
-            hold,
-            speed,
-        });
-        let tasks: Vec<_> = tasks.collect();
-        let sound = distances
-            .iter()
-            .chain(finish)
-            .all(|&distance| distance >= 0.0)
-            && drones
-                .iter()
-                .all(|drone| drone.speed > 0.0 && drone.endurance >= 0.0)
-            && tasks
-                .iter()
-                .all(|task| task.length >= 0.0 && task.hold >= 0.0 && task.speed > 0.0);
+        let (drones, tasks, objective) = (self.drones()?, self.tasks()?, self.objective()?);
+        let (distances, finish) = (entries(&self.distances)?, entries(&self.finish)?);
+        let allowed = entries(&self.allowed)?;
+        let sound = |table: &[f64]| table.iter().fold(true, |sound, &x| sound & (x >= 0.0));
         require(
-            sound,
-            "distances and times must not be negative or NaN, and speeds must be positive",
+            sound(distances) && sound(finish),
+            "distances must not be negative or NaN",
         )?;
-        let objective = match self.objective.as_str() {
-            "distance" => Objective::Distance,
-            _ => Objective::Makespan,
-        };
         Ok(py.detach(|| {
             method(&Problem::new(
                 distances, finish, allowed, drones, tasks, objective,
             ))
         }))
+    }
+}
+
+/// Ends a search when its seconds are up, or when Python has a signal to raise, such as Ctrl-C.
+struct Watch {
+    started: Instant,
+    seconds: f64,
+    next_poll: Cell<f64>,
+    signal: OnceCell<PyErr>,
+}
+
+impl Watch {
+    fn start(seconds: f64) -> Self {
+        Self {
+            started: Instant::now(),
+            seconds,
+            next_poll: Cell::new(POLL_SECONDS),
+            signal: OnceCell::new(),
+        }
+    }
+
+    fn has_expired(&self) -> bool {
+        let now = self.started.elapsed().as_secs_f64();
+        if now >= self.next_poll.get() {
+            self.next_poll.set(now + POLL_SECONDS);
+            if let Err(signal) = Python::attach(|py| py.check_signals()) {
+                self.signal.get_or_init(|| signal);
+            }
+        }
+        now >= self.seconds || self.signal.get().is_some()
     }
 }
 
@@ -117,11 +149,12 @@ fn optimise_routes(
         once_each,
         "the initial routes must list each task at most once",
     )?;
-    let started = Instant::now();
-    let routes = problem.solve(py, |problem| {
-        let expired = &|| started.elapsed().as_secs_f64() >= seconds;
-        routing::optimise(problem, &initial, &Budget { steps, expired }, seed)
-    })?;
+    let watch = Watch::start(seconds);
+    let routes = problem.solve(py, move |problem| {
+        let expired = &|| watch.has_expired();
+        let routes = routing::optimise(problem, &initial, &Budget { steps, expired }, seed);
+        watch.signal.into_inner().map_or(Ok(routes), Err)
+    })??;
     Ok(routes
         .into_iter()
         .map(|route| (route.visits, route.length, route.seconds))

@@ -119,11 +119,8 @@ impl Vicinity {
             .collect();
         let mut horizon = f64::INFINITY;
         if gaps.len() > RIVALS {
-            horizon = gaps
-                .select_nth_unstable_by(RIVALS, |a, b| a.0.total_cmp(&b.0))
-                .1
-                 .0
-                .sqrt();
+            gaps.select_nth_unstable_by(RIVALS, |a, b| a.0.total_cmp(&b.0));
+            horizon = gaps[RIVALS].0.sqrt();
             gaps.truncate(RIVALS);
         }
         let rivals: Vec<usize> = gaps.iter().map(|&(_, index)| index).collect();
@@ -188,6 +185,7 @@ impl Member {
     }
 }
 
+/// The sum of a cluster's points, and their number.
 #[derive(Clone, Default)]
 struct Total {
     sum: Point,

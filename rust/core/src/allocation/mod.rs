@@ -1,4 +1,4 @@
-//! Sharing tasks out: clusters, one-to-one assignment and whole routes.
+//! Sharing tasks out: clusters and one-to-one assignment. Whole routes are in `routing`.
 
 pub mod assignment;
 pub mod kmeans;
