@@ -2,16 +2,21 @@
 
 Times are the CPU time of one thread, and every peer is held to one thread. Gaps are over proved optima
 or, for mtsp, the best known. PyVRP gets costs in units of 0.1 mm and an end depot that is free to reach;
-its time starts once its data is built, while ours includes reading the table. "Equal quality" is the
-time that PyVRP needs to match the mean value that we reach with the budget named.
+its time starts once its data is built, while ours is the whole of `onboard.route`.
+
+"Equal quality" is judged at three marks: PyVRP's mean value over the cases after 10, 100 and 1,000
+iterations. Its time is until it first had that mean. Ours is that of the least budget, in steps of a
+quarter, that reaches the mark and whose next two steps do too. Both searches are seeded and count their
+work, so only the clock varies from run to run.
 
 By default the mtsp cases get 0.5 s each and the tsplib ones 0.2 s; `--full` gives them 5 s and 1 s.
 """
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from statistics import mean
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pyvrp
@@ -28,9 +33,20 @@ from benchmarks.table import Row, main
 from onboard import _core
 
 PYVRP_UNITS = 10_000
+PYVRP_ROUNDING = 1e-5
+"""The share by which its rounded legs can make a value seem better than the same routes' true one."""
+MARKS = (10, 100, 1000)
+BUDGETS_MS = [0.0, *(0.05 * 1.25**step for step in range(40))]
+SIZES = {(8, 40): 30, (20, 60): 10, (3, 60): 10, (20, 200): 5, (50, 500): 3}
+"""By drones and tasks, the number of cases."""
 T = TypeVar("T")
-Trace = list[tuple[float, float]]
-"""Seconds, and the best value by then."""
+
+
+class Progress(NamedTuple):
+    """Where PyVRP stands before an iteration."""
+
+    seconds: float
+    value: float
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -49,7 +65,8 @@ def ours(cases: Sequence[Case], budget_ms: float) -> tuple[list[float], float]:
     return [routing.value for routing in routings], seconds / len(cases)
 
 
-def pyvrp_trace(case: Case, seconds: float) -> Trace:
+def pyvrp_trace(case: Case, seconds: float = 0.0, iterations: int = 0) -> list[Progress]:
+    """Runs until it has had both the seconds and the iterations."""
     size = len(case.costs)
     costs = np.zeros((size + 1, size + 1), np.int64)
     costs[:size, :size] = np.rint(case.costs * PYVRP_UNITS)
@@ -61,20 +78,15 @@ def pyvrp_trace(case: Case, seconds: float) -> Trace:
         [costs],
         [np.zeros_like(costs)],
     )
-    trace: Trace = []
+    trace: list[Progress] = []
     started = time.thread_time()
 
     def stop(best: int) -> bool:
-        trace.append((time.thread_time() - started, best / PYVRP_UNITS))
-        return trace[-1][0] >= seconds
+        trace.append(Progress(time.thread_time() - started, best / PYVRP_UNITS))
+        return trace[-1].seconds >= seconds and len(trace) > iterations
 
     pyvrp.solve(data, stop, collect_stats=False)
     return trace
-
-
-def value_at(trace: Trace, seconds: float) -> float:
-    """The value at the first report from that time on, which favours the peer."""
-    return next((value for when, value in trace if when >= seconds), trace[-1][1])
 
 
 def gaps(values: Sequence[float], cases: Sequence[Case]) -> list[float]:
@@ -96,7 +108,7 @@ def open_route_rows() -> Iterator[Row]:
     yield gap_row("open routes, 2 x 4 and 3 x 6", sized("2 x 4", "3 x 6"), 10, "exact")
     large = sized("8 x 40", "20 x 60", "3 x 60")
     yield gap_row("open routes, 8 x 40, 20 x 60 and 3 x 60, budget 10 ms", large, 10, "mean 0.3%")
-    peer = gaps([pyvrp_trace(case, 0.05)[-1][1] for case in large], large)
+    peer = gaps([pyvrp_trace(case, seconds=0.05)[-1].value for case in large], large)
     yield Row("the same, PyVRP in 50 ms", f"mean gap {mean(peer):.2f}%, worst {max(peer):.2f}%", "no better")
     yield gap_row("makespan, 6 x 10 and 6 x 20, budget 10 ms", sized("6 x 10", "6 x 20"), 10, "0.5%")
 
@@ -106,35 +118,40 @@ def uniform_cases(drones: int, tasks: int, count: int) -> list[Case]:
     return [Case("", costs, drones, "distance", False, 0.0) for costs in tables]
 
 
-def equal_quality_row(cases: Sequence[Case], traces: Sequence[Trace], budget_ms: float) -> Row:
-    values, seconds = ours(cases, budget_ms)
-    moments = np.geomspace(1e-4, min(trace[-1][0] for trace in traces), 200)
-    # PyVRP's rounding of each leg is allowed for.
-    wanted = mean(values) * (1 + 1e-5)
-    matched = next((t for t in moments if mean(value_at(trace, t) for trace in traces) <= wanted), None)
-    ratio = f"over {moments[-1] / seconds:.0f}" if matched is None else f"{matched / seconds:.0f}"
-    size = f"{cases[0].drones} x {len(cases[0].costs) - cases[0].drones}"
-    work = f"allocation to equal quality, {size}, budget {budget_ms:g} ms, against PyVRP"
-    return Row(work, f"{seconds * 1e3:.3g} ms; {ratio}x faster", "10x")
+def equal_quality_row(drones: int, tasks: int, count: int) -> Row:
+    cases = uniform_cases(drones, tasks, count)
+    their_seconds, their_values = np.mean([pyvrp_trace(c, iterations=max(MARKS)) for c in cases], axis=0).T
+
+    @cache
+    def our_value(step: int) -> float:
+        return mean(ours(cases, BUDGETS_MS[step])[0])
+
+    def race(iterations: int) -> str:
+        mark = their_values[iterations] * (1 + PYVRP_ROUNDING)
+        steps = range(len(BUDGETS_MS) - 2)
+        step = next((s for s in steps if all(our_value(s + ahead) <= mark for ahead in range(3))), None)
+        if step is None:
+            return "never reached"
+        seconds = mean(ours(cases, BUDGETS_MS[step])[1] for _ in range(5))
+        return f"{their_seconds[np.argmax(their_values <= mark)] / seconds:.0f}x ({seconds * 1e3:.2g} ms)"
+
+    work = f"allocation to equal quality, {drones} x {tasks}, against PyVRP's 10, 100 and 1,000 iterations"
+    return Row(work, ", ".join(map(race, MARKS)), "10x")
 
 
 def pyvrp_rows() -> Iterator[Row]:
-    for drones, tasks, budget_ms in ((8, 40, 2), (20, 60, 2), (3, 60, 2), (20, 200, 10)):
-        cases = uniform_cases(drones, tasks, 5)
-        yield equal_quality_row(cases, [pyvrp_trace(case, 0.08 * budget_ms) for case in cases], budget_ms)
+    yield from (equal_quality_row(*size, count) for size, count in SIZES.items())
     cases = uniform_cases(50, 500, 3)
-    traces = [pyvrp_trace(case, 2.0) for case in cases]
-    yield equal_quality_row(cases, traces, 50)
     values, seconds = ours(cases, 100)
-    peer = mean(value_at(trace, 1.0) for trace in traces)
+    peer = mean(pyvrp_trace(case, seconds=1.0)[-1].value for case in cases)
     figure = f"{100 * (1 - mean(values) / peer):.1f}% shorter, in {seconds * 1e3:.0f} ms"
     yield Row("50 x 500, budget 100 ms, against PyVRP in 1 s", figure, "no worse")
 
 
 def large_row() -> Row:
-    onboard.route([[0]])
+    onboard.route([[0]])  # So that loading the planner is not counted.
     points = np.random.default_rng(0).uniform(0, [50, 50, 0], (5050, 3))
-    costs = _core.straight_distances(points)
+    costs = _core.straight_distances(points, points)
     before = meter.peak_megabytes()
     _, seconds = ours([Case("", costs, 50, "distance", False, 0.0)], 1000)
     memory = f"{meter.peak_megabytes() - before:.0f} MB beside the table's {costs.nbytes / 2**20:.0f} MB"
@@ -153,8 +170,8 @@ def kmeans_row() -> Row:
     spent, squares = np.zeros(2), np.zeros(2)
     for seed in range(5):
         points = np.random.default_rng(seed).uniform(0, [1000, 1000, 50], (10_000, 3))
-        (centres, labels), seconds = timed(lambda: _core.kmeans(points, 50, np.empty((0, 3)), seed))  # noqa: B023
-        peer, theirs = timed(lambda: KMeans(50, n_init=1, random_state=seed).fit(points))  # noqa: B023
+        (centres, labels), seconds = timed(partial(_core.kmeans, points, 50, np.empty((0, 3)), seed))
+        peer, theirs = timed(partial(KMeans(50, n_init=1, random_state=seed).fit, points))
         spent += seconds, theirs
         squares += ((points - np.array(centres)[labels]) ** 2).sum(), peer.inertia_
     excess = 100 * (squares[0] / squares[1] - 1)

@@ -4,7 +4,8 @@ DrMaMP's case is a 50 x 50 grid with 150 occupied cells, 8 drones and 40 tasks a
 cells, flown as a planar mission with open routes. OR-Tools' routing solver gets the finished table of
 path lengths, and stops at its first local optimum (cheapest arc, then greedy descent); building its
 model is not timed. Times are wall-clock: the least of three runs, and the median over the seeds. The
-referee judges every plan that is timed. The large cases run in processes of their own, for their memory.
+large cases get two runs, in processes of their own for their memory. The referee judges every plan that
+is timed.
 """
 
 import math
@@ -87,14 +88,14 @@ def or_tools_seconds(lengths: NDArray[np.float64], drones: int) -> float:
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(costs.tolist()))
     options = pywrapcp.DefaultRoutingSearchParameters()
     options.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
-    return least_seconds(lambda: model.SolveWithParameters(options), runs=1)
+    return least_seconds(lambda: model.SolveWithParameters(options), runs=1, clock=time.perf_counter)
 
 
 def drmamp_row() -> Row:
     ours, theirs = [], []
     for mission in map(cluttered, range(10)):
         judged(mission, onboard.plan(mission, strategy="drmamp"))
-        ours.append(least_seconds(lambda: onboard.plan(mission, strategy="drmamp"), clock=time.perf_counter))  # noqa: B023
+        ours.append(least_seconds(partial(onboard.plan, mission, strategy="drmamp"), clock=time.perf_counter))
         lengths = path_lengths(mission)
         theirs.append(min(or_tools_seconds(lengths, 8) for _ in range(3)))
     figure = f"{median(ours) * 1e3:.1f} ms; {median(theirs) / median(ours):.1f}x faster"
@@ -118,10 +119,10 @@ def gap_row(drones: int, tasks: int) -> Row:
 
 
 def measure(mission: Mission, strategy: str) -> str:
-    plan = onboard.plan
-    seconds = least_seconds(lambda: plan(mission, strategy=strategy), runs=2, clock=time.perf_counter)
+    plan = partial(onboard.plan, mission, strategy=strategy)
+    seconds = least_seconds(plan, runs=2, clock=time.perf_counter)
     peak = peak_megabytes()
-    undone = len(judged(mission, plan(mission, strategy=strategy)).undone)
+    undone = len(judged(mission, plan()).undone)
     return f"{seconds * 1e3:.0f} ms, {peak:.0f} MB at peak, {undone} undone"
 
 
