@@ -12,9 +12,10 @@ use std::rc::Rc;
 
 use super::course::Course;
 use super::motion::FOREVER;
+use super::scene::Scene;
 use super::solo::{find, Effort};
 use super::track::Track;
-use super::traffic::{Other, Scene, Traffic};
+use super::traffic::{Other, Traffic};
 use crate::queue::Queue;
 
 /// The length of a window, in beats.

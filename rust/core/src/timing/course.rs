@@ -1,61 +1,11 @@
-//! An itinerary as a chain of points to head for, with the paths between its stops found.
+//! One drone's stages, and what the searches ask about them: how much is left, and how it may end.
 
-use super::motion::{intercept, Motion, STILL};
+use super::chain::Chain;
+use super::motion::STILL;
+use super::stage::{Kind, Stage};
 use super::track::{Knot, Track, SAME_PLACE};
-use super::{Cause, Itinerary, Site, Stop};
-use crate::geometry::{add, distance, dot, point_to_segment, scale, Point};
-
-/// How often the path to a moving stop is aimed afresh before the stop is given up.
-const AIMING_ROUNDS: usize = 40;
-/// Each of those rounds that finds no way aims later: by this share of the time so far, and a second.
-const AIMING_DELAY: f64 = 0.1;
-
-/// How a stage must be reached.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
-    /// A corner of the path to a stop. It shows the way, and may be cut.
-    Corner,
-    /// A stop, or the start of its line, reached by any way.
-    Place,
-    /// Reached only straight from the stage before: along a line or a column.
-    Straight,
-    /// Any place where the drone can stay for ever. Only ever the last stage.
-    Refuge,
-}
-
-/// One point to head for.
-#[derive(Clone, Copy, Debug)]
-pub struct Stage {
-    pub kind: Kind,
-    /// Where it is at time 0.
-    pub at: Point,
-    pub velocity: Point,
-    /// The limit on the way here.
-    pub speed: f64,
-    pub hold: f64,
-    /// The drone does not leave before this time.
-    pub due: f64,
-    /// The stop that it belongs to; none for the place where the drone comes to rest.
-    pub stop: Option<usize>,
-}
-
-impl Stage {
-    /// Where it is at `time`.
-    pub fn position(&self, time: f64) -> Point {
-        add(self.at, scale(self.velocity, time))
-    }
-
-    /// The straight flight at full speed that leaves `from` at `time` and meets this stage.
-    pub fn approach(&self, from: Point, time: f64) -> Option<Motion> {
-        let end = time + intercept(from, self.speed, self.position(time), self.velocity)?;
-        Some(Motion::between(from, time, self.position(end), end))
-    }
-
-    /// When a drone that arrives at `arrival` may leave.
-    pub fn release(&self, arrival: f64) -> f64 {
-        (arrival + self.hold).max(self.due)
-    }
-}
+use super::{Cause, Itinerary, Site};
+use crate::geometry::{distance, point_to_segment, Point};
 
 /// What a drone alone in the air would do on leaving one stage.
 #[derive(Clone, Copy, Debug)]
@@ -82,12 +32,7 @@ pub struct Course {
 impl Course {
     /// Finds the paths between the stops, leaving out those in `failures` and any that no path reaches.
     pub fn new(itinerary: &Itinerary, site: &Site, mut failures: Vec<(usize, Cause)>) -> Self {
-        let start = Knot::new(0.0, itinerary.start, 0);
-        let mut chain = Chain {
-            stages: Vec::new(),
-            legs: Vec::new(),
-            knots: vec![start],
-        };
+        let mut chain = Chain::new(itinerary.start);
         let mut previous_failure = None;
         let mut airborne = !itinerary.grounded;
         for (index, stop) in itinerary.stops.iter().enumerate() {
@@ -110,7 +55,25 @@ impl Course {
         if airborne && !landed {
             chain.come_to_rest(itinerary.speed);
         }
-        chain.into_course(failures)
+        Self::along(chain, failures)
+    }
+
+    fn along(chain: Chain, failures: Vec<(usize, Cause)>) -> Self {
+        let (mut rest, mut floor) = (0.0, 0.0_f64);
+        let mut outlooks = Vec::with_capacity(chain.stages.len());
+        for (stage, &leg) in chain.stages.iter().zip(&chain.legs).rev() {
+            floor = floor.max(stage.due + rest);
+            rest += stage.hold;
+            outlooks.push(Outlook { leg, rest, floor });
+            rest += distance(leg.0, leg.1) / stage.speed;
+        }
+        outlooks.reverse();
+        Self {
+            stages: chain.stages,
+            outlooks,
+            ideal: Track::new(chain.knots),
+            failures,
+        }
     }
 
     /// Whether the drone stands on the ground and never leaves it.
@@ -139,12 +102,7 @@ impl Course {
 
     /// The course of a drone that leaves its start only to make room.
     pub fn only_giving_way(&self) -> Self {
-        let start = self.ideal.knots[0];
-        let mut chain = Chain {
-            stages: Vec::new(),
-            legs: Vec::new(),
-            knots: vec![start],
-        };
+        let mut chain = Chain::new(self.ideal.start());
         if let Some(first) = self
             .stages
             .first()
@@ -152,7 +110,7 @@ impl Course {
         {
             chain.come_to_rest(first.speed);
         }
-        let mut course = chain.into_course(Vec::new());
+        let mut course = Self::along(chain, Vec::new());
         course.rest_anywhere();
         course
     }
@@ -223,205 +181,5 @@ impl Course {
         let outlook = &self.outlooks[knot.stage];
         let left = distance(knot.at, stage.position(knot.time)) / stage.speed + outlook.rest;
         (left, (knot.time + left).max(outlook.floor))
-    }
-}
-
-/// A course in the making.
-struct Chain {
-    stages: Vec<Stage>,
-    legs: Vec<(Point, Point)>,
-    knots: Vec<Knot>,
-}
-
-impl Chain {
-    fn end(&self) -> Knot {
-        self.knots[self.knots.len() - 1]
-    }
-
-    /// Adds the stages of one stop, or none of them.
-    fn extend(&mut self, index: usize, stop: &Stop, speed: f64, site: &Site) -> Result<(), Cause> {
-        let (stages, knots) = (self.stages.len(), self.knots.len());
-        let entry = Stage {
-            kind: if stop.column {
-                Kind::Straight
-            } else {
-                Kind::Place
-            },
-            at: stop.points[0],
-            velocity: stop.velocity,
-            speed: speed.min(stop.speed),
-            hold: 0.0,
-            due: 0.0,
-            stop: Some(index),
-        };
-        let result = self.visit(entry, stop, site);
-        if result.is_err() {
-            self.stages.truncate(stages);
-            self.legs.truncate(stages);
-            self.knots.truncate(knots);
-        }
-        result
-    }
-
-    fn visit(&mut self, entry: Stage, stop: &Stop, site: &Site) -> Result<(), Cause> {
-        let corners = if stop.column {
-            Vec::new()
-        } else {
-            self.corners(&entry, site)?
-        };
-        let line = stop.points[1..].iter().map(|&at| Stage {
-            kind: Kind::Straight,
-            at,
-            ..entry
-        });
-        let mut stages: Vec<_> = corners.into_iter().chain([entry]).chain(line).collect();
-        let last = stages.len() - 1;
-        stages[last] = Stage {
-            hold: stop.hold,
-            due: stop.due,
-            ..stages[last]
-        };
-        let pace = self.pace(&stages, stop);
-        for stage in stages {
-            let from = self.end().at;
-            let to = self.fly(stage, pace)?;
-            let clear = stage.kind != Kind::Straight || stop.column || site.world.clear(from, to);
-            let followed = self.end().at;
-            if !clear || (followed != to && !site.world.clear(to, followed)) {
-                return Err(Cause::Obstructed);
-            }
-        }
-        Ok(())
-    }
-
-    /// The speed that brings the drone through the stages of a stop just when it is due.
-    fn pace(&self, stages: &[Stage], stop: &Stop) -> f64 {
-        let Knot { mut at, time, .. } = self.end();
-        let length: f64 = stages
-            .iter()
-            .map(|stage| distance(std::mem::replace(&mut at, stage.at), stage.at))
-            .sum();
-        let spare = stop.due - stop.hold - time;
-        if spare > 0.0 && length > 0.0 && stop.velocity == STILL {
-            length / spare
-        } else {
-            f64::INFINITY
-        }
-    }
-
-    /// Adds one stage, flown no faster than `pace`, and gives the point where it is reached.
-    fn fly(&mut self, stage: Stage, pace: f64) -> Result<Point, Cause> {
-        let (from, index) = (self.end(), self.stages.len());
-        let paced = Stage {
-            speed: stage.speed.min(pace),
-            ..stage
-        };
-        let arrival = paced
-            .approach(from.at, from.time)
-            .ok_or(Cause::TooFast)?
-            .end;
-        let (to, release) = (stage.position(arrival), stage.release(arrival));
-        if release > arrival {
-            if dot(stage.velocity, stage.velocity) > stage.speed * stage.speed {
-                return Err(Cause::TooFast);
-            }
-            self.knots.push(Knot {
-                time: arrival,
-                at: to,
-                stage: index,
-                holding: true,
-            });
-        }
-        self.knots
-            .push(Knot::new(release, stage.position(release), index + 1));
-        self.stages.push(stage);
-        self.legs.push((from.at, to));
-        Ok(to)
-    }
-
-    /// The corners of a clear path on which the drone meets `target`.
-    fn corners(&self, target: &Stage, site: &Site) -> Result<Vec<Stage>, Cause> {
-        let from = self.end();
-        let corner = |&at: &Point| Stage {
-            kind: Kind::Corner,
-            at,
-            velocity: STILL,
-            ..*target
-        };
-        let corners_to = |aim| {
-            let path = site.world.path(from.at, aim)?;
-            Some(
-                path.get(1..path.len() - 1)
-                    .unwrap_or_default()
-                    .iter()
-                    .map(corner)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        if target.velocity == STILL {
-            return corners_to(target.at).ok_or(Cause::NoWay);
-        }
-        let mut meeting = target
-            .approach(from.at, from.time)
-            .ok_or(Cause::TooFast)?
-            .end;
-        for _ in 0..AIMING_ROUNDS {
-            let aim = target.position(meeting);
-            if let Some(mut corners) = corners_to(aim) {
-                let (mut at, mut time) = (from.at, from.time);
-                for corner in &corners {
-                    time +=
-                        distance(std::mem::replace(&mut at, corner.at), corner.at) / target.speed;
-                }
-                let last = target.approach(at, time).ok_or(Cause::TooFast)?;
-                if last.end == meeting || site.world.clear(at, last.to()) {
-                    return Ok(corners);
-                }
-                if time + distance(at, aim) / target.speed <= meeting {
-                    // The target is out of reach until it gets to `aim`, so wait for it there.
-                    corners.push(Stage {
-                        due: meeting,
-                        ..corner(&aim)
-                    });
-                    return Ok(corners);
-                }
-                meeting = meeting.max(last.end);
-            }
-            meeting += AIMING_DELAY * (meeting - from.time) + 1.0;
-        }
-        Err(Cause::NoWay)
-    }
-
-    /// Adds the stage to which a hovering drone comes back if it has to give way after its last stop.
-    fn come_to_rest(&mut self, speed: f64) {
-        let at = self.end().at;
-        self.stages.push(Stage {
-            kind: Kind::Place,
-            at,
-            velocity: STILL,
-            speed,
-            hold: 0.0,
-            due: 0.0,
-            stop: None,
-        });
-        self.legs.push((at, at));
-    }
-
-    fn into_course(self, failures: Vec<(usize, Cause)>) -> Course {
-        let (mut rest, mut floor) = (0.0, 0.0_f64);
-        let mut outlooks = Vec::with_capacity(self.stages.len());
-        for (stage, &leg) in self.stages.iter().zip(&self.legs).rev() {
-            floor = floor.max(stage.due + rest);
-            rest += stage.hold;
-            outlooks.push(Outlook { leg, rest, floor });
-            rest += distance(leg.0, leg.1) / stage.speed;
-        }
-        outlooks.reverse();
-        Course {
-            stages: self.stages,
-            outlooks,
-            ideal: Track::new(self.knots),
-            failures,
-        }
     }
 }

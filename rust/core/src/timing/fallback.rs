@@ -9,10 +9,11 @@ use rand::Rng;
 
 use super::cbs::conflicts;
 use super::course::Course;
+use super::scene::Scene;
 use super::search::Stuck;
 use super::solo::{find, fit, Effort, RUNGS};
 use super::track::Track;
-use super::traffic::{Scene, Traffic};
+use super::traffic::Traffic;
 use super::Itinerary;
 
 /// The head starts that a drone gives those whom it displaces, as shares of the longest of their flights.
@@ -56,7 +57,7 @@ impl<'a> Fallback<'a> {
         };
         while let Some(drone) = unsafe_drones.pop() {
             if this.waiting[drone].is_none() && !this.courses[drone].is_fixed() {
-                this.tracks[drone] = Track::parked(this.tracks[drone].knots[0].at);
+                this.tracks[drone] = Track::parked(this.tracks[drone].start());
                 this.waiting[drone] = Some(Stuck::UNTRIED);
                 unsafe_drones.extend(scene.hit_by(&this.tracks[drone], &this.tracks, drone));
             }
@@ -136,7 +137,7 @@ impl<'a> Fallback<'a> {
         if delay == 0.0 {
             return fit(course, traffic, self.effort()).ok();
         }
-        let past = Track::parked(course.ideal.knots[0].at).until(delay);
+        let past = Track::parked(course.ideal.start()).until(delay);
         find(course, &past, traffic, self.effort())
             .ok()
             .filter(|track| traffic.allows(track))

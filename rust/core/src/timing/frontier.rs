@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::course::{Course, Kind};
+use super::course::Course;
 use super::motion::{Motion, FOREVER};
+use super::stage::Kind;
 use super::track::Knot;
 use crate::geometry::Point;
 use crate::queue::Queue;
@@ -41,21 +42,21 @@ pub enum Job {
 
 /// How a search trades the quickest flight against its own time.
 #[derive(Clone, Copy)]
-pub struct Temper {
+pub struct Tuning {
     /// How much more the flight that is left weighs than the time spent.
     pub greed: f64,
     /// The detours tried on the way to a stop once some way there is known. Without a limit,
     /// a wait that cannot be avoided would have every shorter detour tried first.
-    pub second_thoughts: usize,
+    pub most_detours: usize,
     /// The detours beyond that are not dropped, but put off until all else has failed.
-    pub dogged: bool,
+    pub exhaustive: bool,
 }
 
 pub struct Frontier<'a> {
     course: &'a Course,
     /// For each stage headed for, the time before which a flight must be set to end, to be of use.
     bounds: &'a [f64],
-    temper: Temper,
+    tuning: Tuning,
     pub states: Vec<State>,
     /// By whether a job is put off until all else has failed, and then by its promise.
     open: Queue<(bool, u64), Job>,
@@ -64,20 +65,20 @@ pub struct Frontier<'a> {
     /// The stages before this one have been completed by some state.
     reached: usize,
     /// For each stop that has been reached, the detours tried since.
-    second_thoughts: Vec<usize>,
+    detours_tried: Vec<usize>,
 }
 
 impl<'a> Frontier<'a> {
-    pub fn new(course: &'a Course, bounds: &'a [f64], temper: Temper) -> Self {
+    pub fn new(course: &'a Course, bounds: &'a [f64], tuning: Tuning) -> Self {
         Self {
             course,
             bounds,
-            temper,
+            tuning,
             states: Vec::new(),
             open: Queue::default(),
             earliest: FxHashMap::default(),
             reached: 0,
-            second_thoughts: vec![0; course.stages.len()],
+            detours_tried: vec![0; course.stages.len()],
         }
     }
 
@@ -132,8 +133,8 @@ impl<'a> Frontier<'a> {
             let ((put_off, promise), job) = self.open.pop()?;
             match job {
                 Job::Expand(index) if self.is_bettered(&self.states[index]) => {}
-                Job::Detour { from, .. } if !put_off && self.has_thought_enough(from) => {
-                    if self.temper.dogged {
+                Job::Detour { from, .. } if !put_off && self.is_one_detour_too_many(from) => {
+                    if self.tuning.exhaustive {
                         self.open.push((true, promise), job);
                     }
                 }
@@ -174,16 +175,16 @@ impl<'a> Frontier<'a> {
     }
 
     /// Counts a detour from this state, and says whether it is one too many.
-    fn has_thought_enough(&mut self, from: usize) -> bool {
+    fn is_one_detour_too_many(&mut self, from: usize) -> bool {
         let stop = self.course.stop_after(self.states[from].knot.stage);
-        self.second_thoughts[stop] += usize::from(stop < self.reached);
-        self.second_thoughts[stop] > self.temper.second_thoughts
+        self.detours_tried[stop] += usize::from(stop < self.reached);
+        self.detours_tried[stop] > self.tuning.most_detours
     }
 
     /// The key in the queue; none if the flight would be too late.
     fn promise(&self, knot: &Knot) -> Option<u64> {
         let (left, end) = self.course.estimate(knot);
-        (end < self.bounds[knot.stage]).then(|| (end + self.temper.greed * left).to_bits())
+        (end < self.bounds[knot.stage]).then(|| (end + self.tuning.greed * left).to_bits())
     }
 
     fn key(&self, knot: &Knot, deadline: f64) -> (usize, [i64; 4]) {

@@ -7,9 +7,10 @@ use rand::seq::SliceRandom;
 use rand::Rng;
 
 use super::course::Course;
+use super::scene::Scene;
 use super::solo::{fit, Effort};
 use super::track::Track;
-use super::traffic::{Scene, Traffic};
+use super::traffic::Traffic;
 
 /// A smaller gain is not worth planning again, in beats.
 const LEAST_GAIN: f64 = 0.5;

@@ -6,6 +6,7 @@
 //! plan one drone at a time with `solo`.
 
 mod cbs;
+mod chain;
 mod course;
 mod detours;
 mod fallback;
@@ -13,9 +14,11 @@ mod frontier;
 mod improve;
 mod motion;
 mod resting;
+mod scene;
 mod search;
 mod site;
 mod solo;
+mod stage;
 mod track;
 mod traffic;
 
@@ -24,14 +27,16 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
 use crate::geometry::Point;
-use course::{Course, Kind};
+use course::Course;
 use fallback::Fallback;
 use improve::improve;
 use resting::share_resting_places;
+use scene::Scene;
 pub use site::Site;
 use solo::{fit, Effort};
+use stage::Kind;
 use track::Track;
-use traffic::{Scene, Traffic};
+use traffic::Traffic;
 
 /// Steps in a millisecond, on one core of a desktop computer.
 pub const STEPS_A_MILLISECOND: f64 = 2_500.0;

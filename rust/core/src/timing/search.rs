@@ -3,10 +3,11 @@
 //! A state is a place with one of the spans in which a drone can wait there, and only the earliest
 //! arrival in it is kept. The places are the stages, and detours that are made as they are needed.
 
-use super::course::{Course, Kind, Stage};
+use super::course::Course;
 use super::detours::{short_of, side_steps, Lattice};
-use super::frontier::{Frontier, Job, State, Temper};
+use super::frontier::{Frontier, Job, State, Tuning};
 use super::motion::{Motion, FOREVER, STILL};
+use super::stage::{Kind, Stage};
 use super::track::Knot;
 use super::traffic::{Encounter, Traffic};
 use super::Cause;
@@ -61,13 +62,13 @@ impl<'a> Search<'a> {
         traffic: &'a Traffic<'a>,
         lattice: Option<Lattice>,
         bounds: &'a [f64],
-        temper: Temper,
+        tuning: Tuning,
     ) -> Self {
         Self {
             course,
             traffic,
             lattice,
-            frontier: Frontier::new(course, bounds, temper),
+            frontier: Frontier::new(course, bounds, tuning),
             stuck: Stuck::UNTRIED,
             blamed: 0,
             probed: 0,

@@ -3,11 +3,12 @@
 //! A first search knows only the course and side-steps round what it meets, so open air costs next to
 //! nothing. Where walls spoil that, a second search adds a lattice, which finds bays and other doors.
 
-use super::course::{Course, Kind};
+use super::course::Course;
 use super::detours::Lattice;
-use super::frontier::Temper;
+use super::frontier::Tuning;
 use super::motion::{Motion, FOREVER, STILL};
 use super::search::{Search, Stuck};
+use super::stage::Kind;
 use super::track::{Knot, Track};
 use super::traffic::Traffic;
 use super::Cause;
@@ -17,16 +18,16 @@ const SMALL_ALLOWANCE: usize = 200;
 /// A delay that is worth a search of the lattice, in the times it takes to fly one separation.
 const NOTABLE_DELAY: f64 = 3.0;
 /// Nearly A*, and quick to give up.
-const IN_OPEN_AIR: Temper = Temper {
+const IN_OPEN_AIR: Tuning = Tuning {
     greed: 0.02,
-    second_thoughts: 6,
-    dogged: false,
+    most_detours: 6,
+    exhaustive: false,
 };
 /// Greedy, since a lattice has a great many ways that are nearly as good.
-const ON_A_LATTICE: Temper = Temper {
+const ON_A_LATTICE: Tuning = Tuning {
     greed: 0.4,
-    second_thoughts: 300,
-    dogged: false,
+    most_detours: 300,
+    exhaustive: false,
 };
 /// The efforts in the ladder.
 pub const RUNGS: usize = 4;
@@ -105,11 +106,11 @@ pub fn find(
     if (open_air.is_cramped() && notable) || (best.is_err() && effort.thorough) {
         let bounds: Vec<f64> = bounds.iter().map(|bound| bound.min(finish)).collect();
         let allowance = best.as_ref().map_or(effort.allowance, |_| SMALL_ALLOWANCE);
-        let temper = Temper {
-            dogged: effort.thorough,
+        let tuning = Tuning {
+            exhaustive: effort.thorough,
             ..ON_A_LATTICE
         };
-        let mut search = Search::new(course, traffic, Some(effort.lattice), &bounds, temper);
+        let mut search = Search::new(course, traffic, Some(effort.lattice), &bounds, tuning);
         best = search.run(from, allowance).or(best);
     }
     let knots = straighten(&best?, course, traffic);
@@ -129,7 +130,7 @@ fn bounds(course: &Course, from: &Knot, traffic: &Traffic, before: f64) -> Resul
         } else {
             (stage.at, stage.at)
         };
-        let neighbour = traffic.parks_near(way, course.ideal.knots[0].at);
+        let neighbour = traffic.parks_near(way, course.ideal.start());
         let Some((drone, time)) = neighbour.filter(|_| fixed) else {
             continue;
         };

@@ -113,6 +113,11 @@ impl Track {
         Self::new([&past[..past.len() - 1], &rest[usize::from(needless)..]].concat())
     }
 
+    /// Where the drone is at time 0.
+    pub fn start(&self) -> Point {
+        self.knots[0].at
+    }
+
     /// The knot at which the drone parks.
     pub fn last(&self) -> &Knot {
         &self.knots[self.knots.len() - 1]

@@ -1,113 +1,19 @@
 //! What one drone must keep clear of: some other drones' tracks, and the moving obstacles.
 
-use std::cell::Cell;
-
 use super::motion::{Motion, CHECKING_SLACK, FOREVER, STILL};
+use super::scene::Scene;
 use super::track::{Extent, Track};
-use super::{Cause, Site};
+use super::Cause;
 use crate::geometry::{distance, dot, point_to_segment, sub, Point};
 
 /// Seconds added to every wait, so that drones pass just outside the separation and not on it.
 const PAD: f64 = 1e-4;
-/// The clock on which moving obstacles are timed, in seconds.
-const TICK: f64 = 0.01;
 /// A wait for a moving obstacle is first tried after it has moved this share of the separation.
 const FIRST_STRIDE: f64 = 0.125;
 /// Each further try waits longer by this factor.
 const STRIDE_GROWTH: f64 = 1.15;
 /// No drone waits longer for a moving obstacle, in seconds: no battery would last.
 const LONGEST_WAIT: f64 = 3600.0;
-/// Scanning this many pieces of track takes about as long as one question to the site.
-const PIECES_A_STEP: usize = 32;
-
-/// What all searches of one schedule share.
-pub struct Scene<'a> {
-    pub site: &'a Site,
-    pub separation: f64,
-    /// The seconds in which a drone of the fleet's mean speed flies one separation: the unit of delay.
-    pub beat: f64,
-    /// A drone that stands still is kept from moving obstacles up to this time.
-    pub horizon: f64,
-    steps: Cell<u64>,
-}
-
-impl<'a> Scene<'a> {
-    pub fn new(site: &'a Site, separation: f64, beat: f64, horizon: f64) -> Self {
-        Self {
-            site,
-            separation,
-            beat,
-            horizon,
-            steps: Cell::new(0),
-        }
-    }
-
-    /// The work done so far.
-    pub fn steps(&self) -> u64 {
-        self.steps.get()
-    }
-
-    /// Counts one question, in which `pieces` of track were looked at.
-    pub fn count(&self, pieces: usize) {
-        self.steps
-            .set(self.steps.get() + 1 + (pieces / PIECES_A_STEP) as u64);
-    }
-
-    /// Whether a straight flight keeps clear of the fixed obstacles.
-    pub fn clear(&self, from: Point, to: Point) -> bool {
-        self.count(0);
-        self.site.world.clear(from, to)
-    }
-
-    /// The drones other than `own` whose tracks conflict with `track`.
-    pub fn hit_by(&self, track: &Track, tracks: &[Track], own: usize) -> Vec<usize> {
-        self.count(tracks.len() * track.knots.len());
-        let hits = |&other: &usize| {
-            other != own && track.conflict(&tracks[other], self.separation).is_some()
-        };
-        (0..tracks.len()).filter(hits).collect()
-    }
-
-    /// The first moving obstacle that comes too near a track.
-    pub fn strikes(&self, track: &Track) -> Option<usize> {
-        track
-            .pieces_after(0.0)
-            .iter()
-            .find_map(|(motion, _)| self.struck(motion))
-    }
-
-    fn struck(&self, motion: &Motion) -> Option<usize> {
-        let end = if motion.end < FOREVER {
-            motion.end
-        } else {
-            self.horizon.max(motion.start)
-        };
-        self.site.struck_by(&Motion { end, ..*motion })
-    }
-
-    /// The moving obstacle that first comes too near a motion, and the last tick before it does.
-    fn first_strike(&self, motion: &Motion) -> Option<(usize, f64)> {
-        let mut obstacle = self.struck(motion)?;
-        let end = if motion.end < FOREVER {
-            motion.end
-        } else {
-            self.horizon
-        };
-        let (mut safe, mut struck) = ((motion.start / TICK).floor(), (end / TICK).ceil());
-        while struck - safe > 1.0 {
-            let middle = ((safe + struck) / 2.0).floor();
-            self.count(0);
-            match self.struck(&Motion {
-                end: middle * TICK,
-                ..*motion
-            }) {
-                Some(first) => (obstacle, struck) = (first, middle),
-                None => safe = middle,
-            }
-        }
-        Some((obstacle, motion.start.max(safe * TICK)))
-    }
-}
 
 /// Another drone's track, which counts up to a time.
 #[derive(Clone, Copy)]
@@ -212,7 +118,7 @@ impl<'a> Traffic<'a> {
         let counts = |other: &&Other| {
             other.until >= FOREVER
                 && near(point_to_segment(other.track.last().at, from, to))
-                && !near(distance(other.track.knots[0].at, start))
+                && !near(distance(other.track.start(), start))
         };
         let parked = self.others.iter().filter(counts);
         parked
