@@ -1,7 +1,16 @@
 //! Linear assignment by shortest augmenting paths, the Hungarian method in the form given by
 //! Crouse, "On implementing 2D rectangular assignment algorithms".
+//!
+//! A square problem may start from any column prices, and good ones make the paths short. A rough
+//! auction (Bertsekas) finds such prices. It only saves time: the paths make the answer exact.
 
 const FREE: usize = usize::MAX;
+/// The least raise of a bid in each round of the auction, as a share of the largest cost.
+const RAISES: [f64; 5] = [2e-2, 4e-3, 8e-4, 1.6e-4, 3e-5];
+/// A round ends when this share of the rows is left without a column: the last few take the most bids.
+const LEFT_OVER: f64 = 0.02;
+/// Or else after this many bids for each row.
+const MOST_BIDS: usize = 20;
 
 /// Pairs rows with columns, each at most once: as many pairs as finite costs allow, and of all such
 /// pairings the cheapest. The pairs come sorted by row.
@@ -18,15 +27,14 @@ pub fn assign(costs: &[f64], columns: usize) -> Vec<(usize, usize)> {
         return Vec::new();
     }
     let rows = costs.len() / columns;
-    let forbidden = prohibitive_cost(costs, rows.min(columns));
     let mut pairs: Vec<_> = if rows <= columns {
-        let matched = Matching::new(costs, columns, forbidden).complete();
+        let matched = Matching::new(costs, columns).complete();
         matched.into_iter().enumerate().collect()
     } else {
         let transposed: Vec<_> = (0..columns)
             .flat_map(|column| costs[column..].iter().step_by(columns).copied())
             .collect();
-        let matched = Matching::new(&transposed, rows, forbidden).complete();
+        let matched = Matching::new(&transposed, rows).complete();
         matched.into_iter().zip(0..).collect()
     };
     pairs.retain(|&(row, column)| costs[row * columns + column].is_finite());
@@ -34,17 +42,28 @@ pub fn assign(costs: &[f64], columns: usize) -> Vec<(usize, usize)> {
     pairs
 }
 
-/// A finite stand-in for infinity: no saving on the other pairs can pay for one use of it.
-fn prohibitive_cost(costs: &[f64], pairs: usize) -> f64 {
-    let finite = costs.iter().filter(|cost| cost.is_finite());
-    let largest = finite.fold(0.0, |largest: f64, cost| largest.max(cost.abs()));
-    let unit = if largest > 0.0 { largest } else { 1.0 };
-    2.0 * unit * (pairs + 1) as f64
+/// The size of the largest finite cost; 1 if all are 0.
+fn scale_of(costs: &[f64]) -> f64 {
+    let sizes = costs.iter().map(|cost| cost.abs());
+    let largest = sizes.fold(0.0, |largest, size| {
+        if size > largest && size.is_finite() {
+            size
+        } else {
+            largest
+        }
+    });
+    if largest > 0.0 {
+        largest
+    } else {
+        1.0
+    }
 }
 
 /// A cheapest matching of the rows added so far, and the dual prices that prove it so.
 struct Matching<'a> {
     costs: &'a [f64],
+    scale: f64,
+    /// A finite stand-in for infinity: no saving on the other pairs can pay for one use of it.
     forbidden: f64,
     column_of: Vec<usize>,
     row_of: Vec<usize>,
@@ -56,11 +75,12 @@ struct Matching<'a> {
 
 impl<'a> Matching<'a> {
     /// There must be no more rows than columns.
-    fn new(costs: &'a [f64], columns: usize, forbidden: f64) -> Self {
-        let rows = costs.len() / columns;
+    fn new(costs: &'a [f64], columns: usize) -> Self {
+        let (rows, scale) = (costs.len() / columns, scale_of(costs));
         Self {
             costs,
-            forbidden,
+            scale,
+            forbidden: 2.0 * scale * (rows + 1) as f64,
             column_of: vec![FREE; rows],
             row_of: vec![FREE; columns],
             row_price: vec![0.0; rows],
@@ -71,12 +91,53 @@ impl<'a> Matching<'a> {
 
     /// The column of each row.
     fn complete(mut self) -> Vec<usize> {
+        if self.column_of.len() == self.row_of.len() {
+            for share in RAISES {
+                self.auction(share * self.scale);
+            }
+        }
         for row in 0..self.column_of.len() {
             let settled = self.search_from(row);
             self.reprice(row, &settled);
             self.augment(settled[settled.len() - 1].0);
         }
         self.column_of
+    }
+
+    /// One round: each row without a column takes its best from the holder, at a price that makes
+    /// it worse than its second best by `raise`. Only the prices are kept.
+    fn auction(&mut self, raise: f64) {
+        let size = self.row_of.len();
+        let mut holders = vec![FREE; size];
+        let mut bidders: Vec<usize> = (0..size).collect();
+        for _ in 0..MOST_BIDS * size {
+            let Some(row) = bidders.pop() else { break };
+            let (column, lead) = self.best_column(row);
+            self.column_price[column] -= lead.min(self.scale) + raise;
+            let outbid = std::mem::replace(&mut holders[column], row);
+            if outbid != FREE {
+                bidders.push(outbid);
+            } else if bidders.len() as f64 <= LEFT_OVER * size as f64 {
+                break;
+            }
+        }
+    }
+
+    /// The column that costs a row the least at the present prices, and its lead over the next.
+    fn best_column(&self, row: usize) -> (usize, f64) {
+        let columns = self.row_of.len();
+        let costs = &self.costs[row * columns..][..columns];
+        let (mut best, mut least, mut second) = (0, self.forbidden, self.forbidden);
+        for (column, (cost, price)) in costs.iter().zip(&self.column_price).enumerate() {
+            let net = cost - price;
+            if net < second {
+                second = net.max(least);
+                if net < least {
+                    (best, least) = (column, net);
+                }
+            }
+        }
+        (best, second - least)
     }
 
     /// Dijkstra's search for the nearest free column: the columns settled, with their distances,
