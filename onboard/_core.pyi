@@ -118,19 +118,17 @@ class Grid:
 MOST_FREE_TASKS: int
 
 def plan_meetings(
-    robots: Sequence[object],
-    meetings: Sequence[tuple[Sequence[int], float, float, float]],
-    parked: Sequence[_Point],
-    world: World,
-    rules: tuple[float, float, bool],
-    steps: int,
+    problem: object, world: World, most_moves: int
 ) -> tuple[
-    list[list[tuple[tuple[int, bool] | None, _Point | None, float]]], list[tuple[int, float | None]], bool
+    list[list[tuple[tuple[int, bool] | None, _Point | None, float]]],
+    list[tuple[int, float | None]],
+    bool,
+    int,
 ]:
-    """For `Robot`s, meetings (robots, within, from, until) and rules (separation, haste, better late).
+    """For the `_Problem` of `onboard.planning.meetings`.
 
-    Gives each robot's steps ((task, backwards), waypoint, time), the refusals (meeting, earliest
-    time), and whether the search was exact.
+    Gives each drone's steps ((task, backwards), waypoint, time), the refusals (meeting, earliest
+    time), whether the search was exact, and the moves that it tried.
     """
 
 def schedule(

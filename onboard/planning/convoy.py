@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from onboard.mission.model import STILL, Point
+from onboard.planning.appointments import Appointment
 from onboard.planning.errands import Errand, ahead
 from onboard.planning.job import Allocation, Job
-from onboard.planning.meetings import Appointment, waypoint
+from onboard.planning.meetings import waypoint
 
 SPARE = 0.1
 """The two fly this share of the separation beyond it, if the meeting leaves that much room."""

@@ -10,10 +10,11 @@ from dataclasses import replace
 from onboard import _core
 from onboard.planning.accounting import account
 from onboard.planning.allocation import fill_slots, optimise
+from onboard.planning.appointments import Appointment, appointments, why_refused
 from onboard.planning.convoy import convoys
 from onboard.planning.drafting import draft
 from onboard.planning.job import Allocation, Draft, Job
-from onboard.planning.meetings import Appointment, appointments, arrange, why_refused
+from onboard.planning.meetings import arrange
 from onboard.planning.result import Undone
 from onboard.planning.site import length_of
 from onboard.planning.timing import schedule

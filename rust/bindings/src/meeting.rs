@@ -1,127 +1,129 @@
-//! Meetings. `onboard.planning.meetings` builds the arguments and words the answers.
+//! Meetings. `onboard.planning.meetings` builds the problem and words the answers.
 
 use covey_core::geometry::Point;
-use covey_core::meeting::{self, Meeting, Problem, Robot, Step, Task, MOST_FREE_TASKS};
+use covey_core::meeting::{self, Drone, Meeting, Problem, Step, Task, MOST_FREE_TASKS};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::world::World;
 
-/// Reads `onboard.planning.meetings.Robot`.
+/// Reads `onboard.planning.meetings._Drone`.
 #[derive(FromPyObject)]
-struct RobotIn {
+struct DroneIn {
     start: Point,
     launch: Point,
     speed: f64,
+    endurance: f64,
     tasks: Vec<(Vec<Point>, f64, f64)>,
     ordered: bool,
     end: Option<Point>,
     ground: Option<f64>,
 }
 
-impl From<RobotIn> for Robot {
-    fn from(robot: RobotIn) -> Self {
-        let RobotIn {
-            start,
-            launch,
+/// Reads `onboard.planning.meetings._Problem`.
+#[derive(FromPyObject)]
+struct ProblemIn {
+    drones: Vec<DroneIn>,
+    meetings: Vec<([usize; 2], f64, f64, f64)>,
+    parked: Vec<Point>,
+    separation: f64,
+    haste: f64,
+    better_late: bool,
+}
+
+impl From<DroneIn> for Drone {
+    fn from(drone: DroneIn) -> Self {
+        let task = |(points, hold, speed)| Task {
+            points,
+            hold,
             speed,
-            tasks,
-            ordered,
-            end,
-            ground,
-        } = robot;
-        let tasks = tasks
-            .into_iter()
-            .map(|(points, hold, speed)| Task {
-                points,
-                hold,
-                speed,
-            })
-            .collect();
+        };
         Self {
-            start,
-            launch,
-            speed,
-            tasks,
-            ordered,
-            end,
-            ground,
+            start: drone.start,
+            launch: drone.launch,
+            speed: drone.speed,
+            endurance: drone.endurance,
+            tasks: drone.tasks.into_iter().map(task).collect(),
+            ordered: drone.ordered,
+            end: drone.end,
+            ground: drone.ground,
         }
     }
 }
 
-/// The task and whether it is flown backwards, or else the waypoint; and the time.
-type StepOut = (Option<(usize, bool)>, Option<(f64, f64, f64)>, f64);
-/// Each robot's steps, the refusals, and whether the search was exact.
-type SolutionOut = (Vec<Vec<StepOut>>, Vec<(usize, Option<f64>)>, bool);
+impl From<ProblemIn> for Problem {
+    fn from(problem: ProblemIn) -> Self {
+        let meeting = |(drones, within, from, until)| Meeting {
+            drones,
+            within,
+            from,
+            until,
+        };
+        Self {
+            drones: problem.drones.into_iter().map(Drone::from).collect(),
+            meetings: problem.meetings.into_iter().map(meeting).collect(),
+            parked: problem.parked,
+            separation: problem.separation,
+            haste: problem.haste,
+            better_late: problem.better_late,
+        }
+    }
+}
 
+/// Whether it meets the core's preconditions.
 fn is_fit(problem: &Problem) -> bool {
-    let robot_fits = |robot: &Robot| {
-        robot.speed > 0.0
-            && robot
-                .tasks
-                .iter()
-                .all(|task| !task.points.is_empty() && task.speed > 0.0)
-    };
+    let task_fits = |task: &Task| !task.points.is_empty() && task.speed > 0.0;
+    let drone_fits = |drone: &Drone| drone.speed > 0.0 && drone.tasks.iter().all(task_fits);
     let meeting_fits = |meeting: &Meeting| {
-        let [a, b] = meeting.robots;
+        let [a, b] = meeting.drones;
         a != b
-            && a.max(b) < problem.robots.len()
+            && a.max(b) < problem.drones.len()
             && 0.0 <= meeting.from
             && meeting.from <= meeting.until
             && meeting.until.is_finite()
     };
     problem.separation > 0.0
-        && problem.robots.iter().all(robot_fits)
+        && problem.drones.iter().all(drone_fits)
         && problem.meetings.iter().all(meeting_fits)
 }
+
+/// The task and whether it is flown backwards, or else the waypoint; and the time.
+type StepOut = (Option<(usize, bool)>, Option<(f64, f64, f64)>, f64);
+/// Each drone's steps, the refusals, whether the search was exact, and the moves that it tried.
+type SolutionOut = (Vec<Vec<StepOut>>, Vec<(usize, Option<f64>)>, bool, u64);
 
 #[pyfunction]
 fn plan_meetings(
     py: Python<'_>,
-    robots: Vec<RobotIn>,
-    meetings: Vec<([usize; 2], f64, f64, f64)>,
-    parked: Vec<Point>,
+    problem: ProblemIn,
     world: &World,
-    rules: (f64, f64, bool),
-    steps: u64,
+    most_moves: u64,
 ) -> PyResult<SolutionOut> {
-    let (separation, haste, better_late) = rules;
-    let meetings = meetings
-        .into_iter()
-        .map(|(robots, within, from, until)| Meeting {
-            robots,
-            within,
-            from,
-            until,
-        });
-    let problem = Problem {
-        robots: robots.into_iter().map(Robot::from).collect(),
-        meetings: meetings.collect(),
-        parked,
-        separation,
-        haste,
-        better_late,
-    };
+    let problem = Problem::from(problem);
     if !is_fit(&problem) {
         return Err(PyValueError::new_err(
-            "a meeting needs two different robots with positive speeds, and a finite span",
+            "a meeting needs two different drones with positive speeds, and a finite span",
         ));
     }
-    let solution = py.detach(|| meeting::plan(&problem, &world.0, steps));
-    let step = |step| match step {
-        Step::Task(task, backwards, end) => (Some((task, backwards)), None, end),
-        Step::Reach(point, end) => (None, Some(point.into()), end),
+    let solution = py.detach(|| meeting::plan(&problem, &world.0, most_moves));
+    let step = |&(step, end): &(Step, f64)| match step {
+        Step::Task { task, backwards } => (Some((task, backwards)), None, end),
+        Step::Reach(point) => (None, Some(point.into()), end),
     };
     let steps = solution
         .steps
-        .into_iter()
-        .map(|own| own.into_iter().map(step).collect());
+        .iter()
+        .map(|own| own.iter().map(step).collect());
     let refusals = solution
         .refusals
         .iter()
-        .map(|refusal| (refusal.meeting, refusal.earliest));
-    Ok((steps.collect(), refusals.collect(), solution.exact))
+        .map(|each| (each.meeting, each.earliest));
+    Ok((
+        steps.collect(),
+        refusals.collect(),
+        solution.exact,
+        solution.moves_tried,
+    ))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

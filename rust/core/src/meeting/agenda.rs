@@ -3,14 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::booking::Stay;
-use super::penalty::{Constraint, Fix};
+use super::constraint::{Constraint, Fix};
 use super::places::Places;
-use super::{Robot, MOST_FREE_TASKS};
+use super::{Drone, Problem};
 use crate::geometry::distance;
 use crate::world::smooth::length;
 
 /// Later than any meeting, in seconds.
 const FOREVER: f64 = 1e12;
+/// What a metre of flight beyond the endurance costs, in metres.
+const OVERRUN_COST: f64 = 10.0;
 
 /// An edge of the graph.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +25,15 @@ pub enum Move {
     Finish,
 }
 
+impl Move {
+    fn forwards(task: usize) -> Self {
+        Self::Task {
+            task,
+            backwards: false,
+        }
+    }
+}
+
 /// A vertex of the graph, with the metres flown to it.
 #[derive(Clone, Copy, Debug)]
 pub struct State {
@@ -33,8 +44,19 @@ pub struct State {
     pub flown: f64,
 }
 
+/// One drone's moves, and where they take it.
+#[derive(Clone)]
+pub struct Flight {
+    /// Each with the time at which it ends.
+    pub moves: Vec<(Move, f64)>,
+    /// Its start, the top of its take-off, and the ends of the legs after that.
+    pub fixes: Vec<Fix>,
+    pub cost: f64,
+}
+
 pub struct Agenda<'a> {
-    pub robot: &'a Robot,
+    drone: &'a Drone,
+    haste: f64,
     places: &'a Places,
     /// Whether the tasks are done in the order given.
     ordered: bool,
@@ -44,16 +66,18 @@ pub struct Agenda<'a> {
     /// The spans of its constraints, and all their checkpoints in order.
     spans: Vec<(f64, f64)>,
     checkpoints: Vec<f64>,
+    /// The answers of `tour` so far.
     tours: FxHashMap<(usize, u32), f64>,
 }
 
 impl<'a> Agenda<'a> {
     pub fn new(
         index: usize,
-        robot: &'a Robot,
+        problem: &'a Problem,
         places: &'a Places,
         constraints: &[Constraint],
     ) -> Self {
+        let drone = &problem.drones[index];
         let own = constraints
             .iter()
             .filter(|constraint| constraint.side_of(index).is_some());
@@ -63,15 +87,16 @@ impl<'a> Agenda<'a> {
         let mut checkpoints: Vec<f64> = meetings.flat_map(Constraint::checkpoints).collect();
         checkpoints.sort_by(f64::total_cmp);
         Self {
-            robot,
+            drone,
+            haste: problem.haste,
             places,
-            ordered: robot.ordered || robot.tasks.len() > MOST_FREE_TASKS,
-            ends: robot
+            ordered: drone.ordered || drone.has_too_many_tasks(),
+            ends: drone
                 .tasks
                 .iter()
                 .map(|task| task.ends().map(|point| places.index_of(point)))
                 .collect(),
-            end: robot.end.map(|point| places.index_of(point)),
+            end: drone.end.map(|point| places.index_of(point)),
             spans: own
                 .map(|constraint| (constraint.meeting.from, constraint.meeting.until))
                 .collect(),
@@ -82,10 +107,10 @@ impl<'a> Agenda<'a> {
 
     /// The top of its take-off.
     pub fn launch(&self) -> State {
-        let place = self.places.index_of(self.robot.launch);
+        let place = self.places.index_of(self.drone.launch);
         State {
             place,
-            time: self.robot.airborne(),
+            time: self.drone.airborne(),
             done: 0,
             flown: 0.0,
         }
@@ -105,108 +130,118 @@ impl<'a> Agenda<'a> {
         if let Some(&time) = self.checkpoints.get(self.layer(state)) {
             let reachable = self
                 .places
-                .within(state.place, self.robot.speed * (time - state.time));
+                .within(state.place, self.drone.speed * (time - state.time));
             moves.extend(reachable.iter().map(|&place| Move::Reach { place, time }));
         }
         moves
     }
 
-    /// The moves that keep the booked stays, and then do the tasks in the order given.
-    pub fn moves_through(&self, stays: &[Stay]) -> Vec<Move> {
+    /// The flight that keeps the booked stays, and then does the tasks in the order given.
+    pub fn flight_through(&mut self, stays: &[Stay]) -> Flight {
         let mut now = stays[0].until;
         let mut moves = Vec::new();
-        for (place, time) in stays
-            .iter()
-            .flat_map(|stay| [(stay.place, stay.from), (stay.place, stay.until)])
-        {
-            if time > now {
-                moves.push(Move::Reach { place, time });
-                now = time;
+        for &Stay { place, from, until } in stays {
+            for time in [from, until] {
+                if time > now {
+                    moves.push(Move::Reach { place, time });
+                    now = time;
+                }
             }
         }
-        let tasks = (0..self.ends.len()).map(|task| Move::Task {
-            task,
-            backwards: false,
-        });
-        moves
-            .into_iter()
-            .chain(tasks)
-            .chain([Move::Finish])
-            .collect()
+        moves.extend((0..self.ends.len()).map(Move::forwards));
+        moves.push(Move::Finish);
+        self.flight(&moves)
     }
 
-    /// The state after a move, with its fixes in `fixes`, and whether those are true wherever they matter.
-    ///
-    /// A way with bends is taken as straight, which will not do while a constraint is in force.
-    pub fn apply(&self, state: &State, step: Move, fixes: &mut Vec<Fix>) -> (State, bool) {
-        let (to, speed) = match step {
-            Move::Task { task, backwards } => (
-                self.ends[task][usize::from(backwards)],
-                self.robot.tasks[task].speed.min(self.robot.speed),
-            ),
-            Move::Reach { place, .. } => (place, self.robot.speed),
-            Move::Finish => (self.end.unwrap_or(state.place), self.robot.speed),
-        };
-        let way = self.places.length(state.place, to);
-        let time = if let Move::Reach { time, .. } = step {
-            time
-        } else {
-            state.time + way / speed
-        };
-        let exact = self.places.in_sight(state.place, to)
-            || self
-                .spans
-                .iter()
-                .all(|&(from, until)| until <= state.time || time <= from);
+    /// The flight that these moves make, the last of which is to finish.
+    pub fn flight(&mut self, steps: &[Move]) -> Flight {
+        let (mut state, mut leg, mut moves) = (self.launch(), Vec::new(), Vec::new());
+        let mut fixes = vec![(0.0, self.drone.start), (state.time, self.drone.launch)];
+        for &step in steps {
+            state = self.apply(&state, step, &mut leg);
+            moves.push((step, state.time));
+            fixes.extend(&leg[1..]);
+        }
+        let cost = self.least_cost(&state);
+        Flight { moves, fixes, cost }
+    }
+
+    /// The least that a flight through this state can cost, in metres.
+    pub fn least_cost(&mut self, state: &State) -> f64 {
+        let left = self.tour(state.place, state.done);
+        // Time is counted in the metres that the drone could fly in it.
+        let time = state.time * self.drone.speed + left;
+        let overrun = (time - self.drone.endurance * self.drone.speed).max(0.0);
+        state.flown + left + self.haste * time + OVERRUN_COST * overrun
+    }
+
+    /// Whether the way of a move has bends while a constraint is in force. Its fixes leave those out.
+    pub fn bends_in_a_span(&self, state: &State, step: Move) -> bool {
+        let (to, arrival) = self.approach(state, step);
+        let in_force = |&(from, until): &(f64, f64)| state.time < until && from < arrival;
+        !self.places.in_sight(state.place, to) && self.spans.iter().any(in_force)
+    }
+
+    /// The state after a move. `fixes` is set to where the drone is before it, at its turns, and after.
+    pub fn apply(&self, state: &State, step: Move, fixes: &mut Vec<Fix>) -> State {
+        let (place, time) = self.approach(state, step);
         let mut next = State {
-            place: to,
+            place,
             time,
-            flown: state.flown + way,
-            ..*state
+            done: state.done,
+            flown: state.flown + self.places.length(state.place, place),
         };
+        let at = self.places.points[place];
         fixes.clear();
-        fixes.extend([
-            (state.time, self.places.points[state.place]),
-            (time, self.places.points[to]),
-        ]);
+        fixes.extend([(state.time, self.places.points[state.place]), (time, at)]);
         let mut fly_on = |point, hold: f64| {
             let metres = distance(fixes[fixes.len() - 1].1, point);
             next.flown += metres;
-            next.time += metres / speed + hold;
+            next.time += metres / self.speed(step) + hold;
             fixes.push((next.time, point));
         };
         match step {
             Move::Task { task, backwards } => {
-                let (line, last) = (
-                    &self.robot.tasks[task].points,
+                let (work, exit) = (
+                    &self.drone.tasks[task],
                     self.ends[task][usize::from(!backwards)],
                 );
-                (1..line.len()).for_each(|index| {
-                    fly_on(
-                        line[if backwards {
-                            line.len() - 1 - index
-                        } else {
-                            index
-                        }],
-                        0.0,
-                    )
-                });
-                fly_on(self.places.points[last], self.robot.tasks[task].hold);
-                (next.place, next.done) = (last, self.with(state.done, task));
+                for point in work.flown(backwards).skip(1) {
+                    fly_on(point, 0.0);
+                }
+                fly_on(self.places.points[exit], work.hold);
+                (next.place, next.done) = (exit, self.with(state.done, task));
             }
             Move::Finish => {
-                let [east, north, up] = self.places.points[to];
-                let rest = [east, north, self.robot.ground.unwrap_or(up)];
+                let rest = self.drone.rest_below(at);
                 fly_on(rest, 0.0);
                 fixes.push((FOREVER, rest));
             }
             Move::Reach { .. } => {}
         }
-        (next, exact)
+        next
+    }
+
+    /// The place that a move first takes the drone to, and when it gets there.
+    fn approach(&self, state: &State, step: Move) -> (usize, f64) {
+        let place = match step {
+            Move::Reach { place, time } => return (place, time),
+            Move::Task { task, backwards } => self.ends[task][usize::from(backwards)],
+            Move::Finish => self.end.unwrap_or(state.place),
+        };
+        let seconds = self.places.length(state.place, place) / self.speed(step);
+        (place, state.time + seconds)
+    }
+
+    fn speed(&self, step: Move) -> f64 {
+        match step {
+            Move::Task { task, .. } => self.drone.tasks[task].speed.min(self.drone.speed),
+            _ => self.drone.speed,
+        }
     }
 
     /// The shortest way from a place through the tasks left to the end: the paper's heuristic.
-    pub fn tour(&mut self, place: usize, done: u32) -> f64 {
+    fn tour(&mut self, place: usize, done: u32) -> f64 {
         if let Some(&known) = self.tours.get(&(place, done)) {
             return known;
         }
@@ -224,7 +259,7 @@ impl<'a> Agenda<'a> {
             let [entry, exit] =
                 [backwards, !backwards].map(|end| self.ends[task][usize::from(end)]);
             let onward =
-                length(&self.robot.tasks[task].points) + self.tour(exit, self.with(done, task));
+                length(&self.drone.tasks[task].points) + self.tour(exit, self.with(done, task));
             least = least.min(self.places.length(place, entry) + onward);
         }
         self.tours.insert((place, done), least);
@@ -232,21 +267,17 @@ impl<'a> Agenda<'a> {
     }
 
     fn tasks_left(&self, done: u32) -> Vec<Move> {
-        let forwards = |task| Move::Task {
-            task,
-            backwards: false,
-        };
         if self.ordered {
             return (done as usize..self.ends.len())
                 .take(1)
-                .map(forwards)
+                .map(Move::forwards)
                 .collect();
         }
         let left = (0..self.ends.len()).filter(|task| done & (1 << task) == 0);
         let lines = left
             .clone()
-            .filter(|&task| self.robot.tasks[task].points.len() > 1);
-        left.map(forwards)
+            .filter(|&task| self.drone.tasks[task].points.len() > 1);
+        left.map(Move::forwards)
             .chain(lines.map(|task| Move::Task {
                 task,
                 backwards: true,

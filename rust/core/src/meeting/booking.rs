@@ -4,7 +4,7 @@
 //! meetings that overlap in time need a drone to move; and it tells when a meeting could be had.
 
 use super::places::{Places, ROUNDING};
-use super::{Meeting, Problem, Refusal};
+use super::{Drone, Meeting, Problem, Refusal};
 use crate::geometry::distance;
 
 /// The pairs of places that are looked at before one more meeting is refused.
@@ -24,7 +24,7 @@ pub struct Stay {
 pub struct Booking {
     /// In order of time, with the times at which they are kept.
     pub meetings: Vec<Meeting>,
-    /// For each robot: its launch, and then a stay for each of its meetings.
+    /// For each drone: its launch, and then a stay for each of its meetings.
     pub stays: Vec<Vec<Stay>>,
     pub refusals: Vec<Refusal>,
 }
@@ -33,23 +33,22 @@ pub struct Booking {
 ///
 /// What is left of a refused span from its earliest time on is still kept.
 pub fn book(problem: &Problem, places: &Places) -> Booking {
-    let launch = |robot: &super::Robot| {
+    let launch = |drone: &Drone| {
         vec![Stay {
-            place: places.index_of(robot.launch),
+            place: places.index_of(drone.launch),
             from: 0.0,
-            until: robot.airborne(),
+            until: drone.airborne(),
         }]
     };
-    let launches: Vec<Vec<Stay>> = problem.robots.iter().map(launch).collect();
+    let launches: Vec<Vec<Stay>> = problem.drones.iter().map(launch).collect();
     let mut booking = Booking {
         meetings: Vec::new(),
         stays: launches.clone(),
         refusals: Vec::new(),
     };
-    let mut waiting: Vec<(Option<usize>, Meeting)> = (0..)
-        .map(Some)
-        .zip(problem.meetings.iter().copied())
-        .collect();
+    // Each with its index; or with none, if it is what is left of a refused one.
+    let numbered = problem.meetings.iter().enumerate();
+    let mut waiting: Vec<_> = numbered.map(|(index, &each)| (Some(index), each)).collect();
     while let Some(next) =
         (0..waiting.len()).min_by(|&a, &b| waiting[a].1.from.total_cmp(&waiting[b].1.from))
     {
@@ -70,17 +69,8 @@ pub fn book(problem: &Problem, places: &Places) -> Booking {
                 meeting: index,
                 earliest,
             });
-            let from = earliest.filter(|&time| problem.better_late || time < meeting.until);
-            waiting.extend(from.map(|from| {
-                (
-                    None,
-                    Meeting {
-                        from,
-                        until: meeting.until.max(from),
-                        ..meeting
-                    },
-                )
-            }));
+            let later = earliest.filter(|&time| problem.better_late || time < meeting.until);
+            waiting.extend(later.map(|time| (None, meeting.not_before(time))));
         }
     }
     booking
@@ -99,11 +89,11 @@ impl Search<'_> {
         let Some((meeting, later)) = meetings.split_first() else {
             return true;
         };
-        let [a, b] = meeting.robots;
+        let [a, b] = meeting.drones;
         for (_, pair) in self.choices(meeting) {
-            for (robot, place) in [a, b].into_iter().zip(pair) {
-                let until = meeting.until.max(self.last(robot).until);
-                self.stays[robot].push(Stay {
+            for (drone, place) in [a, b].into_iter().zip(pair) {
+                let until = meeting.until.max(self.last(drone).until);
+                self.stays[drone].push(Stay {
                     place,
                     from: meeting.from,
                     until,
@@ -120,10 +110,14 @@ impl Search<'_> {
 
     /// The pairs of places at which the two can be in time, each with the way there and on, the shortest first.
     fn choices(&mut self, meeting: &Meeting) -> Vec<(f64, [usize; 2])> {
-        let [a, b] = meeting.robots.map(|robot| &self.problem.robots[robot]);
+        let [a, b] = meeting.drones.map(|drone| &self.problem.drones[drone]);
         let too_early = meeting.from < a.airborne().max(b.airborne())
             && distance(a.start, b.start) > meeting.within + ROUNDING;
-        let [mine, theirs] = meeting.robots.map(|robot| self.options(robot, meeting));
+        let [mine, theirs] = meeting.drones.map(|drone| {
+            let mut options = self.options(drone, meeting);
+            options.retain(|&(place, _)| meeting.until <= self.latest(drone, place));
+            options
+        });
         self.pairs_left = self
             .pairs_left
             .saturating_sub(mine.len() * theirs.len() + self.places.points.len());
@@ -140,9 +134,9 @@ impl Search<'_> {
         choices
     }
 
-    /// The places that one robot can reach in time and that no third drone crowds, each with its cost.
-    fn options(&self, robot: usize, meeting: &Meeting) -> Vec<(usize, f64)> {
-        let (last, own) = (self.last(robot), &self.problem.robots[robot]);
+    /// The places that one drone can reach in time and that no third drone crowds, each with its cost.
+    fn options(&self, drone: usize, meeting: &Meeting) -> Vec<(usize, f64)> {
+        let (last, own) = (self.last(drone), &self.problem.drones[drone]);
         let onward = own
             .landmarks(1)
             .get(1)
@@ -155,7 +149,7 @@ impl Search<'_> {
             return vec![(last.place, 0.0)];
         }
         let thirds = (0..self.stays.len())
-            .filter(|third| !meeting.robots.contains(third))
+            .filter(|third| !meeting.drones.contains(third))
             .map(|third| self.last(third));
         let taken: Vec<usize> = thirds
             .filter(|stay| stay.until >= meeting.from)
@@ -174,24 +168,38 @@ impl Search<'_> {
 
     /// The first time, later than asked, at which the two can meet after their stays so far.
     fn earliest(&self, meeting: &Meeting) -> Option<f64> {
-        let arrival = |robot: usize, place: usize| {
-            let last = self.last(robot);
-            last.until + self.places.length(last.place, place) / self.problem.robots[robot].speed
+        let arrival = |drone: usize, place: usize| {
+            let last = self.last(drone);
+            last.until + self.places.length(last.place, place) / self.problem.drones[drone].speed
         };
         let [mine, theirs] = meeting
-            .robots
-            .map(|robot| self.places.within(self.last(robot).place, f64::INFINITY));
+            .drones
+            .map(|drone| self.places.within(self.last(drone).place, f64::INFINITY));
         let pairs = mine
             .iter()
             .flat_map(|&p| theirs.iter().map(move |&q| [p, q]))
             .filter(|&pair| self.suits(meeting, pair));
-        let [a, b] = meeting.robots;
-        let time = pairs
-            .map(|[p, q]| arrival(a, p).max(arrival(b, q)))
-            .fold(f64::INFINITY, f64::min);
+        let [a, b] = meeting.drones;
+        let in_time = |[p, q]: [usize; 2]| {
+            let time = arrival(a, p).max(arrival(b, q));
+            (time.max(meeting.until) <= self.latest(a, p).min(self.latest(b, q))).then_some(time)
+        };
+        let time = pairs.filter_map(in_time).fold(f64::INFINITY, f64::min);
         time.is_finite().then(|| {
             ((time.max(meeting.from) * PARTS_OF_A_SECOND).floor() + 1.0) / PARTS_OF_A_SECOND
         })
+    }
+
+    /// The last time at which a drone can leave a place, and end its flight within its endurance.
+    fn latest(&self, drone: usize, place: usize) -> f64 {
+        let drone = &self.problem.drones[drone];
+        if drone.endurance == f64::INFINITY {
+            return f64::INFINITY;
+        }
+        let end = drone.end.map_or(place, |end| self.places.index_of(end));
+        let top = self.places.points[end];
+        let metres = self.places.length(place, end) + distance(top, drone.rest_below(top));
+        drone.endurance - metres / drone.speed
     }
 
     fn suits(&self, meeting: &Meeting, pair: [usize; 2]) -> bool {
@@ -203,7 +211,7 @@ impl Search<'_> {
         distance(self.places.points[p], self.places.points[q])
     }
 
-    fn last(&self, robot: usize) -> Stay {
-        self.stays[robot][self.stays[robot].len() - 1]
+    fn last(&self, drone: usize) -> Stay {
+        self.stays[drone][self.stays[drone].len() - 1]
     }
 }

@@ -46,9 +46,9 @@ pub struct Places {
 impl Places {
     pub fn new(problem: &Problem, world: &World) -> Self {
         let mut points: Vec<Point> = problem
-            .robots
+            .drones
             .iter()
-            .flat_map(|robot| robot.landmarks(usize::MAX))
+            .flat_map(|drone| drone.landmarks(usize::MAX))
             .collect();
         let ways: Vec<Vec<Point>> = pairs_to_join(problem)
             .par_iter()
@@ -101,7 +101,7 @@ impl Places {
         }
     }
 
-    /// The place at one of the robots' landmarks.
+    /// The place at one of the drones' landmarks.
     pub fn index_of(&self, landmark: Point) -> usize {
         self.points
             .iter()
@@ -129,13 +129,13 @@ impl Places {
 /// The ends of the ways that get points: each drone's own legs, then those across to its partners.
 fn pairs_to_join(problem: &Problem) -> Vec<(Point, Point)> {
     let landmarks: Vec<Vec<Point>> = problem
-        .robots
+        .drones
         .iter()
-        .map(|robot| robot.landmarks(MOST_TASKS_JOINED))
+        .map(|drone| drone.landmarks(MOST_TASKS_JOINED))
         .collect();
     let (mut first, mut across) = (Vec::new(), Vec::new());
     for meeting in &problem.meetings {
-        let [mine, theirs] = meeting.robots.map(|robot| &landmarks[robot]);
+        let [mine, theirs] = meeting.drones.map(|drone| &landmarks[drone]);
         first.push((mine[0], theirs[0]));
         across.extend(
             mine.iter()
@@ -155,7 +155,7 @@ fn pairs_to_join(problem: &Problem) -> Vec<(Point, Point)> {
 fn first_sights(problem: &Problem, world: &World) -> Vec<Point> {
     let mut points = Vec::new();
     for meeting in &problem.meetings {
-        let [a, b] = meeting.robots.map(|robot| &problem.robots[robot]);
+        let [a, b] = meeting.drones.map(|drone| &problem.drones[drone]);
         let Some(way) = world.path(a.launch, b.launch) else {
             continue;
         };
@@ -172,7 +172,7 @@ fn first_sights(problem: &Problem, world: &World) -> Vec<Point> {
 fn wall_sides(problem: &Problem, world: &World) -> Vec<Point> {
     let mut points = Vec::new();
     for meeting in &problem.meetings {
-        let [a, b] = meeting.robots.map(|robot| problem.robots[robot].launch);
+        let [a, b] = meeting.drones.map(|drone| problem.drones[drone].launch);
         let line: Vec<Point> = (0..=WALL_SAMPLES)
             .map(|count| lerp(a, b, f64::from(count) / f64::from(WALL_SAMPLES)))
             .collect();

@@ -1,0 +1,85 @@
+"""A mission's meetings as they are planned: which are worth trying, and whether timed routes keep them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from onboard.mission.model import Meeting
+from onboard.planning.job import Job
+from onboard.planning.result import Route, Undone
+
+SLACK_SHARE = 0.75
+"""The flight margin may take this much of the room between the separation and `within`."""
+ROUNDING = 5e-7
+"""Metres by which a meeting may seem missed only because sums are inexact."""
+
+
+class Appointment(NamedTuple):
+    """A meeting as it is planned."""
+
+    name: str
+    drones: tuple[int, int]
+    within: float
+    """What is aimed for: the meeting's limit, less the slack for the flight."""
+    start: float
+    end: float
+
+    def gap(self, routes: Sequence[Route]) -> float:
+        """The widest that the two are apart over its span."""
+        pair = [np.array(route.trajectory).T for route in routes if route.drone in self.drones]
+        times = np.clip(
+            np.concatenate([[self.start, self.end], pair[0][0], pair[1][0]]), self.start, self.end
+        )
+        one, other = (np.array([np.interp(times, points[0], axis) for axis in points[1:]]) for points in pair)
+        return float(np.linalg.norm(one - other, axis=0).max())
+
+    def is_kept(self, routes: Sequence[Route]) -> bool:
+        return self.gap(routes) <= self.within + ROUNDING
+
+
+def appointments(job: Job) -> tuple[list[Appointment], list[Undone]]:
+    """The meetings that are worth planning, and why the others are not."""
+    planned, undone = [], []
+    for number, meeting in enumerate(job.mission.meetings, 1):
+        name, (start, end) = f"meeting {number}", meeting.during or (meeting.at or 0.0, meeting.at or 0.0)
+        if reason := _why_hopeless(job, meeting):
+            undone.append(Undone(name, reason))
+        else:
+            slack = min(2 * job.site.margin, SLACK_SHARE * (meeting.within - job.site.separation))
+            planned.append(Appointment(name, meeting.drones, meeting.within - slack, start, end))
+    return planned, undone
+
+
+def endurance_of(job: Job, drone: int) -> float:
+    """As the mission gives it. The crew's may have been cut since, only so that it is given fewer tasks."""
+    return next(each.endurance or math.inf for each in job.mission.drones if each.id == drone)
+
+
+def why_refused(job: Job, appointment: Appointment, earliest: float | None) -> str:
+    """`earliest` is the first time at which the two could meet, if there is one."""
+    one, other = appointment.drones
+    lacking = f"drones {one} and {other} cannot get within {appointment.within:.3g} m of each other"
+    if earliest is None:
+        endurance, drone = min((endurance_of(job, drone), drone) for drone in appointment.drones)
+        limit = f"the endurance of drone {drone} is {endurance:.0f} s"
+        if appointment.end > endurance:
+            return f"it lasts until {appointment.end:g} s, and {limit}"
+        if endurance < math.inf:
+            return job.site.with_margin(f"{lacking} and still end their flights: {limit}")
+        return job.site.with_margin(f"{lacking}: there is no way")
+    late = job.site.with_margin(f"{lacking} by {appointment.start:g} s")
+    return f"{late}; the earliest time that would do is {earliest:.1f} s"
+
+
+def _why_hopeless(job: Job, meeting: Meeting) -> str | None:
+    crew = {flyer.id: flyer for flyer in job.crew}
+    for drone in meeting.drones:
+        if drone not in crew:
+            return f"drone {drone} is not flying"
+        if crew[drone].stuck:
+            return crew[drone].stuck
+    if meeting.within <= job.site.separation:
+        return job.site.with_margin(f"the drones must keep {job.site.separation:.3g} m apart")
+    return None
