@@ -86,6 +86,8 @@ class Commands:
             self._finish(queue[0], None if ack.result == mav.MAV_RESULT_ACCEPTED else "refused")
 
     def step(self, now: float) -> None:
+        if not self._queues:
+            return
         for command in [queue[0] for queue in self._queues.values() if queue[0].due <= now]:
             if command.attempts == ATTEMPTS:
                 self._finish(command, "did not answer")

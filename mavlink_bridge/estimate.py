@@ -114,10 +114,9 @@ class Estimate:
             self._shift = (0.0, 0.0, 0.0)
         half_span = (boot_time - anchor.boot_time) / 2
         anchored = self.to_local(anchor.place)
-        north, east, down = (
-            local[axis] - anchored[axis] - (anchor.velocity[axis] + velocity[axis]) * half_span
-            for axis in range(3)
-        )
+        north = local[0] - anchored[0] - (anchor.velocity[0] + velocity[0]) * half_span
+        east = local[1] - anchored[1] - (anchor.velocity[1] + velocity[1]) * half_span
+        down = local[2] - anchored[2] - (anchor.velocity[2] + velocity[2]) * half_span
         jumped = math.hypot(north, east, down) > JUMP_M
         self.origin_in_doubt |= jumped and not new_frame
         share = 1.0 if jumped or new_frame else BLEND

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from itertools import chain
 
 from mavlink_bridge.channel import Channel
 from mavlink_bridge.wire import Message, mav
@@ -27,6 +28,8 @@ class Parameters:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._values: dict[str, float] = {}
+        self._missing = list(channel.firmware.parameters)
+        """Those that have not come, each by all its names."""
         self._asked = -math.inf
         self._tries = 0
         self.behaviour = channel.firmware.behaviour({}, channel.address[0])
@@ -40,12 +43,13 @@ class Parameters:
             value = float_as_integer(value)
         if any(name in names for names in firmware.parameters) and math.isfinite(value):
             self._values[name] = float(f"{value:.6g}")  # As it was typed, without single precision's tail.
+            self._missing = [names for names in self._missing if name not in names]
             self.behaviour = firmware.behaviour(self._values, self._channel.address[0])
 
     @property
     def complete(self) -> bool:
         """Whether all have come that are going to."""
-        return self._tries > QUICK_TRIES or not self._missing()
+        return self._tries > QUICK_TRIES or not self._missing
 
     def step(self, now: float, armed: bool) -> None:
         if now - self._asked < (REFRESH_S if self.complete else RETRY_S):
@@ -53,12 +57,6 @@ class Parameters:
         self._asked = now
         refresh = self.complete and not armed
         self._tries += 1
-        for name in [*self._missing(), *(self._values if refresh else ())]:
+        for name in chain(*self._missing, self._values if refresh else ()):
             request = mav.MAVLink_param_request_read_message(*self._channel.address, name.encode(), BY_NAME)
             self._channel.send(request)
-
-    def _missing(self) -> list[str]:
-        unseen = (
-            names for names in self._channel.firmware.parameters if self._values.keys().isdisjoint(names)
-        )
-        return [name for names in unseen for name in names]

@@ -10,7 +10,7 @@ from mavlink_bridge.flight import STALE_S, Flight
 from mavlink_bridge.parameters import Parameters
 from mavlink_bridge.plans import PlanWatcher
 from mavlink_bridge.state import Demand, Telemetry
-from mavlink_bridge.status import Status
+from mavlink_bridge.status import STATUS_MESSAGES, Status
 from mavlink_bridge.streams import Streams
 from mavlink_bridge.wire import Message, mav
 
@@ -28,6 +28,22 @@ ASSUMED_POSITION_ERROR_M = 0.5
 PX4_SITL_UID = 0x4954414C44494E4F
 """The board id that PX4's SITL reports as system 1. It adds one for each further system id."""
 
+MESSAGES = {
+    *STATUS_MESSAGES,
+    mav.MAVLINK_MSG_ID_LOCAL_POSITION_NED,
+    mav.MAVLINK_MSG_ID_ATTITUDE,
+    mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
+    mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN,
+    mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION,
+    mav.MAVLINK_MSG_ID_PARAM_VALUE,
+    mav.MAVLINK_MSG_ID_COMMAND_ACK,
+    mav.MAVLINK_MSG_ID_MISSION_CURRENT,
+    mav.MAVLINK_MSG_ID_MISSION_COUNT,
+    mav.MAVLINK_MSG_ID_MISSION_ITEM_INT,
+    mav.MAVLINK_MSG_ID_MISSION_ACK,
+}
+"""All that `Session.handle` reads. PX4 sends more than as much again, unasked."""
+
 
 class Session:
     def __init__(self, now: float, channel: Channel, heartbeat: Message) -> None:
@@ -42,7 +58,7 @@ class Session:
         self._from_the_past = 0
         self._boot_time = 0.0
         self._is_px4_sitl = False
-        self._first_fix = math.inf
+        self._introduction_ends = math.inf
         self._origin_asked = now
 
     @property
@@ -151,9 +167,11 @@ class Session:
         return f"{firmware.name} is not ready to arm ({self.status.complaint(now) or firmware.refusal_hint})"
 
     def _introduced(self, now: float) -> bool:
-        self._first_fix = min(self._first_fix, now)
+        if now >= self._introduction_ends:
+            return True
+        self._introduction_ends = min(self._introduction_ends, now + INTRODUCTION_S)
         slow = (self.status.landed, self.status.armable, self.status.position_error)
-        return (None not in slow and self.parameters.complete) or now - self._first_fix >= INTRODUCTION_S
+        return None not in slow and self.parameters.complete
 
     def _watch_clock(self, message: Message) -> None:
         boot_time = message.time_boot_ms / 1000

@@ -93,7 +93,7 @@ class Setpoints:
 
 def is_sane(*values: float) -> bool:
     """False for NaN, infinity, and what single precision would turn into infinity."""
-    return all(abs(value) < LARGEST_VALUE for value in values)
+    return math.hypot(*values) < LARGEST_VALUE
 
 
 def quaternion(roll: float, pitch: float, yaw: float) -> list[float]:

@@ -13,6 +13,19 @@ COMPLAINT_S = 5.0
 YEAR_2020_UNIX_S = 1_577_836_800
 """An earlier time has not come from GPS."""
 
+STATUS_MESSAGES = {
+    mav.MAVLINK_MSG_ID_HEARTBEAT,
+    mav.MAVLINK_MSG_ID_CURRENT_MODE,
+    mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE,
+    mav.MAVLINK_MSG_ID_SYS_STATUS,
+    mav.MAVLINK_MSG_ID_HOME_POSITION,
+    mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS,
+    mav.MAVLINK_MSG_ID_GPS_RAW_INT,
+    mav.MAVLINK_MSG_ID_SYSTEM_TIME,
+    mav.MAVLINK_MSG_ID_STATUSTEXT,
+}
+"""All that `Status.handle` reads."""
+
 
 class Status:
     def __init__(self, now: float, heartbeat: Message) -> None:

@@ -13,7 +13,7 @@ from mavlink_bridge.commands import PAYLOAD_COMMANDS, Command
 from mavlink_bridge.discovery import Discovery
 from mavlink_bridge.events import Event, Report, Severity
 from mavlink_bridge.firmware import Kind
-from mavlink_bridge.session import Session
+from mavlink_bridge.session import MESSAGES, Session
 from mavlink_bridge.state import Demand, Place, Telemetry
 from mavlink_bridge.streams import SENSOR_RATES_HZ
 from mavlink_bridge.tunnel import tunnel_message, tunnel_payload
@@ -51,7 +51,7 @@ class Vehicle:
         self._observe_only = observe_only
         self._system_id = system_id
         self._component_id = component_id
-        self._parser = Parser()
+        self._parser = Parser({*MESSAGES, *SENSOR_RATES_HZ, mav.MAVLINK_MSG_ID_TUNNEL})
         self._outbox = Outbox(system_id or BROADCAST, component_id)
         self._discovery = Discovery(system_id, self._outbox)
         self._events: deque[Event] = deque(maxlen=EVENTS_KEPT)

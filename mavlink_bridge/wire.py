@@ -1,6 +1,7 @@
 """Bytes to messages and back. pymavlink is only the codec; finding frames in a noisy stream is done here."""
 
 import re
+from collections.abc import Container
 from typing import Any
 
 # The development dialect is the common one plus PX4's CURRENT_MODE.
@@ -22,7 +23,7 @@ _V1_HEADER = 6
 _V2_HEADER = 10
 _CHECKSUM = 2
 _SIGNATURE = 13
-_NOT_A_FRAME = 0
+_NOT_A_FRAME = (0, 0)
 
 
 def sender_of(message: Message) -> tuple[int, int]:
@@ -35,9 +36,11 @@ class Parser:
 
     What fails its checksum costs one byte and not the length that it claims, so noise never swallows the
     frames behind it. Messages outside the dialect cannot be checked, and are passed over like noise.
+    Those whose id is not `wanted` are checked but not decoded, which is most of the cost.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, wanted: Container[int] = mav.mavlink_map) -> None:
+        self._wanted = wanted
         self._codec = mav.MAVLink(None)
         self._pending = bytearray()
         self.bytes_seen = 0
@@ -48,44 +51,56 @@ class Parser:
         self.bytes_seen += len(data)
         pending = self._pending
         pending += data
-        messages = []
+        messages: list[Message] = []
         start = 0
         while marker := _MARKER.search(pending, start):
             start = marker.start()
-            length = _frame_length(pending, start)
-            if length is None or start + length > len(pending):
+            header = _read_header(pending, start)
+            if header is None or start + header[0] > len(pending):
                 break
-            message = self._decode(pending[start : start + length]) if length else None
-            if message is None:
-                start += 1
-            else:
-                messages.append(message)
+            length, message_id = header
+            if length and self._take(pending[start : start + length], message_id, messages):
+                self.frames_seen += 1
                 start += length
+            else:
+                start += 1
         del pending[: start if marker else len(pending)]
-        self.frames_seen += len(messages)
         return messages
 
-    def _decode(self, frame: bytearray) -> Message | None:
+    def _take(self, frame: bytearray, message_id: int, messages: list[Message]) -> bool:
+        """Add the frame's message to `messages` if it is wanted. Returns whether the frame is valid."""
+        if message_id not in self._wanted:
+            return _checksum_holds(frame, message_id)
         try:
-            return self._codec.decode(frame)
+            messages.append(self._codec.decode(frame))
         except mav.MAVError:
-            return None
+            return False
+        return True
 
 
-def _frame_length(data: bytearray, start: int) -> int | None:
-    """The length of the frame whose marker is at `start`; None until enough of its header is there."""
+def _read_header(data: bytearray, start: int) -> tuple[int, int] | None:
+    """The length and message id of the frame whose marker is at `start`; None until its header is there."""
     header = _V2_HEADER if data[start] == _V2_MARKER else _V1_HEADER
     if start + header > len(data):
         return None
     payload = data[start + 1]
     if header == _V1_HEADER:
-        known = mav.mavlink_map.get(data[start + 5])
-        return header + payload + _CHECKSUM if known and payload <= known.unpacker.size else _NOT_A_FRAME
+        message_id = data[start + 5]
+        known = mav.mavlink_map.get(message_id)
+        fits = known and payload <= known.unpacker.size
+        return (header + payload + _CHECKSUM, message_id) if fits else _NOT_A_FRAME
     flags = data[start + 2]
-    message_id = int.from_bytes(data[start + 7 : start + 10], "little")
+    message_id = data[start + 7] | data[start + 8] << 8 | data[start + 9] << 16
     if flags > mav.MAVLINK_IFLAG_SIGNED or message_id not in mav.mavlink_map:
         return _NOT_A_FRAME
-    return header + payload + _CHECKSUM + (_SIGNATURE if flags else 0)
+    return header + payload + _CHECKSUM + (_SIGNATURE if flags else 0), message_id
+
+
+def _checksum_holds(frame: bytearray, message_id: int) -> bool:
+    end = (_V2_HEADER if frame[0] == _V2_MARKER else _V1_HEADER) + frame[1]
+    covered = frame[1:end]
+    covered.append(mav.mavlink_map[message_id].crc_extra)
+    return bool(mav.x25crc(covered).crc == frame[end] | frame[end + 1] << 8)
 
 
 class Outbox:

@@ -12,7 +12,7 @@ SYSTEM, COMPONENT = 255, mav.MAV_COMP_ID_USER1
 class Radio:
     def __init__(self, spec: str) -> None:
         self._link = open_link(spec)
-        self._parser = Parser()
+        self._parser = Parser({mav.MAVLINK_MSG_ID_TUNNEL})
         self._outbox = Outbox(SYSTEM, COMPONENT)
         self._fragments = Fragments()
 

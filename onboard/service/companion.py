@@ -116,17 +116,13 @@ class Companion:
             except InputError as error:
                 self.tell(Notice("refusal", str(error)))
         state = _in_frame(telemetry, self._frame) if telemetry and self._frame else None
-        return replace(
-            given,
-            vehicle=state,
-            orders=tuple(orders),
-            sightings=(*given.sightings, *self._sensed(now, state)),
-        )
+        sightings = (*given.sightings, *self._sensed(now, state))
+        return Inputs(state, given.packets, tuple(orders), given.answers, sightings)
 
     def _sensed(self, now: float, state: VehicleState | None) -> list[Sighting]:
         """Ranges do not count on the ground, where a sensor sees grass and the crew."""
         readings, self._readings = self._readings, []
-        if state is None or self._sensing is None:
+        if not readings or state is None or self._sensing is None:
             return []
         if state.on_ground:
             readings = [reading for reading in readings if isinstance(reading, Traffic)]

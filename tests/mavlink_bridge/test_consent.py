@@ -9,6 +9,7 @@ from mavlink_bridge.commands import PAYLOAD_COMMANDS
 from mavlink_bridge.state import Land, Phase, TakeOff
 from mavlink_bridge.wire import mav
 from onboard.mission.items import payload
+from onboard.sim.autopilot import arducopter
 from tests.mavlink_bridge.rig import PERIOD, Rig, Simulated, ramp
 
 
@@ -179,3 +180,12 @@ def test_our_own_arming_is_no_handover_when_it_is_seen_after_letting_go(simulate
     assert simulated.vehicle.armed
     assert not simulated.telemetry.consent
     assert simulated.autopilot.on_ground
+
+
+def test_a_refusal_comes_with_the_autopilots_own_reason(monkeypatch):
+    rig = Rig(Simulated("ardupilot")).connect()
+    monkeypatch.setattr(arducopter, "_NOT_ARMABLE", (ardupilot.GUIDED,))
+    rig.demand = TakeOff(1.0)
+    rig.vehicle.consent()
+    rig.run(1)
+    assert "refused to arm (Arm: GUIDED mode not armable)" in rig.reports

@@ -40,3 +40,14 @@ def test_version_1_and_signed_frames_are_read():
     signer.signing.secret_key, signer.signing.sign_outgoing = bytes(32), True
     signed = mav.MAVLink_heartbeat_message(2, 3, 0, 0, 0, 3).pack(signer)
     assert [message.autopilot for message in Parser().feed(old + signed + old)] == [12, 3, 12]
+    checker = Parser(wanted=())
+    assert (checker.feed(old + signed + old), checker.frames_seen) == ([], 3)
+
+
+def test_unwanted_frames_are_checked_and_passed_over_whole():
+    outbox, (first, second) = Outbox(1, 1), frames(2)
+    outbox.send(mav.MAVLink_tunnel_message(0, 0, 1, len(first), first.ljust(128, b"x")))
+    carrier, parser = outbox.take(), Parser({mav.MAVLINK_MSG_ID_SYSTEM_TIME})
+    assert [message.time_boot_ms for message in parser.feed(carrier + second)] == [1]
+    assert parser.frames_seen == 2
+    assert [message.time_boot_ms for message in parser.feed(carrier[:12] + second + bytes(200))] == [1]

@@ -202,7 +202,7 @@ class Px4(Autopilot):
         aim = read_aim(message, self.origin)
         if message.coordinate_frame != mav.MAV_FRAME_LOCAL_NED:
             return
-        if all(math.isnan(value) for vector in aim for value in vector):
+        if all(map(math.isnan, aim.position + aim.velocity + aim.acceleration)):
             return
         self._setpoint = Aim(aim.position, aim.velocity, or_zero(aim.acceleration))
         self._setpoint_time = self.time

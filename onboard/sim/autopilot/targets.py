@@ -19,9 +19,9 @@ def read_aim(message: Message, origin: Ned) -> Aim:
         *(message.vx, message.vy, message.vz),
         *(message.afx, message.afy, message.afz),
     )
-    x, y, z, vx, vy, vz, ax, ay, az = (
+    x, y, z, vx, vy, vz, ax, ay, az = [
         math.nan if mask >> bit & 1 or math.isinf(value) else value for bit, value in enumerate(fields)
-    )
+    ]
     return Aim((x, y, z), (vx, vy, vz), (ax, ay, az))
 
 
