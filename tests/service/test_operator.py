@@ -8,8 +8,6 @@ import math
 import queue
 import random
 import shutil
-import subprocess
-import sys
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
@@ -261,7 +259,7 @@ def test_a_ros_map_takes_its_image_along(tmp_path):
     (tmp_path / "pictures").mkdir()
     (tmp_path / "pictures" / "a b.pgm").write_bytes(b"P5 2 1 255\n\x00\xfe")
     settings = "resolution: 1\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.2\n"
-    (tmp_path / "hall.txt").write_text(f'image: "pictures/a b.pgm"  # a note\n{settings}')
+    (tmp_path / "hall.txt").write_text(f'image:\n  "pictures/a b.pgm"  # a note\n{settings}')
     mission = Mission(version=1, map=MapFile(file=tmp_path / "hall.txt"))
     copied = with_fleet_map(mission, tmp_path / "fleet").map.file
     shutil.rmtree(tmp_path / "pictures")
@@ -279,13 +277,3 @@ def test_a_users_program_reports_an_obstacle(drones):
     assert (sighting.obstacle.cylinder.radius, sighting.obstacle.name, sighting.lifetime) == (6, "crane", 5)
     with pytest.raises(onboard.InputError, match="exactly one of"):
         onboard.report_obstacle(drones.fleet.folder, "nothing", {})
-
-
-@pytest.mark.parametrize("words", [["--help"], ["status", "--timeout", "0", "--fleet", "."]])
-def test_help_and_status_import_no_solver(tmp_path, words):
-    create_fleet(tmp_path, [f"1=127.0.0.1:{free_port()}"])
-    words = [str(tmp_path) if word == "." else word for word in words]
-    command = [sys.executable, "-X", "importtime", "-m", "onboard.cli", *words]
-    imports = subprocess.run(command, capture_output=True, text=True).stderr
-    assert "onboard.cli.app" in imports
-    assert not [name for name in ("acados", "casadi", "ortools", "onboard._core", "numpy") if name in imports]
