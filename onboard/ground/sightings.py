@@ -45,4 +45,6 @@ def _checked(name: str, obstacle: Mapping[str, object], lifetime: float) -> wire
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))
-        raise InputError.at("report_obstacle", place, first["msg"], "See docs/fleet.md") from None
+        raise InputError.at(
+            "report_obstacle", place, first["msg"], "See docs/obstacles-in-flight.md"
+        ) from None
