@@ -112,15 +112,17 @@ class Service:
         return any(condition() for _ in self._idle())
 
     def _find_autopilot(self) -> int | None:
-        """Says why not whenever that changes: at once for a fault of the link, else after a fair wait."""
-        said = None
+        """Says why not: at once for a fault of the link, and otherwise when a cause has lasted."""
+        said = cause = None
+        since = 0.0
         for now in self._idle():
             if self._vehicle.kind is not None:
                 return self._vehicle.system_id
-            cause = self._autopilot.trouble
-            if cause is None and now >= FAIR_WAIT:
-                cause = f"{self._autopilot.spec}: {self._vehicle.why_not_ready(now)}"
-            if cause not in (None, said):
+            trouble = self._autopilot.trouble
+            latest = trouble or f"{self._autopilot.spec}: {self._vehicle.why_not_ready(now)}"
+            if latest != cause:
+                cause, since = latest, now
+            if cause != said and (trouble or now - since >= FAIR_WAIT):
                 said = cause
                 self._console.offer(f"Waiting for the autopilot on {cause}")
         return None

@@ -60,6 +60,18 @@ def test_a_wrong_port_or_baud_rate_is_named_once(serve, data, words):
     assert words in line
 
 
+def test_an_autopilot_that_is_switched_on_late_is_not_blamed_while_it_is_found(serve, monkeypatch):
+    monkeypatch.setattr(run.Service, "_now", lambda _: (200 - line.periods) * PERIOD)
+    monkeypatch.setattr(run.time, "sleep", lambda _: None)
+    monkeypatch.setattr(run, "FAIR_WAIT", 2.5)
+    monkeypatch.setattr(run.Service, "_build_solver", lambda _: False)
+    autopilot = create("ardupilot", 3, HOME, seed=0)
+    line = Line(lambda: autopilot.advance(PERIOD) if line.periods < 100 else b"", autopilot.receive, 200)
+    (said,) = serve(line, system_id=None)
+    assert "nothing arrives" in said
+    assert line.periods > 0
+
+
 def test_the_solver_is_never_built_while_armed(serve, monkeypatch):
     monkeypatch.setattr(run.solver, "is_built", lambda: False)
     monkeypatch.setattr(run.solver, "ensure_built", pytest.fail)
