@@ -45,7 +45,10 @@ class Anchor:
         far = [place for place in places if not self._is_near((place.latitude, place.longitude))]
         if not far:
             return []
-        cause = f"it is more than {MAX_RANGE / 1000:g} km from home, too far to be plausible"
+        base = (
+            "home" if self.home else "home, which is taken to be at {:.5f}, {:.5f}".format(*self.frame.origin)
+        )
+        cause = f"it is implausibly far: more than {MAX_RANGE / 1000:g} km from {base}"
         if self._is_near((far[0].longitude, far[0].latitude)):
             cause, fix = f"{cause}; latitude and longitude look swapped", "Swap them"
         else:

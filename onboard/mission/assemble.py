@@ -17,6 +17,7 @@ SAME_HOME = 10.0
 """Metres within which the homes of two files are one."""
 NO_ORIGIN = "no file gives an origin or a home, so positions in metres count from the first place in degrees"
 ANY_ORDER = "waypoints are visited in any order, shared over the fleet; --keep-order flies them as drawn"
+ONLY_ZONES = "there are no tasks, and bare polygons are keep-out zones; --cover FILE --spacing M sweeps them"
 
 
 @dataclass
@@ -121,8 +122,16 @@ class _Assembly:
             self._warnings.append(ANY_ORDER)
         if not (own.origin or anchor.home) and (own.drones or own.tasks or own.obstacles or own.map):
             self._warnings.append(NO_ORIGIN)
+        if self._has_only_bare_zones():
+            self._warnings.append(ONLY_ZONES)
         mission = with_tasks(self._site(), self._placed, self._takeoffs)
         return Reading(mission, tuple(self._refusals), (*anchor.base, own.ground) if anchor.home else None)
+
+    def _has_only_bare_zones(self) -> bool:
+        own = self._own
+        has_work = self._placed or own.tasks or own.slots or own.drones
+        zones = (zone for _, drawing in self._sources.drawings for zone in drawing.zones)
+        return not has_work and any(zone.role is None for zone in zones)
 
     def _site(self) -> Mission:
         """Covey's own mission, with all that has been added but the tasks."""

@@ -22,6 +22,8 @@ WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)
 }
 """From the stand-ins that Python decodes stray bytes to."""
+STRAY_RUN = re.compile("[\udc80-\udcff]{3}")
+"""Western text hardly ever has three accented letters in a row."""
 HEAD_BYTES = 4096
 """Enough of a file to tell its format."""
 DOS_END_OF_FILE = "\x1a"
@@ -64,6 +66,13 @@ def decode(data: bytes) -> str:
         except UnicodeDecodeError:
             text = _decode_code_page(data)
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip(DOS_END_OF_FILE)
+
+
+def code_page_is_doubtful(data: bytes) -> bool:
+    """Whether `decode` must guess Windows-1252 for text that looks like another alphabet."""
+    if wide_encoding(data) or XML_CODE_PAGE.match(data):
+        return False
+    return bool(STRAY_RUN.search(data.decode(errors="surrogateescape")))
 
 
 def _decode_code_page(data: bytes) -> str:

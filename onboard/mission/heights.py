@@ -51,7 +51,7 @@ class Heights:
             errors.append(no_altitude(lacking))
         if over_terrain:
             cause = "the altitude is above terrain, and covey has no terrain heights to resolve it"
-            fix = "Save the mission with altitudes relative to home, high enough to clear the ground"
+            fix = "Save it with altitudes relative to home (frame 3; in Litchi, mode 0) that clear the ground"
             errors.append(ContentError(_names(over_terrain), cause, fix))
         if over_sea and self.sea is None:
             errors.append(_no_sea_level(over_sea, drawing.for_flight))

@@ -1,10 +1,11 @@
 """Values, lists and counts as they stand in messages."""
 
 from collections.abc import Iterable
-from itertools import islice
 
 QUOTED_LENGTH = 40
 LISTED_AT_MOST = 6
+LISTED_LENGTH = 90
+"""Characters."""
 
 
 def quoted(value: object) -> str:
@@ -14,11 +15,13 @@ def quoted(value: object) -> str:
 
 
 def listed(names: Iterable[str]) -> str:
-    """The first few distinct names, and how many more there are."""
-    distinct = dict.fromkeys(names)
-    shown = ", ".join(islice(distinct, LISTED_AT_MOST))
-    more = len(distinct) - LISTED_AT_MOST
-    return f"{shown} and {more} more" if more > 0 else shown
+    """The first few distinct names, fewer if they are long, and how many more there are."""
+    distinct = list(dict.fromkeys(names))
+    shown = distinct[:LISTED_AT_MOST]
+    while len(shown) > 1 and sum(map(len, shown)) > LISTED_LENGTH:
+        shown.pop()
+    more = len(distinct) - len(shown)
+    return ", ".join(shown) + (f" and {more} more" if more else "")
 
 
 def counted(count: int, noun: str) -> str:

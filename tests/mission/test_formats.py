@@ -39,6 +39,8 @@ def test_every_format_gives_the_same_route_in_any_encoding(write, origin, kind, 
         "lat,lon,alt\n" + rows("{},{},65.6168 ft"),
         ROUTES["plan"].replace('"command": 16', '"command": 16.0'),
         "X   Y   Z\n" + rows("{1}  {0}   20"),
+        "lat,lon,alt\n°,-,[ft]\n" + rows("{},{},65.6168"),
+        "|lat|lon|alt|\n|---|---|---|\n" + rows("|{}|{}|20|"),
         "PK,lat,lon,alt\n" + rows("7,{},{},20"),
         "lat,lon,Height above sea level (m)\n" + rows("{},{},508"),
         "gps_lat|gps_lon|alt_amsl\n" + rows("{}|{}|508"),
@@ -61,6 +63,25 @@ def test_files_as_people_save_them(write, origin, content):
 def test_names_survive_mixed_encodings(write):
     table = "lat,lon,alt,name\n47,8,20,Cafe\u0301\n".encode() + "47,8,20,Süd\n".encode("cp1252")
     assert [task.id for task in onboard.load(write(table)).tasks] == ["Café", "Süd"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["lat,lon,alt,name\n47,8,20,{}", 'version = 1\n[[tasks]]\nid = "{}"\nat = [1, 2, 3]'],
+    ids=["csv", "own"],
+)
+def test_only_a_doubtful_code_page_is_pointed_out(write, text):
+    (warning,) = onboard.load(write(text.format("вышка").encode("cp1251"))).warnings
+    assert "save it as UTF-8" in warning
+    for name, encoding in (("вышка", "utf-8"), ("Größe", "cp1252")):
+        mission = onboard.load(write(text.format(name).encode(encoding)))
+        assert (mission.tasks[0].id, mission.warnings) == (name, ())
+
+
+def test_an_area_given_without_cover_is_pointed_out(write):
+    area = write(samples.area(SQUARE))
+    assert "--cover" in onboard.load(area).warnings[0]
+    assert not onboard.load(area, write(ROUTES["plan"]), keep_order=True).warnings
 
 
 def test_metres_without_an_origin_beside_degrees_are_pointed_out(write):

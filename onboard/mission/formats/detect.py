@@ -1,12 +1,13 @@
 """Choose a reader by what a file holds, whatever it is called."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from onboard.mission.caps import MAX_FILE_BYTES, MAX_TASKS
 from onboard.mission.drawing import Drawing
 from onboard.mission.errors import ContentError, check_count
-from onboard.mission.files import decode, read_bytes
+from onboard.mission.files import code_page_is_doubtful, decode, read_bytes
 from onboard.mission.formats import geojson, gpx, kml, lists, litchi, markup, native, plain_csv, qgc, wpl
 from onboard.mission.formats.documents import parse_json, parse_toml
 from onboard.mission.formats.sheets import find_sheet
@@ -17,6 +18,7 @@ JSON_START = re.compile(r'\s*(?:\{|\[\s*[-\[{"\d\]])')
 TOML_LINE = re.compile(r"""^[ \t]*(?:["']?version["']?[ \t]*=|\[\[?[a-z_.]+\]\]?[ \t]*$)""", re.MULTILINE)
 XML_START = re.compile(r"\s*<[?!\w]")
 KML_ROOTS = ("kml", "Document", "Folder", "Placemark")
+MISSPELT = "it is read as Windows-1252, so names in another alphabet are misspelt; save it as UTF-8"
 FORMATS = (
     "Give covey's TOML or JSON, a .plan, WPL, KML, KMZ, GPX, GeoJSON, a map, "
     "or CSV with a header that names the latitude and longitude"
@@ -33,7 +35,11 @@ def read_file(path: Path, tasks_before: int = 0) -> Mission | Drawing:
     content = _read_kmz(data) if zipped else _read_text(decode(data), path, tasks_before)
     if isinstance(content, Drawing) and content.is_empty and not content.for_flight:
         raise ContentError("", "it holds no point, path or polygon", "Check that it is the right file")
-    return content
+    if zipped or not code_page_is_doubtful(data):
+        return content
+    if isinstance(content, Drawing):
+        return replace(content, warnings=[*content.warnings, MISSPELT])
+    return content.model_copy(update={"warnings": (f"{path}: {MISSPELT}",)})
 
 
 def _read_kmz(data: bytes) -> Drawing:

@@ -5,8 +5,8 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import islice, product
+from dataclasses import dataclass, replace
+from itertools import islice, product, zip_longest
 
 from onboard.mission.caps import MAX_TASKS
 from onboard.mission.errors import ContentError, check_count
@@ -144,9 +144,25 @@ def find_sheet(text: str) -> Sheet | None:
     return None
 
 
+def _words(text: str) -> list[str]:
+    """In lower case and without accents."""
+    plain = unicodedata.normalize("NFKD", text.lower().replace("m/s", "mps").replace("km/h", "kmh"))
+    return re.findall(r"[a-z0-9]+", "".join(c for c in plain if not unicodedata.combining(c)))
+
+
+def _units_row(cells: list[str]) -> list[str | None] | None:
+    """The unit of each column, if the row holds nothing but units and marks such as "-"."""
+    units: list[str | None] = []
+    for cell in cells:
+        words = _words(cell)
+        if any(map(str.isalnum, cell)) and not (words and all(word in UNITS for word in words)):
+            return None
+        units.append(words[0] if words else None)
+    return units
+
+
 def _column(title: str) -> Column:
-    plain = unicodedata.normalize("NFKD", title.lower().replace("m/s", "mps").replace("km/h", "kmh"))
-    words = re.findall(r"[a-z0-9]+", "".join(c for c in plain if not unicodedata.combining(c)))
+    words = _words(title)
     unit = next((word for word in words[1:] if word in UNITS), None)
     name = "".join(w for i, w in enumerate(words) if w not in FILLERS and (i == 0 or w not in UNITS))
     return Column(title, KEYS.get(name, name), unit)
@@ -181,7 +197,8 @@ def _split(lines: Iterable[str], delimiter: str, lines_before: int) -> Iterator[
 
 
 def _rows(split: Iterator[tuple[str, list[str]]], columns: list[Column]) -> list[Row]:
-    rows, titles = [], [column.title for column in columns]
+    rows: list[Row] = []
+    titles = [column.title for column in columns]
     for where, cells in split:
         is_comment = len(cells) == 1 and cells[0].startswith("#")
         if not cells or is_comment or cells == titles:
@@ -189,6 +206,9 @@ def _rows(split: Iterator[tuple[str, list[str]]], columns: list[Column]) -> list
         if len(cells) > len(columns):
             cause = f"the row has {len(cells)} values, but the header has {len(columns)}"
             raise ContentError(where, cause, "With decimal commas, separate the columns with semicolons")
+        if not rows and (units := _units_row(cells)):
+            columns = [replace(c, unit=unit or c.unit) for c, unit in zip_longest(columns, units)]
+            continue
         rows.append(Row(where, {c.key: (c, cell) for c, cell in zip(columns, cells, strict=False) if cell}))
         check_count(len(rows), MAX_TASKS, "waypoints")
     return rows
