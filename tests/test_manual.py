@@ -170,6 +170,19 @@ def test_the_links_resolve(page):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
 
 
+def test_the_readme_leads_to_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
+
+
+def test_the_manual_has_every_key_of_a_mission_file():
+    text = "".join(
+        (ROOT / "docs" / f"{name}.md").read_text() for name in ("mission-files", "maps", "simulator")
+    )
+    schema = onboard.Mission.model_json_schema(mode="serialization")
+    keys = {key for table in (schema, *schema["$defs"].values()) for key in table["properties"]}
+    assert {key for key in keys if not re.search(rf"\b{key}(`|\]| =)", text)} == set()
+
+
 def test_the_reference_has_every_command_and_option():
     text = (ROOT / "docs" / "commands.md").read_text()
     assert set(re.findall(r"`covey ([a-z]+)", text)) == set(COMMANDS)
