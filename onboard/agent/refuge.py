@@ -18,6 +18,8 @@ STARTING_DELAYS = (0.5, 2.5)
 """Seconds. The flight is tried setting off both promptly and late."""
 PACE = 0.7
 """The share of its speed that the drone is taken to average."""
+SLANT_SPEED = 0.7
+"""m/s on a slope. Beside an obstacle's lane there is seldom room for a keel, and without one it crawls."""
 
 
 def find_refuge(
@@ -63,7 +65,9 @@ def _around(centre: Point, distance: float) -> Iterator[Point]:
 
 def _closest(passing: Sequence[Passing], start: Point, end: Point, speed: float) -> float:
     """The nearest that the flight comes to any obstacle. In the obstacle's own frame it is straight."""
-    seconds = max(math.dist(start, end) / (PACE * speed), abs(end[2] - start[2]) / DESCENT)
+    rise = abs(end[2] - start[2])
+    pace = min(PACE * speed, SLANT_SPEED) if rise and start[:2] != end[:2] else PACE * speed
+    seconds = max(math.dist(start, end) / pace, rise / DESCENT)
     closest = math.inf
     for obstacle, delay in product((p.obstacle for p in passing), STARTING_DELAYS):
         relative_end = displaced(end, obstacle.velocity, -seconds)

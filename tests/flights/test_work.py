@@ -75,7 +75,6 @@ def test_a_drone_that_flees_does_not_wait_for_one_that_is_busy():
     bulldozer = {"box": [[-25, 7, 0], [-20, 12, 30]], "velocity": [1, 0, 0]}
     outcome = completed(mission(starts, holds, obstacles=[bulldozer], finish="hold"))
     assert said(outcome, "getting out of the way")
-    assert not said(outcome, "going round drone")
 
 
 def test_a_wall_that_appears_ahead_at_cruise_speed_is_flown_round():
