@@ -79,7 +79,10 @@ def test_control_goes_on_through_a_slow_plan_and_sigterm_leaves_the_drone_hoveri
     assert sum(isinstance(s.outputs.demand, Setpoint) for s in meanwhile) > 0.75 * SLOW_PLAN / PERIOD
 
 
-def test_a_fleet_with_only_a_lossy_radio_flies_though_one_disk_is_full(tmp_path):
+def test_a_fleet_with_only_a_lossy_radio_flies_though_one_disk_is_full(tmp_path, monkeypatch):
+    monkeypatch.setenv(
+        "PYTHONDONTWRITEBYTECODE", "1"
+    )  # Or the limit would leave cut files in Python's cache.
     with radio_channel(loss=0.1) as radio, Rig(tmp_path, 2, ["tunnel"] * 2, radio) as rig:
         for drone, kind in zip(rig.drones, ("px4", "ardupilot"), strict=True):
             rig.simulated(drone, kind, radio=radio)
