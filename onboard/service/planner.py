@@ -19,6 +19,8 @@ TIME_LIMIT = 2.0
 """Seconds after which a search is cut, and its best so far is the answer."""
 HUNG_AFTER = 120.0
 """Seconds after which a planner that has not answered is ended. It leaves a slow board time for a big map."""
+EXIT_PATIENCE = 1.0
+"""Seconds for a failing planner to end by itself, so that the status told is its own."""
 NICENESS = 5
 BACKLOG = 64
 _START = "import sys; sys.path[:] = sys.argv[1:]; from onboard.service.planner import serve; serve()"
@@ -62,6 +64,8 @@ class PlannerProcess:
                 self._child.kill()
             self._answers.put(pickle.load(self._from_child))
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._child.wait(EXIT_PATIENCE)
             if not self._closed:
                 self._fail(request, f"The planner stopped with status {self._reap()}, and is started again")
 

@@ -1,4 +1,5 @@
 import queue
+import signal
 from contextlib import closing
 
 from onboard.agent.requests import Request
@@ -22,4 +23,5 @@ def test_every_request_is_answered_though_the_planner_dies_or_hangs(monkeypatch)
         ask(3)
     assert [answer.number for answer in answers] == [0, 1, 2, 3]
     assert [answer.temporary for answer in answers] == [False, True, False, True]
-    assert ["The planner stopped" in troubles.get_nowait() for _ in range(2)] == [True, True]
+    for status in (3, -signal.SIGKILL):
+        assert f"The planner stopped with status {status}," in troubles.get_nowait()
