@@ -1,5 +1,6 @@
 """The call by which a user's own program, such as a detector, tells the fleet of an obstacle."""
 
+import math
 import os
 from collections.abc import Mapping
 from contextlib import closing
@@ -31,6 +32,10 @@ def report_obstacle(
     quickest; otherwise the lowest id that answers within `timeout` seconds is told.
     """
     seen = _checked(name, obstacle, lifetime)
+    if not isinstance(timeout, int | float) or not 0 <= timeout < math.inf:
+        raise InputError.at(
+            "report_obstacle", "timeout", f"{timeout!r} is not a time", "Give seconds, from 0"
+        )
     with closing(Station(read_fleet(Path(fleet)))) as station:
         if drone is not None and drone not in station.fleet.roster:
             raise InputError.at(fleet, "", f"the fleet has no drone {drone}", "Give one of its ids")
@@ -39,7 +44,8 @@ def report_obstacle(
 
 
 def _checked(name: str, obstacle: Mapping[str, object], lifetime: float) -> wire.Seen:
-    fields = {"type": "seen", "key": name, "obstacle": {"name": name, **obstacle}, "lifetime": lifetime}
+    named = {"name": name, **obstacle} if isinstance(obstacle, Mapping) else obstacle
+    fields = {"type": "seen", "key": name, "obstacle": named, "lifetime": lifetime}
     try:
         return wire.Seen.model_validate(fields)
     except ValidationError as error:

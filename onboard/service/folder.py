@@ -1,5 +1,6 @@
 """The fleet folder: the roster, the key and the maps. It is the same on every drone and on the ground."""
 
+import ipaddress
 import os
 import re
 import secrets
@@ -27,6 +28,14 @@ TRACKING_MARGIN = 1.0
 _ADDRESS = re.compile(r"([A-Za-z0-9][A-Za-z0-9._-]*):([0-9]{1,5})")
 
 
+def is_ipv4(host: str) -> bool:
+    try:
+        ipaddress.IPv4Address(host)
+    except ValueError:
+        return False
+    return True
+
+
 class Member(Model):
     id: Annotated[int, Field(ge=1, le=254)]
     address: str
@@ -39,6 +48,8 @@ class Member(Model):
             raise ValueError(
                 f"{address!r} is not HOST:PORT (a name or IPv4 address, and 1 to 65535) or tunnel"
             )
+        if match and match[1].replace(".", "").isdecimal() and not is_ipv4(match[1]):
+            raise ValueError(f"{match[1]} is not an IPv4 address: four numbers to 255, with no leading zeros")
         return address
 
     @property
@@ -90,9 +101,10 @@ class Fleet:
 
 def read_fleet(folder: Path) -> Fleet:
     path = folder / SETTINGS
+    text = _read_text(path)
     try:
-        table = tomli.loads(_read_text(path))
-    except tomli.TOMLDecodeError as error:
+        table = tomli.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError.at(path, "", f"it is not TOML: {error}", "Mend that line") from None
     settings = _validated(table, path, "Mend it, in every copy of the folder")
     return Fleet(folder.resolve(), settings, _read_key(folder / KEY))
@@ -135,7 +147,8 @@ def _validated(table: object, source: object, fix: str) -> Settings:
     try:
         return Settings.model_validate(table)
     except ValidationError as error:
-        first = error.errors()[0]
+        # A misspelt key is also a missing one, and the misspelling is what to name.
+        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
         place = " ".join(f"number {part + 1}" if isinstance(part, int) else part for part in first["loc"])
         cause = first["msg"].removeprefix("Value error, ")
         if first["type"] == "extra_forbidden":

@@ -6,7 +6,7 @@ import socket
 import threading
 
 from onboard.errors import InputError
-from onboard.service.folder import Member
+from onboard.service.folder import Member, is_ipv4
 
 Endpoint = tuple[str, int]
 
@@ -22,7 +22,7 @@ class Udp:
 
     def __init__(self, members: dict[int, Member], listen: Member | None = None) -> None:
         wanted = {drone: member.endpoint for drone, member in members.items() if member.endpoint}
-        self._known = {drone: place for drone, place in wanted.items() if _is_numeric(place[0])}
+        self._known = {drone: place for drone, place in wanted.items() if is_ipv4(place[0])}
         self._named = {drone: place for drone, place in wanted.items() if drone not in self._known}
         self._closed = threading.Event()
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -78,13 +78,5 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
-def _is_numeric(host: str) -> bool:
-    try:
-        ipaddress.IPv4Address(host)
-    except ValueError:
-        return False
-    return True
-
-
 def _is_local(host: str) -> bool:
-    return host == "localhost" or (_is_numeric(host) and ipaddress.IPv4Address(host).is_loopback)
+    return host == "localhost" or (is_ipv4(host) and ipaddress.IPv4Address(host).is_loopback)

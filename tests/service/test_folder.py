@@ -38,6 +38,8 @@ def test_a_fleet_is_never_replaced(tmp_path):
         (["255=10.0.0.1:5"], "254"),
         (["1=10.0.0.1"], "HOST:PORT"),
         (["1=10.0.0.1:70000"], "65535"),
+        (["1=10.0.0.300:5"], "not an IPv4 address"),
+        (["1=10.0.0.010:5"], "leading zeros"),
         (["1=a:5", "1=b:5"], "named twice"),
         (["1=a:5", "2=a:5"], "both have the address a:5"),
     ],
@@ -55,6 +57,8 @@ def test_a_bad_roster_is_refused_and_nothing_is_written(tmp_path, drones, words)
         (SETTINGS, "margin = 1.0", "margin = nan", "tracking_margin"),
         (SETTINGS, "tracking_margin", "tracking_marginn", "tracking_marginn"),
         (SETTINGS, "version = 1", "version =", "line 1"),
+        (SETTINGS, "address", "adress", "adress: no such key"),
+        pytest.param(SETTINGS, "version = 1", "version = " + "[" * 5000, "not TOML", id="too deep"),
         (KEY, "\n", "0", "not a fleet key"),
     ],
 )

@@ -275,5 +275,10 @@ def test_a_users_program_reports_an_obstacle(drones):
     assert onboard.report_obstacle(drones.fleet.folder, "crane", crane, lifetime=5, drone=2)
     (sighting,) = drones.clerks[2].sightings
     assert (sighting.obstacle.cylinder.radius, sighting.obstacle.name, sighting.lifetime) == (6, "crane", 5)
-    with pytest.raises(onboard.InputError, match="exactly one of"):
-        onboard.report_obstacle(drones.fleet.folder, "nothing", {})
+    for shape, timeout, words in [
+        ({}, 3, "exactly one of"),
+        (None, 3, "obstacle"),
+        (crane, math.nan, "time"),
+    ]:
+        with pytest.raises(onboard.InputError, match=words):
+            onboard.report_obstacle(drones.fleet.folder, "bad", shape, timeout=timeout)
