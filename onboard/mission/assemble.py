@@ -10,7 +10,7 @@ from onboard.mission.anchor import Anchor
 from onboard.mission.drawing import Datum, Drawing, Place, Stop, Zone
 from onboard.mission.errors import ContentError, Warnings, blaming, check_count
 from onboard.mission.heights import no_altitude
-from onboard.mission.model import Mission, Origin, Point, Shape
+from onboard.mission.model import Mission, Origin, Point, Shape, Task
 from onboard.mission.tasks import Placed, with_tasks
 
 SAME_HOME = 10.0
@@ -20,13 +20,21 @@ ANY_ORDER = "waypoints are visited in any order, shared over the fleet; --keep-o
 ONLY_ZONES = "there are no tasks, and bare polygons are keep-out zones; --cover FILE --spacing M sweeps them"
 
 
+@dataclass(frozen=True)
+class Source:
+    file: str
+    drawing: Drawing
+    own_tasks_before: int = 0
+    """How many tasks of covey's own files were given before this file."""
+
+
 @dataclass
 class Sources:
-    """All that was read, each drawing with the name of its file."""
+    """All that was read."""
 
     own: Mission = field(default_factory=lambda: Mission(version=1))
-    drawings: list[tuple[str, Drawing]] = field(default_factory=list)
-    to_cover: list[tuple[str, Drawing]] = field(default_factory=list)
+    drawings: list[Source] = field(default_factory=list)
+    to_cover: list[Source] = field(default_factory=list)
     spacing: float | None = None
     altitude: float | None = None
     real_fleet: bool = False
@@ -57,12 +65,14 @@ def assemble(sources: Sources) -> Reading:
     if not (sources.drawings or sources.to_cover):
         return Reading(sources.own)
     assembly = _Assembly(sources)
-    for file, drawing in sources.drawings:
-        with blaming(file):
-            assembly.add(file, drawing)
-    for file, drawing in sources.to_cover:
-        with blaming(file):
-            assembly.sweep(file, drawing)
+    for source in sources.drawings:
+        assembly.add_own_tasks(source.own_tasks_before)
+        with blaming(source.file):
+            assembly.add(source.file, source.drawing)
+    assembly.add_own_tasks(len(sources.own.tasks))
+    for source in sources.to_cover:
+        with blaming(source.file):
+            assembly.sweep(source.file, source.drawing)
     return assembly.result()
 
 
@@ -71,9 +81,10 @@ class _Assembly:
 
     def __init__(self, sources: Sources) -> None:
         self._sources, self._own = sources, sources.own
-        drawings = [drawing for _, drawing in (*sources.to_cover, *sources.drawings)]
+        drawings = [source.drawing for source in (*sources.to_cover, *sources.drawings)]
         self._anchor = Anchor(sources.own.origin, drawings)
-        self._placed: list[Placed] = []
+        self._work: list[Task | Placed] = []
+        self._own_added = 0
         self._takeoffs: list[float] = []
         self._keep_in: list[Shape] = []
         self._keep_out: list[Shape] = []
@@ -81,6 +92,11 @@ class _Assembly:
         self._warnings: list[str] = []
         self._refusals: list[str] = []
         self._needs_sea_level = False
+
+    def add_own_tasks(self, count: int) -> None:
+        """Bring the tasks added from covey's own files up to this many."""
+        self._work += self._own.tasks[self._own_added : count]
+        self._own_added = max(self._own_added, count)
 
     def add(self, file: str, drawing: Drawing) -> None:
         anchor, ground = self._anchor, self._own.ground
@@ -92,8 +108,8 @@ class _Assembly:
             self._warn(file, "its home is not that of the first plan, which is where the fleet takes off")
         self._refuse(file, anchor.too_far(drawing.places()) + heights.unflyable(drawing, ground))
         for stop in drawing.stops:
-            self._placed.append((stop, tuple((*anchor.flat(p), heights.of(p)) for p in stop.places)))
-        check_count(len(self._placed), caps.MAX_TASKS, "tasks")
+            self._work.append(Placed(stop, tuple((*anchor.flat(p), heights.of(p)) for p in stop.places)))
+        check_count(len(self._work), caps.MAX_TASKS, "tasks")
         known = (Datum.HOME,) if heights.sea is None else (Datum.HOME, Datum.SEA)
         self._takeoffs += [heights.of(place) for place in drawing.takeoffs if place.datum in known]
         self._rally += [(*anchor.flat(place), ground) for place in drawing.rally]
@@ -112,25 +128,25 @@ class _Assembly:
             self._refuse(file, [no_altitude(corners)])
         shapes, height = [self._sound_shape(zone) for zone in areas], heights.home + (heights.given or 0.0)
         lines, cut = cover.sweep(shapes, self._sources.spacing, self._site(), height)
-        self._placed += [(Stop((corners[0],)), line) for line in lines]
+        self._work += [Placed(Stop((corners[0],)), line) for line in lines]
         if cut:
             self._warn(file, "the part of the area that zones or obstacles forbid is not swept")
 
     def result(self) -> Reading:
         own, anchor = self._own, self._anchor
-        if not own.keep_order and any(len(drawing.stops) > 1 for _, drawing in self._sources.drawings):
+        if not own.keep_order and any(len(source.drawing.stops) > 1 for source in self._sources.drawings):
             self._warnings.append(ANY_ORDER)
         if not (own.origin or anchor.home) and (own.drones or own.tasks or own.obstacles or own.map):
             self._warnings.append(NO_ORIGIN)
         if self._has_only_bare_zones():
             self._warnings.append(ONLY_ZONES)
-        mission = with_tasks(self._site(), self._placed, self._takeoffs)
+        mission = with_tasks(self._site(), self._work, self._takeoffs)
         return Reading(mission, tuple(self._refusals), (*anchor.base, own.ground) if anchor.home else None)
 
     def _has_only_bare_zones(self) -> bool:
         own = self._own
-        has_work = self._placed or own.tasks or own.slots or own.drones
-        zones = (zone for _, drawing in self._sources.drawings for zone in drawing.zones)
+        has_work = self._work or own.slots or own.drones
+        zones = (zone for source in self._sources.drawings for zone in source.drawing.zones)
         return not has_work and any(zone.role is None for zone in zones)
 
     def _site(self) -> Mission:

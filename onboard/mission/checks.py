@@ -54,14 +54,9 @@ def _check_sizes(mission: Mission) -> None:
     check_count(sum(len(r) for p in polygons for r in (p.points, *p.holes)), caps.MAX_VERTICES, "vertices")
 
 
-def _task_ids(mission: Mission) -> list[str]:
-    added = [event.add_task for event in mission.simulation.events if event.add_task]
-    return [task.id for task in (*mission.tasks, *added)]
-
-
 def _check_ids(mission: Mission) -> None:
-    drone_ids = [drone.id for drone in mission.drones]
-    for kind, ids in (("drone", drone_ids), ("task", _task_ids(mission))):
+    drone_ids, task_ids = [drone.id for drone in mission.drones], [task.id for task in mission.all_tasks]
+    for kind, ids in (("drone", drone_ids), ("task", task_ids)):
         for id, uses in Counter[object](ids).most_common(1):
             if uses > 1:
                 cause = f"duplicate id: {uses} {kind}s have the id {quoted(id)}"
@@ -97,7 +92,7 @@ def _drones_named(event: Event) -> list[int | None]:
 
 
 def _check_references(mission: Mission) -> None:
-    known, tasks = {drone.id for drone in mission.drones}, set(_task_ids(mission))
+    known, tasks = {drone.id for drone in mission.drones}, {task.id for task in mission.all_tasks}
     named = [(f"task {quoted(task.id)}", task.drone) for task in mission.tasks]
     for index, meeting in enumerate(mission.meetings, 1):
         named += [(f"meetings #{index}", id) for id in meeting.drones]

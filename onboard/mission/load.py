@@ -7,7 +7,7 @@ from pathlib import Path
 
 from onboard.errors import InputError
 from onboard.mission import caps, maps
-from onboard.mission.assemble import Reading, Sources, assemble
+from onboard.mission.assemble import Reading, Source, Sources, assemble
 from onboard.mission.checks import check
 from onboard.mission.drawing import Drawing
 from onboard.mission.errors import ContentError, blaming
@@ -72,16 +72,19 @@ def _paths(given: object) -> list[File]:
 
 def _read_sources(files: Sequence[File], options: Options) -> Sources:
     own: list[tuple[str, Mission]] = []
-    drawings: list[tuple[str, Drawing]] = []
+    drawings: list[Source] = []
+    own_tasks = stops = 0
     for file in files:
         with blaming(file):
-            content = _read_any(Path(file), sum(len(mission.tasks) for _, mission in own))
+            content = _read_any(Path(file), own_tasks + stops)
         if isinstance(content, Mission):
             own.append((str(file), content))
+            own_tasks += len(content.tasks)
         else:
-            drawings.append((str(file), content))
-    drawings += [(str(file), _read_areas(file)) for file in options.keep_in]
-    to_cover = [(str(file), _read_areas(file)) for file in options.cover]
+            drawings.append(Source(str(file), content, own_tasks))
+            stops += len(content.stops)
+    drawings += [Source(str(file), _read_areas(file)) for file in options.keep_in]
+    to_cover = [Source(str(file), _read_areas(file)) for file in options.cover]
     merged = options.applied_to(merge(own))
     return Sources(merged, drawings, to_cover, options.spacing, options.altitude, options.real_fleet)
 

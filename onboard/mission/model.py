@@ -249,6 +249,11 @@ class Event(Model):
         _require_one(self, *(key for key in Event.model_fields if key != "time"))
         return self
 
+    @property
+    def action(self) -> str:
+        """The key of its one action, such as "kill"."""
+        return next(key for key, value in self if key != "time" and value is not None)
+
 
 class Radio(Model):
     loss: Chance = 0.0
@@ -323,6 +328,11 @@ class Mission(Model):
             return min([0.0, *(drone.start[2] for drone in self.drones)])
         lowest = self.bounds[0][2]
         return lowest - PLANAR_HEIGHT if self.planar and lowest <= 0 else min(0.0, lowest)
+
+    @property
+    def all_tasks(self) -> tuple[Task, ...]:
+        """Its tasks, and those that the simulation's events will add."""
+        return *self.tasks, *(event.add_task for event in self.simulation.events if event.add_task)
 
     def speed_of(self, drone: Drone) -> float:
         return drone.speed or self.limits.speed

@@ -2,30 +2,42 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 from unicodedata import normalize
 
 from onboard.mission.caps import MAX_NAME_LENGTH
 from onboard.mission.drawing import Stop
 from onboard.mission.model import Mission, Point, Task
 
-Placed = tuple[Stop, tuple[Point, ...]]
-
 FASTEST = 15.0
 """Metres a second. Plans for other airframes ask for more, but multicopter autopilots stop near here."""
 
 
-def with_tasks(own: Mission, placed: Sequence[Placed], takeoffs: Sequence[float]) -> Mission:
-    """Add tasks to covey's own mission. The speed and the floor follow from them unless it sets these."""
-    if not placed:
+class Placed(NamedTuple):
+    stop: Stop
+    points: tuple[Point, ...]
+    """Its places, in the mission's frame."""
+
+
+def with_tasks(own: Mission, work: Sequence[Task | Placed], takeoffs: Sequence[float]) -> Mission:
+    """Covey's own mission, with `work` as its tasks: its own and the placed stops, in the files' order.
+
+    The speed limit and the floor follow from the stops, unless the mission sets these.
+    """
+    stops = {position: entry for position, entry in enumerate(work, 1) if isinstance(entry, Placed)}
+    if not stops:
         return own
     usual, warnings = own.limits.speed, own.warnings  # The usual speed is for stops that ask for none.
-    asked = max(stop.speed or usual for stop, _ in placed)
+    asked = max(stop.speed or usual for stop, _ in stops.values())
     top = usual if "speed" in own.limits.model_fields_set else min(FASTEST, asked)
     if asked > top:
         warnings += (f"a speed of {asked:g} m/s is asked for, but limits.speed is {top:g} m/s",)
-    ids = _ids([stop for stop, _ in placed], own.tasks)
-    tasks = own.tasks + tuple(_task(id, *one, usual, top) for id, one in zip(ids, placed, strict=True))
+    ids = _ids(stops, {task.id for task in own.all_tasks})
+    tasks = tuple(
+        _task(ids[position], entry, usual, top) if isinstance(entry, Placed) else entry
+        for position, entry in enumerate(work, 1)
+    )
     floor = _floor(own, tasks, takeoffs) if own.limits.floor is None else own.limits.floor
     limits = own.limits.model_copy(update={"speed": top, "floor": floor})
     return own.model_copy(update={"tasks": tasks, "limits": limits, "warnings": warnings})
@@ -40,22 +52,21 @@ def _floor(own: Mission, tasks: Sequence[Task], takeoffs: Sequence[float]) -> fl
     return min((height for height in heights if own.ground < height <= ceiling), default=None)
 
 
-def _ids(stops: Sequence[Stop], before: Sequence[Task]) -> list[str]:
-    """A stop's name if it is the only one so named, else its position among all tasks."""
-    names = [normalize("NFC", stop.name or "")[:MAX_NAME_LENGTH] for stop in stops]
-    taken = {task.id for task in before}
-    unique = {name for name, uses in Counter(names).items() if name and uses == 1} - taken
-    taken |= unique
-    ids = []
-    for position, name in enumerate(names, len(before) + 1):
+def _ids(stops: Mapping[int, Placed], in_use: set[str]) -> dict[int, str]:
+    """By position among all tasks: a stop's name if nothing else is so named, or else that position."""
+    names = {at: normalize("NFC", stop.name or "")[:MAX_NAME_LENGTH] for at, (stop, _) in stops.items()}
+    unique = {name for name, uses in Counter(names.values()).items() if name and uses == 1} - in_use
+    taken, ids = in_use | unique, {}
+    for position, name in names.items():
         id = name if name in unique else str(position)
         while name not in unique and id in taken:
             id += "'"
-        ids.append(id)
+        ids[position] = id
     return ids
 
 
-def _task(id: str, stop: Stop, points: tuple[Point, ...], usual: float, top: float) -> Task:
+def _task(id: str, placed: Placed, usual: float, top: float) -> Task:
+    stop, points = placed
     speed = stop.speed or usual
     return Task(
         id=id,

@@ -114,6 +114,24 @@ def test_files_merge_but_may_not_disagree(write):
         onboard.load(write("version = 1\nlimits.floor = 40"), write("version = 1\nlimits.ceiling = 30"))
 
 
+def test_tasks_keep_the_order_of_their_files(write):
+    plan = write(samples.plan([samples.waypoint(10, 0), samples.waypoint(20, 0)]))
+    own = write("version = 1\n[[tasks]]\nat = [30, 0, 9]")
+    for files, easts in (((plan, own), [10, 20, 30]), ((own, plan), [30, 10, 20])):
+        tasks = onboard.load(*files).tasks
+        assert ([task.id for task in tasks], [round(task.at[0]) for task in tasks]) == (
+            ["1", "2", "3"],
+            easts,
+        )
+
+
+def test_a_task_that_an_event_adds_takes_no_waypoints_id(write):
+    plan = write(samples.plan([samples.waypoint(10, 0)]))
+    events = write("version = 1\n[[simulation.events]]\ntime = 5\nadd_task = { at = [5, 5, 6] }")
+    assert [task.id for task in onboard.load(plan, events).all_tasks] == ["1", "2"]
+    assert [task.id for task in onboard.load(events, plan).all_tasks] == ["1'", "1"]
+
+
 @pytest.mark.parametrize(
     "options",
     [

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mavlink_bridge.items import MissionItem
-from onboard.mission.assemble import Sources, assemble
+from onboard.mission.assemble import Source, Sources, assemble
 from onboard.mission.drawing import Datum, Place
 from onboard.mission.errors import blaming
 from onboard.mission.items import commands
@@ -33,4 +33,4 @@ def from_autopilot(
         drawing = interpret(
             [*mission_items, *fence_items, *rally_items], Place(*home, Datum.SEA, "home"), walk
         )
-    return assemble(Sources(drawings=[(SOURCE, drawing)])).flyable()
+    return assemble(Sources(drawings=[Source(SOURCE, drawing)])).flyable()
