@@ -74,7 +74,7 @@ def _read_sources(files: Sequence[File], options: Options) -> Sources:
     own: list[tuple[str, Mission]] = []
     drawings: list[Source] = []
     own_tasks = stops = 0
-    for file in files:
+    for file in {os.path.abspath(file): file for file in files}.values():  # Two patterns may match one file.
         with blaming(file):
             content = _read_any(Path(file), own_tasks + stops)
         if isinstance(content, Mission):

@@ -125,6 +125,11 @@ def test_tasks_keep_the_order_of_their_files(write):
         )
 
 
+def test_a_file_given_twice_is_read_once(write):
+    plan = write(samples.ROUTES["plan"])
+    assert onboard.load(plan, f"{plan.parent}/./{plan.name}").tasks == onboard.load(plan).tasks
+
+
 def test_a_task_that_an_event_adds_takes_no_waypoints_id(write):
     plan = write(samples.plan([samples.waypoint(10, 0)]))
     events = write("version = 1\n[[simulation.events]]\ntime = 5\nadd_task = { at = [5, 5, 6] }")
