@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,14 @@ DRONE_COLOURS = (
     *("#12a5d4", "#a5653a", "#4b4fb8", "#c7a500", "#0b6b6b", "#8c2f55"),
 )
 AXIS = {"gridcolor": GRID, "zeroline": False, "automargin": True, "ticklabelstandoff": 5}
+
+
+class Symbol(NamedTuple):
+    """One entry of the key under the views."""
+
+    sign: str
+    colour: str
+    meaning: str
 
 
 def colours_of(drones: Iterable[int]) -> dict[int, str]:

@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from onboard.control.motion import PERIOD
+from onboard.mission.model import Event, Mission
 from onboard.mission.wording import counted
 from onboard.report import charts, measures
 from onboard.report.account import Account, Simulated, piece_together
 from onboard.report.figure import colours_of
 from onboard.report.logs import Remark, read_logs
 from onboard.report.measures import Curves, all_values
-from onboard.report.page import Page, Tile, clock, metres
-from onboard.report.views import Scene, map_view, space_view
+from onboard.report.page import Page, Tile, duration, metres, moment
+from onboard.report.views import Scene, key_of, map_view, space_view
 from onboard.sim.referee.judge import until_struck
 
 ROW_PIXELS, AXIS_PIXELS = 34, 50
@@ -38,10 +39,12 @@ def write_report(path: Path, logs: Iterable[Path], simulated: Simulated | None =
     page.table("Undone", ("what", "why"), [(row.task, row.reason) for row in account.undone], "bad")
     _add_views(page, account, colours, replans)
     timeline = charts.timeline(log.samples, account.verdict.done, log.remarks, colours)
-    legend = "○ a task done   ◆ a change of plan   ✕ trouble"
+    legend = "○ a task done, ◆ a change of plan, ✕ trouble. A bar is pale when the drone is not simply flying"
     page.chart("Who did what and when", legend, timeline, AXIS_PIXELS + ROW_PIXELS * len(colours), half=False)
     source = "true positions" if simulated else "the drones' estimates"
     _add_charts(page, account, colours, tracking, timing, source)
+    if simulated:
+        page.table("Simulated events", ("time", "event", "of"), _events(simulated.mission))
     _add_tables(page, account, replans)
     page.write(path)
     return account
@@ -61,7 +64,7 @@ def _tiles(account: Account, tracking: Curves, timing: Curves) -> Iterator[Tile]
     note = f"{len(account.undone)} undone" if account.undone else "none undone"
     yield Tile("Tasks done", str(len(verdict.done)), note, bad=bool(account.undone))
     yield Tile(
-        "Duration", clock(account.duration), f"{counted(len(account.tracks), 'drone')}, {metres(distance)}"
+        "Duration", duration(account.duration), f"{counted(len(account.tracks), 'drone')}, {metres(distance)}"
     )
     for rule, least, limit in (
         ("separation", verdict.min_separation, limits.separation),
@@ -90,7 +93,7 @@ def _add_views(page: Page, account: Account, colours: Mapping[int, str], replans
     scene = Scene(
         account.mission, account.occupancy, tracks, colours, doers, undone, changes, account.log.sighted
     )
-    page.views(map_view(scene), space_view(scene), colours, account.duration)
+    page.views(map_view(scene), space_view(scene), key_of(scene), account.duration)
 
 
 def _add_charts(
@@ -112,20 +115,36 @@ def _add_charts(
 
 
 def _add_tables(page: Page, account: Account, replans: Sequence[Remark]) -> None:
-    done = [(clock(row.time), row.drone, row.task) for row in account.verdict.done]
+    done = [(moment(row.time), row.drone, row.task) for row in account.verdict.done]
     page.table("Tasks done", ("time", "drone", "task"), done, "half")
     changes = [
-        (clock(time), drone, _place(account, drone, time), notice.text) for time, drone, notice in replans
+        (moment(time), drone, _place(account, drone, time), notice.text) for time, drone, notice in replans
     ]
     page.table(
         "Changes of plan", ("time", "drone", "east, north, up", "why"), changes, "half", "◆ on the map"
     )
     said = [
-        (clock(time), drone, notice.kind, notice.text)
+        (moment(time), drone, notice.kind, notice.text)
         for time, drone, notice in account.log.remarks
         if notice.kind not in ("done", "replan")
     ]
     page.table("Messages", ("time", "drone", "kind", "text"), said)
+
+
+def _events(mission: Mission) -> list[tuple[str, str, str]]:
+    """Each one's time, its key in the mission file, and what it concerns."""
+    events = sorted(mission.simulation.events, key=lambda event: event.time)
+    return [(moment(event.time), event.action, _subject(event)) for event in events]
+
+
+def _subject(event: Event) -> str:
+    if event.cut:
+        return f"drone {', '.join(map(str, event.cut.drones))}, for {event.cut.seconds:g} s"
+    if event.add_obstacle:
+        return event.add_obstacle.name or "an obstacle"
+    if task := event.add_task.id if event.add_task else event.cancel_task:
+        return f"task {task}"
+    return f"drone {getattr(event, event.action)}"
 
 
 def _place(account: Account, drone: int, time: float) -> str:

@@ -1,7 +1,7 @@
 """What a fleet's logs say, on one clock that reads 0 at the start command."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -14,18 +14,25 @@ from onboard.service.log import Log, Step
 
 LONGEST_FLIGHT = 24 * 3600.0
 """Seconds. Logs that lie further apart than this are not of one flight."""
+CLOCK_SLACK = 5.0
+"""Seconds by which the clocks of two logs may disagree."""
 
 
 class Sample(NamedTuple):
+    """One control step of one drone."""
+
     time: float
     state: str
     duration: float
+    """Seconds that the step took to compute."""
     position: Point | None
     claim: tuple[Point, ...]
     """Empty unless the drone is following it."""
 
 
 class Remark(NamedTuple):
+    """Something that a drone told the operator."""
+
     time: float
     drone: int
     notice: Notice
@@ -77,13 +84,11 @@ class _Part:
 
 def read_logs(paths: Iterable[Path]) -> FleetLog:
     """A drone that restarted may have several logs. Raises InputError for what is not one flight's."""
-    parts = [_read(path) for path in dict.fromkeys(Path(path).resolve() for path in paths)]
-    warnings = [
-        f"{part.log.path.name} is cut short; it was read up to the damage."
-        for part in parts
-        if part.log.cut_short
-    ]
+    parts = [_read(path) for path in {path.resolve(): path for path in paths}.values()]
     shifted = _on_one_clock([part for part in parts if part.samples])
+    damaged = [part.log.path.name for part in parts if part.log.cut_short]
+    warnings = [f"{name} is cut short; it was read up to the damage." for name in damaged]
+    warnings += _overlaps(shifted)
     samples: dict[int, list[Sample]] = {part.log.setup.drone: [] for part in parts}
     remarks, missions = [], []
     for part, shift in shifted:
@@ -104,6 +109,8 @@ def read_logs(paths: Iterable[Path]) -> FleetLog:
 
 
 def _read(path: Path) -> _Part:
+    if path.is_dir():
+        raise InputError.at(path, "", "this is a folder", f"Give the logs of one flight, as in {path}/*.mcap")
     part = _Part(Log(path))
     for step in part.log.steps():
         part.add(step)
@@ -132,7 +139,20 @@ def _on_one_clock(parts: Sequence[_Part]) -> list[tuple[_Part, float]]:
     return shifted
 
 
+def _overlaps(shifted: Sequence[tuple[_Part, float]]) -> Iterator[str]:
+    """One drone writes one log at a time. `shifted` is in order of the logs' ends."""
+    latest: dict[int, tuple[_Part, float]] = {}
+    for part, shift in shifted:
+        drone = part.log.setup.drone
+        earlier, end = latest.get(drone, (part, -math.inf))
+        if part.samples[0].time + shift < end - CLOCK_SLACK:
+            names = f"{earlier.log.path} and {part.log.path}"
+            yield f"{names} are both of drone {drone} at the same time, so they are not of one flight."
+        latest[drone] = part, part.samples[-1].time + shift
+
+
 def _with_amendments(missions: Sequence[tuple[float, Mission]]) -> Mission | None:
+    """The mission held at the start, with all that later ones add to it as events."""
     if not missions:
         return None
     base = next((mission for time, mission in reversed(missions) if time <= 0), missions[0][1])

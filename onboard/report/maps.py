@@ -19,8 +19,11 @@ MAP_PIXELS = 600
 """Along the longer side."""
 MOST_VOXELS = 120_000
 """In the box round the occupied cells of the 3D view, which bounds its triangles."""
-SHADES = [[0, "rgba(0,0,0,0)"], [0.5, "#e3e7ec"], [1, "#566272"]]
-"""Nothing; occupied only below the flight; occupied at its heights."""
+MOST_COLUMNS = 12_000
+"""The same for a 2D map, each of whose cells shows a top and a bottom."""
+BELOW, IN_THE_WAY = "#e3e7ec", "#566272"
+"""The colours of what is occupied only below the flight, and at its heights."""
+SHADES = [[0, "rgba(0,0,0,0)"], [0.5, BELOW], [1, IN_THE_WAY]]
 FACE = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)])
 """The two triangles of a unit square."""
 
@@ -48,7 +51,7 @@ def in_space(occupancy: OccupancyMap, low: Floats, high: Floats) -> list[Trace]:
         return []
     first, last = boxes[:, :3].min(axis=0), boxes[:, 3:].max(axis=0)
     size = 1
-    while np.ceil((last - first) / size).prod() > (MOST_VOXELS / 10 if occupancy.flat else MOST_VOXELS):
+    while np.ceil((last - first) / size).prod() > (MOST_COLUMNS if occupancy.flat else MOST_VOXELS):
         size = math.ceil(size * 1.2)
     cells = first + size * _faces(_filled(boxes[:, :3], boxes[:, 3:], first, last, size))
     corners = _placed(occupancy, cells)
@@ -76,7 +79,10 @@ def _placed(occupancy: OccupancyMap, cells: NDArray[np.generic]) -> Floats:
 
 
 def _filled(lows: Boxes, highs: Boxes, first: Boxes, last: Boxes, size: int) -> NDArray[np.bool_]:
-    """Which blocks of `size` cells a side, from `first` to `last`, the boxes touch."""
+    """Which blocks of `size` cells a side, from `first` to `last`, the boxes touch.
+
+    Each box adds 1 and -1 at alternate corners, so that running sums along every axis count the boxes.
+    """
     ends = (lows - first) // size, -((first - highs) // size)
     counts = np.zeros(-((first - last) // size) + 1, dtype=np.int64)
     for corner in product((0, 1), repeat=len(first)):

@@ -1,13 +1,13 @@
 """One self-contained HTML page, built from parts. Every text is escaped here, and only here."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
-from onboard.report.figure import Figure
+from onboard.report.figure import Figure, Symbol
 
 POLICY = (
     "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; "
@@ -47,17 +47,17 @@ class Page:
         )
         self._parts.append(f'<div class="tiles">{cells}</div>')
 
-    def views(self, flat: Figure, space: Figure, colours: Mapping[int, str], seconds: float) -> None:
-        """The map and the 3D view, with the control that plays them."""
-        key = "".join(
-            f'<span><i style="background:{colour}"></i>drone {drone}</span>'
-            for drone, colour in colours.items()
+    def views(self, flat: Figure, space: Figure, key: Iterable[Symbol], seconds: float) -> None:
+        """The map and the 3D view, with the control that plays them and the key to what they show."""
+        symbols = "".join(
+            f'<span><i style="color:{colour}">{escape(sign)}</i>{escape(meaning)}</span>'
+            for sign, colour, meaning in key
         )
         self._parts.append(
             f'<section><div class="views">{self._plot(flat, "view")}{self._plot(space, "view")}</div>'
             '<div class="player"><button id="play">Play</button>'
             f'<input id="time" aria-label="time" type="range" min="0" max="{seconds:.2f}" step="any">'
-            f'<output id="clock"></output></div><div class="key">{key}</div></section>'
+            f'<output id="clock"></output></div><div class="key">{symbols}</div></section>'
         )
 
     def chart(self, title: str, caption: str, chart: Figure, height: int = 230, half: bool = True) -> None:
@@ -111,9 +111,14 @@ class Page:
         self._parts.append(f'<section class="{style}">{heading}{content}</section>\n')
 
 
-def clock(seconds: float) -> str:
-    minutes, rest = divmod(round(abs(seconds)), 60)
-    return f"{'-' * (seconds <= -0.5)}{minutes}:{rest:02d}"
+def moment(seconds: float) -> str:
+    """A time in the flight, as the charts and the player give it."""
+    return f"{round(seconds, 1) + 0:.1f} s"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
 
 
 def metres(distance: float) -> str:

@@ -9,8 +9,8 @@ from onboard.mission.model import Mission, Simulation
 from onboard.mission.wording import counted
 from onboard.planning.result import Plan
 from onboard.report.figure import colours_of
-from onboard.report.page import Page, Tile, clock, metres
-from onboard.report.views import Scene, map_view, space_view
+from onboard.report.page import Page, Tile, duration, metres, moment
+from onboard.report.views import Scene, key_of, map_view, space_view
 from onboard.sim.referee.track import Track
 
 
@@ -19,6 +19,7 @@ def write_plan_page(path: Path, mission: Mission, plan: Plan) -> None:
     tables = {route.drone: np.array(route.trajectory) for route in plan.routes}
     tracks = {drone: Track.of(table[:, 0], table[:, 1:]) for drone, table in tables.items()}
     doers = {task: route.drone for route in plan.routes for task in route.tasks}
+    # A plan knows nothing of the simulator's events and hidden obstacles.
     known = mission.model_copy(update={"simulation": Simulation()})
     occupancy = read_map(mission.map) if mission.map else None
     scene = Scene(known, occupancy, tracks, colours_of(tracks), doers, {row.task for row in plan.undone})
@@ -31,16 +32,16 @@ def write_plan_page(path: Path, mission: Mission, plan: Plan) -> None:
         [
             Tile("Tasks", f"{len(doers)} of {len(mission.tasks)}", bad=len(doers) < len(mission.tasks)),
             Tile("Fleet", counted(len(tracks), "drone"), f"strategy {plan.strategy}"),
-            Tile("Makespan", clock(plan.makespan), "at full speed, with no time to accelerate"),
+            Tile("Time to finish", duration(plan.makespan), "at full speed, with no time to accelerate"),
             Tile("Distance", metres(plan.distance), "all drones together"),
         ]
     )
     page.table("Undone", ("what", "why"), [(row.task, row.reason) for row in plan.undone], "bad")
-    page.views(map_view(scene), space_view(scene), scene.colours, plan.makespan)
+    page.views(map_view(scene), space_view(scene), key_of(scene), plan.makespan)
     routes = [
         (
             route.drone,
-            clock(route.trajectory[-1][0]),
+            moment(route.trajectory[-1][0]),
             metres(tracks[route.drone].steps.sum()),
             ", ".join(route.tasks),
         )

@@ -30,32 +30,32 @@ class Look:
 
 @dataclass(frozen=True)
 class Drawn:
-    """A shape as it is shown, from the second at which it appears."""
-
     shape: Shape
     look: Look
+    title: str
+    """Its kind with its number, as messages name it."""
     appears: float = 0.0
 
 
 def shapes_of(mission: Mission, sighted: Sequence[Obstacle]) -> Iterator[Drawn]:
-    bounds = () if mission.bounds is None else (Shape(box=mission.bounds),)
+    if mission.bounds is not None:
+        yield Drawn(Shape(box=mission.bounds), Look("bounds", STONE, 0.0), "bounds")
     kinds: list[tuple[Sequence[Shape], Look]] = [
-        (bounds, Look("bounds", STONE, 0.0)),
         (mission.keep_in, Look("keep-in zone", GOOD, 0.0)),
         (mission.keep_out, Look("keep-out zone", BAD, 0.2)),
         (mission.obstacles, Look("obstacle", STONE, 0.6)),
         (mission.simulation.hidden_obstacles, Look("hidden obstacle", CAUTION, 0.4)),
         (mission.simulation.traffic, Look("traffic", SKY, 0.5)),
-        (
-            [each.model_copy(update={"velocity": STILL}) for each in sighted],
-            Look("last seen here", CAUTION, 0.0),
-        ),
     ]
     for shapes, look in kinds:
-        yield from (Drawn(shape, look) for shape in shapes)
+        yield from (Drawn(shape, look, f"{look.name} {number}") for number, shape in enumerate(shapes, 1))
+    for obstacle in sighted:
+        still = obstacle.model_copy(update={"velocity": STILL})
+        yield Drawn(still, Look("sensed obstacle", CAUTION, 0.0), "last seen here")
     for event in mission.simulation.events:
         if event.add_obstacle is not None:
-            yield Drawn(event.add_obstacle, Look(f"added at {event.time:.0f} s", CAUTION, 0.4), event.time)
+            look = Look("added obstacle", CAUTION, 0.4)
+            yield Drawn(event.add_obstacle, look, f"added at {event.time:.0f} s", event.time)
 
 
 def on_map(drawn: Drawn) -> Trace:
@@ -79,12 +79,9 @@ def in_space(drawn: Drawn, low: Floats, high: Floats) -> Trace | None:
     if not look.opacity:
         if not shapely.box(*low[:2], *high[:2]).covers(footprint):
             return None
-        line = {"color": look.colour, "width": 3}
-        return coordinates(_outline(footprint, low[2]), in_3d=True) | {
-            "mode": "lines",
-            "line": line,
-            **_label(drawn),
-        }
+        outline = coordinates(_outline(footprint, low[2]), in_3d=True)
+        line = {"color": look.colour, "width": 2, "dash": "dash"}
+        return outline | {"mode": "lines", "line": line, **_label(drawn)}
     if _velocity(drawn.shape) == STILL:
         footprint = footprint.intersection(shapely.box(*low[:2], *high[:2]))
     bottom, top = max(bottom, low[2]), min(top, high[2])
@@ -110,10 +107,7 @@ def mesh(corners: Floats, colour: str, opacity: float) -> Trace:
 def _label(drawn: Drawn) -> Trace:
     """Its name, and for page.js how it moves and when it appears."""
     name, velocity = drawn.shape.name, _velocity(drawn.shape)
-    label: Trace = {
-        "text": as_text(f"{drawn.look.name}: {name}" if name else drawn.look.name),
-        "hoverinfo": "text",
-    }
+    label: Trace = {"text": as_text(f"{drawn.title}: {name}" if name else drawn.title), "hoverinfo": "text"}
     if velocity != STILL or drawn.appears:
         label["meta"] = {"velocity": velocity, "appears": drawn.appears}
     return label

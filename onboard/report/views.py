@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from onboard.mission import zones
 from onboard.mission.maps import OccupancyMap
 from onboard.mission.model import STILL, Mission, Obstacle, Point
 from onboard.report import maps, shapes
@@ -17,6 +18,7 @@ from onboard.report.figure import (
     MUTED,
     PAPER,
     Figure,
+    Symbol,
     Trace,
     as_text,
     coordinates,
@@ -33,6 +35,8 @@ MOST_LABELS = 40
 LONGEST_LABEL = 16
 PADDING = 0.08
 """Round the flight, as a share of its size."""
+WIDEST_FENCE = 2.0
+"""A keep-in zone is shown whole if it is at most this many times the size of the flight."""
 FLATTEST = 0.15
 """The 3D view is stretched upwards to at least this share of its width."""
 
@@ -55,13 +59,23 @@ class Scene:
         return jobs_of(self.mission, surprises=True)
 
     @cached_property
+    def drawn(self) -> list[shapes.Drawn]:
+        return list(shapes.shapes_of(self.mission, self.sighted))
+
+    @cached_property
     def extent(self) -> tuple[Floats, Floats]:
         """The box to show: all that was flown and all that was to be, but not zones far away."""
         places = [*(point for job in self.jobs for point in job.task.points), *self.mission.slots]
         flown = [track.points for track in self.tracks.values()]
-        points = np.vstack([np.reshape(places or ([] if flown else STILL), (-1, 3)), *flown])
+        points = np.vstack([np.reshape(places or ([] if flown else STILL), (-1, 3)), *flown], dtype=float)
         low, high = points.min(axis=0), points.max(axis=0)
+        widest = WIDEST_FENCE * (high - low)[:2].max()
+        for zone in self.mission.keep_in:
+            corners = np.vstack([np.reshape(zones.footprint(zone).bounds, (2, 2)), low[:2], high[:2]])
+            if np.ptp(corners, axis=0).max() <= widest:
+                low[:2], high[:2] = corners.min(axis=0), corners.max(axis=0)
         side = max(PADDING * (high - low)[:2].max(), 2 * self.mission.limits.clearance, 1.0)
+        # A long, thin flight is widened to a third of its length.
         widen = np.maximum(side, ((high - low)[:2].max() / 3 - (high - low)[:2]) / 2)
         above = max(PADDING * (high[2] - low[2]), self.mission.limits.clearance, 0.2)
         return np.append(low[:2] - widen, min(low[2], self.mission.ground)), high + np.append(widen, above)
@@ -78,10 +92,30 @@ class Scene:
         return (heights.min(), heights.max()) if len(heights) else (self.extent[0][2], self.extent[1][2])
 
 
+def key_of(scene: Scene) -> Iterator[Symbol]:
+    """What the views' colours and marks mean. What they do not show is left out."""
+    mission = scene.mission
+    yield from (Symbol("●", colour, f"drone {drone}") for drone, colour in scene.colours.items())
+    for present, symbol in (
+        (scene.tracks, Symbol("▪", MUTED, "start")),
+        (any(job.task.at for job in scene.jobs), Symbol("○", MUTED, "task, in its drone's colour")),
+        (any(job.task.line for job in scene.jobs), Symbol("▬", MUTED, "line, in its drone's colour")),
+        (any(job.task.id in scene.undone for job in scene.jobs), Symbol("✕", BAD, "undone")),
+        (mission.slots or any(drone.goal for drone in mission.drones), Symbol("◯", INK, "goal or slot")),
+        (mission.rally, Symbol("+", MUTED, "rally point")),
+        (scene.replans, Symbol("◆", CAUTION, "change of plan")),
+        (scene.occupancy, Symbol("■", maps.IN_THE_WAY, "occupied in the map")),
+    ):
+        if present:
+            yield symbol
+    for look in dict.fromkeys(drawn.look for drawn in scene.drawn):
+        yield Symbol("■" if look.opacity else "╌╌", look.colour, look.name)
+
+
 def map_view(scene: Scene) -> Figure:
     low, high = scene.extent
     traces = maps.on_map(scene.occupancy, scene.heights) if scene.occupancy else []
-    traces += map(shapes.on_map, shapes.shapes_of(scene.mission, scene.sighted))
+    traces += map(shapes.on_map, scene.drawn)
     east = AXIS | {"title": {"text": "east (m)"}, "range": [low[0], high[0]]}
     north = AXIS | {"title": {"text": "north (m)"}, "range": [low[1], high[1]], "scaleanchor": "x"}
     return figure([*traces, *_flight(scene, in_3d=False)], xaxis=east, yaxis=north, dragmode="pan")
@@ -90,17 +124,13 @@ def map_view(scene: Scene) -> Figure:
 def space_view(scene: Scene) -> Figure:
     low, high = scene.extent
     traces = maps.in_space(scene.occupancy, low, high) if scene.occupancy else []
-    drawn = (shapes.in_space(shape, low, high) for shape in shapes.shapes_of(scene.mission, scene.sighted))
+    drawn = (shapes.in_space(shape, low, high) for shape in scene.drawn)
     sizes = np.maximum((high - low) / np.hypot(*(high - low)[:2]), (0, 0, FLATTEST))
+    look = {"gridcolor": "#dde2e8", "backgroundcolor": "#f1f4f7", "zeroline": False, "showspikes": False}
     axes = {
-        f"{key}axis": {"title": {"text": name}, "range": [low[i], high[i]], "showspikes": False, "nticks": 6}
-        | {
-            "gridcolor": "#dde2e8",
-            "zeroline": False,
-            "showbackground": key == "z",
-            "backgroundcolor": "#f1f4f7",
-        }
-        for i, (key, name) in enumerate(zip("xyz", ("east", "north", "up"), strict=True))
+        f"{key}axis": look
+        | {"title": {"text": name}, "range": span, "nticks": 6, "showbackground": key == "z"}
+        for key, name, *span in zip("xyz", ("east", "north", "up"), low, high, strict=True)
     }
     view = {
         "aspectmode": "manual",
@@ -169,17 +199,26 @@ def _tasks(scene: Scene, in_3d: bool) -> Iterator[Trace]:
         named = [
             (point, job.task.id) for job in jobs for point in (*job.task.points, *[shapes.GAP] * is_line)
         ]
-        ring = {"color": PAPER, "line": {"color": colour, "width": 2}}
-        marker = {"symbol": "x", "color": BAD} if colour == BAD else {"color": colour} if in_3d else ring
-        trace = _marks(named, marker, in_3d)
+        trace = _marks(named, _task_marker(colour, in_3d), in_3d)
         if is_line:
             trace |= {"mode": "lines", "line": {"color": colour, "width": 7}, "opacity": 0.35}
         elif not in_3d and len(scene.jobs) <= MOST_LABELS:
-            labels = [as_text(name[:LONGEST_LABEL]) for _, name in named]
+            labels = [as_text(_shortened(name)) for _, name in named]
             trace |= {"mode": "markers+text", "text": labels, "textposition": "top right"}
         if velocity != STILL or opens:
             trace["meta"] = {"velocity": velocity, "appears": opens}
         yield trace
+
+
+def _task_marker(colour: str, in_3d: bool) -> Trace:
+    if colour == BAD:
+        # The 3D view draws its "x" with an emoji, which many computers have no font for.
+        return {"symbol": "cross", "color": BAD, "size": 20} if in_3d else {"symbol": "x", "color": BAD}
+    return {"color": colour} if in_3d else {"color": PAPER, "line": {"color": colour, "width": 2}}
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= LONGEST_LABEL else name[: LONGEST_LABEL - 1] + "…"
 
 
 def _marks(named: Sequence[tuple[Point, str]], marker: Trace, in_3d: bool) -> Trace:

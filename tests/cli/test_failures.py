@@ -56,6 +56,10 @@ def test_a_bad_log_is_named(refusal, command):
     assert "demo.plan: this is not a covey log" in refusal(command, DEMO)
 
 
+def test_a_folder_of_logs_gets_the_way_to_name_them(refusal):
+    assert "as in ./*.mcap" in refusal("report", ".")
+
+
 @pytest.mark.parametrize("value", ["nan", "inf", "-1"])
 @pytest.mark.parametrize(
     "words", [["sim", DEMO, "--budget-ms"], ["pause", "--timeout"]], ids=["sim", "pause"]

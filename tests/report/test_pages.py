@@ -51,9 +51,9 @@ def test_the_logs_alone_give_every_figure(page, logs):
     assert shown.after("Least clearance", 2) == ["2.00 m", "limit 1 m"]
     assert shown.after("Tracking, RMS") == ["0.10 m"]
     assert shown.after("Step, 99th percentile") == ["2.0 ms"]
-    assert shown.after("task", 3) == ["0:05", "1", "a"]
+    assert shown.after("task", 3) == ["5.0 s", "1", "a"]
     assert shown.after("b") == ["walled in"]
-    assert shown.after("0:03", 3) == ["1", "12, 0, 5", "blocked by drone 2"]
+    assert shown.after("3.0 s", 3) == ["1", "12, 0, 5", "blocked by drone 2"]
     assert len(shown.figures) == 7
     assert not [tag for tag, attributes in shown.tags if {"src", "href"} & attributes.keys()]
 
@@ -68,6 +68,21 @@ def test_the_truth_overrules_the_logs(page, logs):
     assert shown.after("b") == ["out of time"]
 
 
+def test_the_views_have_a_key_and_name_shapes_as_messages_do(page, logs):
+    write_report(page, logs)
+    shown = Shown(page)
+    assert {"drone 2", "undone", "change of plan", "obstacle"} <= set(shown.words)
+    assert "keep-out zone" not in shown.words
+    assert "obstacle 1" in [trace.get("text") for trace in shown.figures[0]["data"]]
+
+
+def test_simulated_events_are_listed(page, logs):
+    events = [{"time": 7, "cancel_task": "b"}, {"time": 4, "kill": 2}]
+    mission, truth = mission_for([EAST, WEST], **KEYS, simulation={"events": events}), truth_of([EAST, WEST])
+    write_report(page, logs, Simulated(mission, truth, judge(mission, truth), []))
+    assert Shown(page).after("of", 6) == ["4.0 s", "kill", "drone 2", "7.0 s", "cancel_task", "task b"]
+
+
 def test_gps_time_lines_up_companions_whose_calendars_disagree(page, tmp_path):
     mission = mission_for([EAST, WEST])
     first = write_log(tmp_path / "1.mcap", 1, EAST, mission, epoch=1.7e9, gps=1000)
@@ -80,6 +95,12 @@ def test_logs_of_different_days_are_refused(page, tmp_path):
     logs = [write_log(tmp_path / f"{i}.mcap", i, EAST, None, epoch=i * 1e6) for i in (1, 2)]
     with pytest.raises(InputError, match="one flight"):
         write_report(page, logs)
+
+
+@pytest.mark.parametrize(("later", "warned"), [(1, True), (20, False)])
+def test_two_logs_of_one_drone_may_not_overlap(page, tmp_path, later, warned):
+    logs = [write_log(tmp_path / f"{at}.mcap", 1, EAST, mission_for([EAST]), epoch=at) for at in (0, later)]
+    assert any("not of one flight" in warning for warning in write_report(page, logs).warnings) == warned
 
 
 @pytest.mark.parametrize(("time", "broken"), [(2, 1), (8, 0)])
