@@ -16,6 +16,8 @@ CONNECT_TIMEOUT_S = 5.0
 CHUNK_BYTES = 65_536
 MOST_CHUNKS = 4096
 """One read takes all that a stall can have queued, but a flood cannot hold it for ever."""
+SHORT_CHUNK_BYTES = 1024
+"""A stream that gives fewer has given all that it had. A serial port gives 4095 at the most."""
 PEER_TIMEOUT_S = 10.0
 """A listening UDP link stops writing to an address that has been silent this long, if there is another."""
 MOST_PEERS = 16
@@ -43,6 +45,8 @@ class LinkError(ValueError):
 class Link(ABC):
     """Bytes that cannot be sent at once are dropped: a late setpoint is worse than none."""
 
+    _is_stream = True
+
     def __init__(self, spec: str) -> None:
         self.spec = spec
         self.trouble: str | None = None
@@ -57,6 +61,8 @@ class Link(ABC):
             while self._ready() and len(chunks) < MOST_CHUNKS and (chunk := self._read()) is not None:
                 chunks.append(chunk)
                 self.trouble = None
+                if self._is_stream and len(chunk) < SHORT_CHUNK_BYTES:
+                    break  # Bytes may trickle in as fast as a busy computer can ask for them.
         except BlockingIOError:
             pass
         except OSError as error:
@@ -140,6 +146,8 @@ class _SocketLink(Link):
 
 
 class _Udp(_SocketLink):
+    _is_stream = False
+
     def _send(self, data: bytes, address: tuple[object, ...]) -> None:
         """An address that is out of reach costs only its own datagrams: the link stays open."""
         try:

@@ -91,6 +91,13 @@ def test_a_second_program_cannot_take_bytes_from_a_serial_device(opened):
     os.close(slave)
 
 
+def test_a_read_takes_a_backlog_whole_but_does_not_follow_a_trickle(opened, monkeypatch):
+    chunks = [bytes(4095), bytes(4095), bytes(30), b"later", b"and later"]
+    monkeypatch.setattr(links._Serial, "_open", lambda _: None)
+    monkeypatch.setattr(links._Serial, "_read", lambda _: chunks.pop(0))
+    assert opened("/dev/covey-test").read() == bytes(2 * 4095 + 30)
+
+
 def test_a_serial_device_that_is_unplugged_and_comes_back(opened, tmp_path):
     device = tmp_path / "ttyACM0"
     link = opened(f"{device},921600")
