@@ -1,5 +1,9 @@
-"""`covey run` beside `covey autopilot`, over real sockets and serial devices."""
+"""`covey run` and `covey check` beside `covey autopilot`, over real sockets and serial devices.
 
+They mostly wait, so three run side by side. The fourth follows the first, which is therefore the shortest.
+"""
+
+import json
 import math
 import random
 import resource
@@ -10,7 +14,10 @@ import sys
 import time
 
 import pytest
+from pymavlink import mavutil
+from typer.testing import CliRunner
 
+from onboard.cli.app import app
 from onboard.control.motion import PERIOD, Setpoint
 from onboard.service.replay import replay
 from onboard.service.seal import Kind, Seal
@@ -20,6 +27,7 @@ from tests.live.flights import fly
 from tests.live.planners import SLOW_PLAN
 from tests.live.rig import COVEY, ROOT, Rig, pause_until, stop
 from tests.live.wires import radio_channel, serial_cable
+from tests.ports import free_port
 
 pytestmark = pytest.mark.realtime
 PATIENCE = 120
@@ -31,6 +39,23 @@ def wait_for_speed(rig, drone, holds):
 
 def wait_for_state(rig, state):
     return rig.wait(state, lambda status: all(row.state == state for row in status.drones), PATIENCE)
+
+
+def test_a_fleet_with_only_a_lossy_radio_flies_though_one_disk_is_full(tmp_path, monkeypatch):
+    monkeypatch.setenv(
+        "PYTHONDONTWRITEBYTECODE", "1"
+    )  # Or the limit would leave cut files in Python's cache.
+    with radio_channel(loss=0.1) as radio, Rig(tmp_path, 2, ["tunnel"] * 2, radio) as rig:
+        for drone, kind in zip(rig.drones, ("px4", "ardupilot"), strict=True):
+            rig.simulated(drone, kind, radio=radio)
+            rig.companion(drone, (*COVEY, "run", "--id", drone))
+        resource.prlimit(rig.companions[1].pid, resource.RLIMIT_FSIZE, (4000, 4000))
+        rig.wait_until_ready(PATIENCE)
+        rig.covey("upload", rig.mission_file((0, 3, 3), (12, 3, 3)), "--timeout", 60)
+        rig.covey("start", "--timeout", 60)
+        rig.wait("the tasks", lambda status: len(status.done) == 2, PATIENCE)
+    assert "The log has stopped" in rig.transcript()
+    assert all(max(fix.speed for fix in station.fixes) > 1 for station in rig.stations.values())
 
 
 def test_a_mixed_fleet_flies_a_ground_stations_plan_over_udp_and_a_noisy_serial_line(tmp_path):
@@ -79,21 +104,24 @@ def test_control_goes_on_through_a_slow_plan_and_sigterm_leaves_the_drone_hoveri
     assert sum(isinstance(s.outputs.demand, Setpoint) for s in meanwhile) > 0.75 * SLOW_PLAN / PERIOD
 
 
-def test_a_fleet_with_only_a_lossy_radio_flies_though_one_disk_is_full(tmp_path, monkeypatch):
-    monkeypatch.setenv(
-        "PYTHONDONTWRITEBYTECODE", "1"
-    )  # Or the limit would leave cut files in Python's cache.
-    with radio_channel(loss=0.1) as radio, Rig(tmp_path, 2, ["tunnel"] * 2, radio) as rig:
-        for drone, kind in zip(rig.drones, ("px4", "ardupilot"), strict=True):
-            rig.simulated(drone, kind, radio=radio)
-            rig.companion(drone, (*COVEY, "run", "--id", drone))
-        resource.prlimit(rig.companions[1].pid, resource.RLIMIT_FSIZE, (4000, 4000))
-        rig.wait_until_ready(PATIENCE)
-        rig.covey("upload", rig.mission_file((0, 3, 3), (12, 3, 3)), "--timeout", 60)
-        rig.covey("start", "--timeout", 60)
-        rig.wait("the tasks", lambda status: len(status.done) == 2, PATIENCE)
-    assert "The log has stopped" in rig.transcript()
-    assert all(max(fix.speed for fix in station.fixes) > 1 for station in rig.stations.values())
+def test_check_and_a_ground_station_share_a_simulated_autopilot():
+    companion, ground = f"127.0.0.1:{free_port()}", f"127.0.0.1:{free_port()}"
+    station = mavutil.mavlink_connection(f"udpin:{ground}")
+    options = ["--kind", "ardupilot", "--id", "4", "--home", "-33.9,151.2,12", "--param", "GUID_TIMEOUT=3"]
+    links = ["--link", f"udpin:{companion}", "--link", f"udpout:{ground}"]
+    with subprocess.Popen([*COVEY, "autopilot", *options, *links]) as autopilot:
+        try:
+            assert station.wait_heartbeat(timeout=30).get_srcSystem() == 4
+            result = CliRunner().invoke(app, ["check", "--autopilot", f"udpout:{companion}", "--json"])
+            assert station.recv_match(type="HEARTBEAT", condition="HEARTBEAT.type==18")
+        finally:
+            autopilot.terminate()
+            station.close()
+    assert (result.exit_code, autopilot.returncode) == (1, 0)
+    checks = {check["name"]: check for check in json.loads(result.stdout)["checks"]}
+    assert [name for name in checks if not checks[name]["ok"] and name != "timing"] == ["parameters"]
+    assert "set GUID_TIMEOUT" in checks["parameters"]["detail"]
+    assert checks["position"]["detail"].startswith(("-33.9000", "-33.8999"))
 
 
 @pytest.mark.slow
