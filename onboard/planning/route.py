@@ -44,11 +44,13 @@ def route(
     each route ends at its own start. Up to 7 tasks the answer is optimal; a larger budget proves up to 14.
     """
     table = _checked_costs(costs)
-    if not isinstance(drones, Integral) or not 1 <= drones <= len(table):
+    if isinstance(drones, bool) or not isinstance(drones, Integral) or not 1 <= drones <= len(table):
         raise InputError(
             f"drones: got {drones!r} for {len(table)} rows. Give from 1 to as many as there are rows."
         )
     check_choice("objective", objective, get_args(Objective))
+    if not isinstance(returns, Integral | np.bool_):
+        raise InputError(f"returns: got {returns!r}. Give True or False.")
     finish = table[:, :drones].T.copy() if returns else np.zeros((drones, len(table)))
     np.fill_diagonal(finish, 0.0)
     rows = range(drones, len(table))
@@ -80,8 +82,11 @@ def _within_reach(table: Table, drones: int, returns: bool) -> NDArray[np.bool_]
 
 def _checked_costs(costs: ArrayLike) -> Table:
     try:
-        table = np.ascontiguousarray(costs, dtype=np.float64)
-    except (TypeError, ValueError) as error:
+        given = np.asarray(costs)
+        if np.iscomplexobj(given):
+            raise TypeError("they are complex")
+        table = np.ascontiguousarray(given, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"costs: {error}. Give a square table of numbers.") from None
     if table.ndim != 2 or table.shape[0] != table.shape[1] or not table.size:
         raise InputError(

@@ -1,6 +1,7 @@
 """`onboard.route` against published answers and brute force."""
 
 import math
+import signal
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -65,7 +66,7 @@ def test_tours_from_one_depot_are_balanced(shared):
     returns=st.booleans(),
 )
 def test_asymmetric_and_infinite_costs_match_brute_force(entries, drones, objective, returns):
-    costs = np.reshape(entries, (6, 6))
+    costs = np.reshape(entries, (6, 6)).tolist()
     found = onboard.route(costs, drones, objective=objective, returns=returns)
     best = min(value_of(costs, routes, objective, returns) for routes in all_routes(drones, range(drones, 6)))
     assert found.value == value_of(costs, found.routes, objective, returns) < math.inf
@@ -93,6 +94,20 @@ def test_a_one_way_ring_is_followed_and_an_island_is_left():
     assert (found.routes, found.value, found.undone) == ([ring[1:-1]], 20, [20])
 
 
+def test_a_signal_ends_a_long_search():
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    costs = table_of(np.random.default_rng(0).uniform(0, 50, (30, 2)))
+    usual = signal.signal(signal.SIGVTALRM, interrupt)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            onboard.route(costs, budget_ms=1e9)
+    finally:
+        signal.signal(signal.SIGVTALRM, usual)
+
+
 def test_no_tasks_and_any_kind_of_table():
     assert onboard.route([[0, 1], [1, 0]], 2).routes == [[], []]
     costs = np.asfortranarray([[0, 1, 9], [9, 0, 1], [1, 9, 0]], dtype=np.float32)
@@ -107,6 +122,11 @@ def test_no_tasks_and_any_kind_of_table():
         ([[0, math.nan], [1, 0]], {}, "row 0, column 1"),
         ([[0, 1], [-1, 0]], {}, "row 1, column 0"),
         ([[0, 1e300], [1, 0]], {}, "row 0, column 1"),
+        ([[0, 10**400], [1, 0]], {}, "too large"),
+        (np.array([[0, 1j], [1, 0]]), {}, "complex"),
+        ([[0]], {"drones": True}, "drones"),
+        ([[0]], {"returns": "no"}, "True or False"),
+        ([[0]], {"budget_ms": 10**400}, "budget"),
         ([[0]], {"drones": 2}, "drones"),
         ([[0]], {"drones": 0}, "drones"),
         ([[0]], {"objective": "time"}, "makespan"),

@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::bound::longest_errand;
-use super::descent::{is_permitted, Sums};
+use super::descent::Sums;
 use super::neighbours::{nearest, Neighbour};
 use super::problem::{Objective, Problem};
 use super::solution::{Rank, Solution};
@@ -13,7 +13,7 @@ use super::tour::{Scoring, Tour};
 use super::Budget;
 
 /// The work of one change beyond that counted in its parts: fixed, and for each stop of a touched tour.
-const STEPS_PER_CHANGE: u64 = 200;
+const STEPS_PER_CHANGE: u64 = 240;
 const STEPS_PER_STOP: u64 = 4;
 /// The work of reading the table and finding neighbours, for each pair of tasks.
 const STEPS_PER_PAIR: u64 = 2;
@@ -39,6 +39,10 @@ impl Ramp {
     fn at(self, progress: f64) -> f64 {
         self.0 * (self.1 / self.0).powf(progress)
     }
+
+    fn times(self, factor: f64) -> Self {
+        Self(self.0 * factor, self.1 * factor)
+    }
 }
 
 /// Temperatures, in typical legs. Lateness is charged at many times its length, so that phase is hotter.
@@ -49,6 +53,7 @@ const AMBITION: Ramp = Ramp(0.1, 0.01);
 /// The charge for lateness, in multiples of the distance flown in that time.
 const LATENESS: Ramp = Ramp(20.0, 100.0);
 
+/// One run of the annealing. Its moves are in `ruin`, `recreate` and `descent`.
 pub struct Search<'a> {
     pub(super) problem: &'a Problem<'a>,
     pub(super) near: Vec<Vec<Neighbour>>,
@@ -71,7 +76,11 @@ pub struct Search<'a> {
     /// Seconds that no makespan can be under.
     least_makespan: f64,
     /// Metres; see `typical_leg`.
-    leg: f64,
+    pub(super) leg: f64,
+    /// Whether each drone's route is open: it costs about the same to finish from any task.
+    pub(super) open: Vec<bool>,
+    /// Whether a route may have impassable legs, on the way to routes that have none.
+    lenient: bool,
     best: Vec<Tour>,
     best_rank: Rank,
 }
@@ -80,10 +89,14 @@ impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, initial: Solution, seed: u64) -> Self {
         let drones = problem.drones.len();
         let near = nearest(problem);
+        let leg = typical_leg(problem, &near);
+        let open = (0..drones).map(|drone| problem.finish_spread(drone) <= leg);
         Self {
             problem,
             least_makespan: longest_errand(problem),
-            leg: typical_leg(problem, &near),
+            leg,
+            open: open.collect(),
+            lenient: true,
             near,
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             scoring: Scoring {
@@ -103,33 +116,50 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The best tours found within the budget.
+    /// The best tours found within the budget, all of which can be flown.
+    ///
+    /// If impassable legs cannot all be avoided, half as many steps again go to keeping the most tasks.
     pub fn run(mut self, budget: &Budget) -> Vec<Tour> {
+        self.search(*budget);
+        let problem = self.problem;
+        let is_cut = |tour: &Tour| !tour.tasks().is_empty() && tour.length >= problem.impassable;
+        if self.best.iter().any(is_cut) {
+            self.best.iter_mut().for_each(|tour| tour.trim(problem));
+            (self.lenient, self.steps) = (false, 0);
+            self.return_to_best();
+            self.search(budget.with_steps(budget.steps.div_ceil(2)));
+        }
+        self.best
+    }
+
+    /// Seats the loose tasks and descends. Then presses the makespan, if that counts, and shortens.
+    fn search(&mut self, budget: Budget) {
         self.seat_all();
         if budget.steps == 0 || self.problem.tasks.is_empty() {
-            return self.best;
+            return;
         }
         self.pending.extend(0..self.problem.tasks.len());
         self.descend();
         self.accept();
+        let mut steps = self.steps_left(budget.steps);
+        if self.problem.objective == Objective::Makespan {
+            let for_distance = (steps as f64 * FOR_DISTANCE) as u64;
+            let heat = PRESSING_HEAT.times(self.remoteness());
+            let pressure = |progress| (AMBITION.at(progress), LATENESS.at(progress));
+            self.anneal(budget.with_steps(steps - for_distance), heat, pressure);
+            self.return_to_best();
+            steps = for_distance;
+        }
+        let pressure = |_| (0.0, LATENESS.1);
+        self.anneal(budget.with_steps(steps), SHORTENING_HEAT, pressure);
+    }
+
+    /// What remains of `steps` after the work so far, allowing for a table too large for the cache.
+    fn steps_left(&self, steps: u64) -> u64 {
         let tasks = self.problem.tasks.len() as u64;
         let slowness = (1.0 + tasks as f64 / CACHED_TASKS).min(2.0);
         let spent = self.steps + STEPS_PER_PAIR * tasks * tasks;
-        let left = ((budget.steps as f64 / slowness) as u64).saturating_sub(spent);
-        let mut for_distance = left;
-        if self.problem.objective == Objective::Makespan {
-            for_distance = (left as f64 * FOR_DISTANCE) as u64;
-            let heat = Ramp(
-                PRESSING_HEAT.0 * self.remoteness(),
-                PRESSING_HEAT.1 * self.remoteness(),
-            );
-            self.anneal(left - for_distance, budget, heat, |progress| {
-                (AMBITION.at(progress), LATENESS.at(progress))
-            });
-            self.return_to_best();
-        }
-        self.anneal(for_distance, budget, SHORTENING_HEAT, |_| (0.0, LATENESS.1));
-        self.best
+        ((steps as f64 / slowness) as u64).saturating_sub(spent)
     }
 
     /// The first solution. Tasks far from every start go in first, and so shape the routes.
@@ -171,6 +201,18 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Whether the search may give this drone a route of this length and time.
+    #[inline]
+    pub(super) fn admits(&self, drone: usize, length: f64, seconds: f64) -> bool {
+        let length = if self.lenient { 0.0 } else { length };
+        self.problem.can_fly(drone, length, seconds)
+    }
+
+    /// As `admits`; but a drone can always be left with no task.
+    pub(super) fn admits_tour(&self, tour: &Tour) -> bool {
+        tour.tasks().is_empty() || self.admits(tour.drone, tour.length, tour.seconds)
+    }
+
     fn return_to_best(&mut self) {
         self.trial.seats.fill(None);
         for drone in 0..self.best.len() {
@@ -178,16 +220,12 @@ impl<'a> Search<'a> {
             self.trial.settle(self.problem, drone);
         }
         self.current = self.trial.clone();
+        self.best_rank = self.current.rank(self.problem.objective);
     }
 
-    /// Cools over `steps`. `pressure` gives the ambition and the lateness for the share of them spent.
-    fn anneal(
-        &mut self,
-        steps: u64,
-        budget: &Budget,
-        heat: Ramp,
-        pressure: impl Fn(f64) -> (f64, f64),
-    ) {
+    /// Cools over the budget. `pressure` gives the ambition and the lateness for the share of it spent.
+    fn anneal(&mut self, budget: Budget, heat: Ramp, pressure: impl Fn(f64) -> (f64, f64)) {
+        let steps = budget.steps;
         let ample = steps as f64 / (STEPS_TO_SETTLE * self.problem.tasks.len() as f64);
         let (first, scale) = (self.steps, self.leg * ample.sqrt().min(1.0));
         while self.steps - first < steps && !(budget.expired)() {
@@ -209,6 +247,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Ruins, recreates, and descends from the tasks that moved and the ends of open routes.
     fn change(&mut self) {
         self.ruin();
         self.loose.shuffle(&mut self.random);
@@ -222,6 +261,11 @@ impl<'a> Search<'a> {
             .iter()
             .filter(|&&task| follows(&self.trial, task) != follows(&self.current, task));
         self.pending.extend(moved);
+        if !self.pending.is_empty() {
+            let open = self.trial.touched.iter().filter(|&&drone| self.open[drone]);
+            let ends = open.filter_map(|&drone| self.trial.tours[drone].tasks().last());
+            self.pending.extend(ends.map(|stop| stop.task));
+        }
         self.descend();
         let stops = self
             .trial
@@ -242,9 +286,7 @@ impl<'a> Search<'a> {
         let (mut gained, mut rise) = (0, 0.0);
         for &drone in &self.trial.touched {
             let (new, old) = (&self.trial.tours[drone], &self.current.tours[drone]);
-            if new.seconds > self.problem.drones[drone].endurance
-                && !is_permitted(self.problem, new)
-            {
+            if !self.admits_tour(new) {
                 return false;
             }
             gained += new.stops.len() as isize - old.stops.len() as isize;
@@ -253,6 +295,7 @@ impl<'a> Search<'a> {
         gained > 0 || (gained == 0 && rise <= allowance)
     }
 
+    /// Makes the trial the current solution, and the best if it is.
     fn accept(&mut self) {
         self.current.adopt(&mut self.trial);
         let rank = self.current.rank(self.problem.objective);

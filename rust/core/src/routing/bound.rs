@@ -35,7 +35,11 @@ pub fn lower_bound(problem: &Problem, achieved: f64, steps: u64) -> f64 {
     let mut relaxation = Relaxation::new(problem);
     let (mut stride, mut best) = (1.0, f64::NEG_INFINITY);
     for _ in 0..rounds {
-        let (value, metres_per_unit) = relaxation.solve();
+        let Relaxed {
+            value,
+            metres_per_unit,
+            ..
+        } = relaxation.solve();
         if value <= best {
             stride *= DAMPING;
         }
@@ -58,8 +62,7 @@ pub fn longest_errand(problem: &Problem) -> f64 {
         let length =
             problem.distance(drone, way.entry) + task.length + problem.finish(drone, way.exit);
         let seconds = length / speed + task.delay(0.0, speed);
-        let flyable = length < problem.impassable && seconds <= problem.drones[drone].endurance;
-        if flyable {
+        if problem.can_fly(drone, length, seconds) {
             seconds
         } else {
             f64::INFINITY
@@ -76,6 +79,16 @@ pub fn longest_errand(problem: &Problem) -> f64 {
         .clone()
         .map(|drone| Tour::new(problem, drone, []).seconds);
     errands.chain(idle).fold(0.0, f64::max)
+}
+
+/// The tree, completed by the last legs of some drones.
+struct Relaxed {
+    /// A bound on the objective.
+    value: f64,
+    /// How many metres make one unit of that.
+    metres_per_unit: f64,
+    /// Those drones.
+    busy: Vec<usize>,
 }
 
 /// Prices and excess degrees are listed for the tasks, then for the drones.
@@ -108,8 +121,8 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// The bound at these prices, and how many metres make one unit of it.
-    fn solve(&mut self) -> (f64, f64) {
+    /// The bound at these prices.
+    fn solve(&mut self) -> Relaxed {
         let (problem, tasks) = (self.problem, self.problem.tasks.len());
         self.excess[..tasks].fill(-2.0);
         self.excess[tasks..].fill(0.0);
@@ -117,15 +130,15 @@ impl<'a> Relaxation<'a> {
         let last_legs: Vec<_> = (0..problem.drones.len())
             .map(|drone| self.last_leg(drone))
             .collect();
-        let (value, metres_per_unit, busy) = match problem.objective {
+        let relaxed = match problem.objective {
             Objective::Distance => least_distance(problem, shared, &last_legs),
             Objective::Makespan => least_makespan(problem, shared, &last_legs),
         };
-        for drone in busy {
+        for &drone in &relaxed.busy {
             self.excess[last_legs[drone].1] += 1.0;
             self.excess[tasks + drone] -= 1.0;
         }
-        (value, metres_per_unit)
+        relaxed
     }
 
     /// The priced length of the cheapest tree, by Prim's method.
@@ -200,26 +213,22 @@ fn cheapest(options: impl Iterator<Item = (f64, usize)>) -> (f64, usize) {
 }
 
 /// Each drone flies its last leg or has no task, whichever is cheaper.
-fn least_distance(
-    problem: &Problem,
-    shared: f64,
-    last_legs: &[(f64, usize)],
-) -> (f64, f64, Vec<usize>) {
+fn least_distance(problem: &Problem, shared: f64, last_legs: &[(f64, usize)]) -> Relaxed {
     let idle = |drone: usize| problem.finish(drone, drone);
     let drones = 0..last_legs.len();
     let ends = drones
         .clone()
         .map(|drone| last_legs[drone].0.min(idle(drone)));
     let busy = drones.filter(|&drone| last_legs[drone].0 < idle(drone));
-    (shared + ends.sum::<f64>(), 1.0, busy.collect())
+    Relaxed {
+        value: shared + ends.sum::<f64>(),
+        metres_per_unit: 1.0,
+        busy: busy.collect(),
+    }
 }
 
 /// The busy drones cover all the metres between them: the least time in which any set of them can.
-fn least_makespan(
-    problem: &Problem,
-    shared: f64,
-    last_legs: &[(f64, usize)],
-) -> (f64, f64, Vec<usize>) {
+fn least_makespan(problem: &Problem, shared: f64, last_legs: &[(f64, usize)]) -> Relaxed {
     let speed = |drone: usize| problem.drones[drone].speed;
     let overhead = |drone: usize| last_legs[drone].0 / speed(drone);
     let mut drones: Vec<_> = (0..last_legs.len()).collect();
@@ -231,9 +240,11 @@ fn least_makespan(
         busy += 1;
     }
     drones.truncate(busy);
-    if shared < 0.0 {
-        // Then the first of them alone is not always the quickest set, and this proves nothing.
-        return (0.0, pace, drones);
+    // With less than nothing to share, these are not always the quickest set, and prove nothing.
+    let value = if shared < 0.0 { 0.0 } else { metres / pace };
+    Relaxed {
+        value,
+        metres_per_unit: pace,
+        busy: drones,
     }
-    (metres / pace, pace, drones)
 }

@@ -1,15 +1,19 @@
 //! Moves that carry long stretches at once, which removing a few tasks cannot: reversing part of a
-//! route, and exchanging the heads or tails of two.
+//! route, exchanging the heads or tails of two, and handing a tail over.
 //!
 //! A move spells its new tours as pieces of the old ones, and running sums price each piece at once.
 
 use super::anneal::Search;
-use super::problem::Problem;
 use super::solution::Seat;
 use super::tour::{Stop, Tour};
 
 /// The work of pricing one move.
-const STEPS_PER_MOVE: u64 = 12;
+const STEPS_PER_MOVE: u64 = 16;
+/// The work of adding one stop to the running sums.
+const STEPS_PER_SUM: u64 = 2;
+/// The work of building a tour: fixed, and for each stop.
+const STEPS_PER_TOUR: u64 = 40;
+const STEPS_PER_STOP: u64 = 4;
 /// A task is joined only to this many of its nearest neighbours.
 const PARTNERS: usize = 6;
 /// A smaller relative gain is rounding.
@@ -73,7 +77,7 @@ impl Search<'_> {
     pub(super) fn descend(&mut self) {
         self.summed.clear();
         while let Some(task) = self.pending.pop() {
-            if self.improve_around(task) {
+            if self.improve_around(task) || self.improve_end(task) {
                 self.pending.push(task);
             }
         }
@@ -91,6 +95,7 @@ impl Search<'_> {
         );
         for rank in 0..self.near[task].len().min(PARTNERS) {
             let neighbour = self.near[task][rank];
+            self.steps += 1;
             if neighbour.gap >= leg_in.max(leg_out) {
                 break;
             }
@@ -109,6 +114,47 @@ impl Search<'_> {
             }
         }
         false
+    }
+
+    /// Tries to fly the end of a route backwards, if `task` ends one that is open.
+    ///
+    /// Its last task has no leg out to replace, so `improve_around` sees no gain in joining it to
+    /// anything. What that can save is the route's longest leg.
+    fn improve_end(&mut self, task: usize) -> bool {
+        let is_end = |seat: &Seat| {
+            self.open[seat.drone] && seat.index == self.trial.tours[seat.drone].last()
+        };
+        let Some(own) = self.trial.seats[task].filter(is_end) else {
+            return false;
+        };
+        let legs = (self.trial.tours[own.drone].stops.iter()).map(|stop| stop.leg);
+        let longest = legs.enumerate().skip(1).max_by(|a, b| a.1.total_cmp(&b.1));
+        let (cut, saving) = longest.expect("the route has this task");
+        let within_reach = self.near[task].partition_point(|neighbour| neighbour.gap < saving);
+        self.steps += (own.index + within_reach) as u64;
+        (0..within_reach).any(|rank| {
+            let other = self.near[task][rank].node.seat(&self.trial);
+            other.is_some_and(|other| self.join_end(own, cut, other))
+        })
+    }
+
+    /// The moves that have `end` follow `b`: its own drone's start, or the end of another route.
+    /// That route takes over from the stop at `cut`.
+    fn join_end(&mut self, end: Seat, cut: usize, b: Seat) -> bool {
+        if b.drone == end.drone && b.index == 0 && end.index > 1 {
+            self.sum(end.drone);
+            return self.try_reversal(end.drone, 1, end.index + 1);
+        }
+        if b.index < self.trial.tours[b.drone].last() || b.drone == end.drone {
+            return false;
+        }
+        self.sum(end.drone);
+        self.sum(b.drone);
+        let tail = self.tail(end.drone, cut).reversed();
+        self.try_move([
+            Recipe::new(end.drone, cut - 1, [Piece::NONE; 2]),
+            Recipe::new(b.drone, b.index, [tail, Piece::NONE]),
+        ])
     }
 
     /// The moves that break the leg out of `a` and join `a` to `b`.
@@ -198,10 +244,14 @@ impl Search<'_> {
         let tours: Vec<_> = recipes.iter().map(|recipe| self.build(recipe)).collect();
         self.steps += tours
             .iter()
-            .map(|tour| 4 * tour.stops.len() as u64 + 20)
+            .map(|tour| STEPS_PER_TOUR + STEPS_PER_STOP * tour.stops.len() as u64)
             .sum::<u64>();
         let score: f64 = tours.iter().map(|tour| self.scoring.of(tour)).sum();
-        if score >= to_beat || !tours.iter().all(|tour| is_permitted(self.problem, tour)) {
+        let is_permitted = |tour: &Tour| {
+            let allowed = |stop: &Stop| self.problem.allows(tour.drone, stop.task);
+            self.admits_tour(tour) && tour.tasks().iter().all(allowed)
+        };
+        if score >= to_beat || !tours.iter().all(is_permitted) {
             return false;
         }
         for piece in recipes.iter().flat_map(|recipe| recipe.pieces) {
@@ -254,7 +304,7 @@ impl Search<'_> {
         }
         length += self.problem.finish(drone, place);
         let seconds = length / self.problem.drones[drone].speed + delays;
-        if seconds > self.problem.drones[drone].endurance {
+        if !self.admits(drone, length, seconds) {
             return f64::INFINITY;
         }
         self.scoring.score(length, seconds)
@@ -292,16 +342,6 @@ impl Search<'_> {
             total.delays += task.delay(pair[1].leg, speed);
             total
         }));
-        self.steps += stops.len() as u64;
+        self.steps += STEPS_PER_SUM * stops.len() as u64;
     }
-}
-
-/// Whether its drone may do all of its tasks, and has the time.
-pub fn is_permitted(problem: &Problem, tour: &Tour) -> bool {
-    tour.tasks().is_empty()
-        || tour.seconds <= problem.drones[tour.drone].endurance
-            && tour
-                .tasks()
-                .iter()
-                .all(|stop| problem.allows(tour.drone, stop.task))
 }

@@ -11,15 +11,18 @@ const ALWAYS: usize = 7;
 /// Beyond this the tables outgrow the cache.
 const AT_MOST: usize = 14;
 
+/// Whether `solve` would take no more than these steps, or too few to matter.
 pub fn is_affordable(problem: &Problem, steps: u64) -> bool {
     let tasks = problem.tasks.len();
-    if tasks <= ALWAYS || tasks > AT_MOST {
-        return tasks <= ALWAYS;
-    }
+    tasks <= ALWAYS || (tasks <= AT_MOST && steps_to_solve(problem) <= steps)
+}
+
+fn steps_to_solve(problem: &Problem) -> u64 {
+    let tasks = problem.tasks.len() as u32;
     let (drones, ways) = (problem.drones.len() as u64, all_ways(problem).len() as u64);
-    let routing = drones * (1 << tasks) * ways * ways / 2;
-    let splitting = (drones - 1) * 3u64.pow(tasks as u32);
-    routing + splitting <= steps
+    let routing = drones * 2u64.pow(tasks) * ways * ways / 2;
+    let splitting = (drones - 1) * 3u64.pow(tasks);
+    routing + splitting
 }
 
 /// The tours that do the most tasks, then have the least makespan if that counts, then the least length.
@@ -93,8 +96,24 @@ struct Table<'a> {
     ways: &'a [Stop],
     /// The bit of each way's task.
     bits: Vec<usize>,
-    /// `[set][last way]`: the cost so far, and the way before.
-    entries: Vec<(Cost, usize)>,
+    sets: usize,
+    /// By set, and then by the way flown last.
+    entries: Vec<Entry>,
+}
+
+/// The best start of a route through some set that ends with some way.
+#[derive(Clone, Copy)]
+struct Entry {
+    cost: Cost,
+    /// The way flown before that one.
+    before: usize,
+}
+
+impl Entry {
+    const NEVER: Self = Self {
+        cost: Cost::NEVER,
+        before: 0,
+    };
 }
 
 impl<'a> Table<'a> {
@@ -114,30 +133,22 @@ impl<'a> Table<'a> {
         };
         let steps_into = |to| ways.iter().map(move |from| step(from.exit, to));
         let steps: Vec<_> = ways.iter().flat_map(steps_into).collect();
-        let mut entries = vec![(Cost::NEVER, 0); sets * width];
+        let mut entries = vec![Entry::NEVER; sets * width];
         let mut members = Vec::new();
         for set in 1..sets {
             members.clear();
             members.extend((0..width).filter(|&way| set & bits[way] != 0));
-            for &last in members
-                .iter()
-                .filter(|&&way| problem.allows(drone, ways[way].task))
-            {
-                let rest = set ^ bits[last];
-                let mut best = (
-                    if rest == 0 {
-                        step(drone, &ways[last])
-                    } else {
-                        Cost::NEVER
-                    },
-                    0,
-                );
+            let allowed = |way: &&usize| problem.allows(drone, ways[**way].task);
+            for &last in members.iter().filter(allowed) {
+                let (rest, mut best) = (set ^ bits[last], Entry::NEVER);
+                if rest == 0 {
+                    best.cost = step(drone, &ways[last]);
+                }
                 for &before in &members {
-                    let cost = entries[rest * width + before]
-                        .0
-                        .plus(steps[last * width + before]);
-                    if cost.value(problem.objective) < best.0.value(problem.objective) {
-                        best = (cost, before);
+                    let so_far = entries[rest * width + before].cost;
+                    let cost = so_far.plus(steps[last * width + before]);
+                    if cost.value(problem.objective) < best.cost.value(problem.objective) {
+                        best = Entry { cost, before };
                     }
                 }
                 entries[set * width + last] = best;
@@ -148,12 +159,13 @@ impl<'a> Table<'a> {
             drone,
             ways,
             bits,
+            sets,
             entries,
         }
     }
 
-    fn sets(&self) -> usize {
-        self.bits.last().map_or(1, |bit| 2 * bit)
+    fn entry(&self, set: usize, last: usize) -> Entry {
+        self.entries[set * self.ways.len() + last]
     }
 
     fn finish_from(&self, place: usize) -> Cost {
@@ -164,16 +176,11 @@ impl<'a> Table<'a> {
 
     /// The best whole route through a set that is not empty, and its last way.
     fn best(&self, set: usize) -> (Cost, usize) {
-        let (objective, endurance) = (
-            self.problem.objective,
-            self.problem.drones[self.drone].endurance,
-        );
+        let objective = self.problem.objective;
         let mut best = (Cost::NEVER, 0);
         for (last, way) in self.ways.iter().enumerate() {
-            let cost = self.entries[set * self.ways.len() + last]
-                .0
-                .plus(self.finish_from(way.exit));
-            let flyable = cost.seconds <= endurance && cost.length < self.problem.impassable;
+            let cost = self.entry(set, last).cost.plus(self.finish_from(way.exit));
+            let flyable = self.problem.can_fly(self.drone, cost.length, cost.seconds);
             if flyable && cost.value(objective) < best.0.value(objective) {
                 best = (cost, last);
             }
@@ -183,7 +190,7 @@ impl<'a> Table<'a> {
 
     /// The cost of the best route through each set.
     fn routes(&self) -> Vec<Cost> {
-        let busy = (1..self.sets()).map(|set| self.best(set).0);
+        let busy = (1..self.sets).map(|set| self.best(set).0);
         std::iter::once(self.finish_from(self.drone))
             .chain(busy)
             .collect()
@@ -191,15 +198,12 @@ impl<'a> Table<'a> {
 
     /// The best route through all the tasks.
     fn order(&self) -> Vec<Stop> {
-        let mut set = self.sets() - 1;
+        let mut set = self.sets - 1;
         let mut last = self.best(set).1;
         let mut stops = Vec::new();
         while set != 0 {
             stops.push(self.ways[last]);
-            (set, last) = (
-                set ^ self.bits[last],
-                self.entries[set * self.ways.len() + last].1,
-            );
+            (set, last) = (set ^ self.bits[last], self.entry(set, last).before);
         }
         stops.reverse();
         stops

@@ -2,8 +2,8 @@
 //!
 //! Small problems are solved exactly. Larger ones anneal over ruin and recreate (Christiaens and
 //! Vanden Berghe, "Slack induction by string removals for vehicle routing problems"), with a descent
-//! that reverses stretches and exchanges the tails of routes. With one drone this is the
-//! travelling salesman problem, open or closed.
+//! that reverses stretches, and exchanges or hands over the tails of routes. With one drone this is
+//! the travelling salesman problem, open or closed.
 
 mod anneal;
 mod bound;
@@ -36,11 +36,18 @@ pub struct Route {
 }
 
 /// How long a search may run.
+#[derive(Clone, Copy)]
 pub struct Budget<'a> {
     /// A step is about the work of trying one task in one position.
     pub steps: u64,
     /// Asked now and then; once true, the search answers with the best that it has.
     pub expired: &'a dyn Fn() -> bool,
+}
+
+impl Budget<'_> {
+    fn with_steps(self, steps: u64) -> Self {
+        Self { steps, ..self }
+    }
 }
 
 /// The best routes found, one for each drone: the most tasks, then the least value of the objective,
@@ -70,9 +77,6 @@ pub fn optimise(
     } else {
         Search::new(problem, Solution::of(problem, initial), seed).run(budget)
     };
-    let routes = tours.into_iter().map(|mut tour| {
-        tour.trim(problem);
-        tour.into_route(problem)
-    });
+    let routes = tours.into_iter().map(|tour| tour.into_route(problem));
     routes.collect()
 }

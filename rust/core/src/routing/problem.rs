@@ -89,7 +89,7 @@ impl<'a> Problem<'a> {
     ) -> Self {
         let places = finish.len() / drones.len();
         let legs = (drones.len() + tasks.len()) as f64;
-        let lines: f64 = tasks.iter().map(|task| task.length + task.hold).sum();
+        let lines: f64 = tasks.iter().map(|task| task.length).sum();
         let longest = largest_finite(distances).max(largest_finite(finish));
         Self {
             impassable: 4.0 * (legs * longest + lines) + 1.0,
@@ -151,9 +151,21 @@ impl<'a> Problem<'a> {
         self.capped(self.finish[drone * self.places + place])
     }
 
+    /// By how much a drone's dearest finish from a task exceeds its cheapest.
+    pub(super) fn finish_spread(&self, drone: usize) -> f64 {
+        let finishes = self.tasks.iter().map(|task| self.finish(drone, task.exit));
+        finishes.clone().fold(0.0, f64::max) - finishes.fold(f64::INFINITY, f64::min)
+    }
+
     #[inline]
     pub(super) fn allows(&self, drone: usize, task: usize) -> bool {
         self.allowed[drone * self.tasks.len() + task]
+    }
+
+    /// Whether a route of this length and time has no impassable leg, and is within the endurance.
+    #[inline]
+    pub(super) fn can_fly(&self, drone: usize, length: f64, seconds: f64) -> bool {
+        length < self.impassable && seconds <= self.drones[drone].endurance
     }
 
     pub(super) fn mean_speed(&self) -> f64 {
@@ -162,8 +174,14 @@ impl<'a> Problem<'a> {
 }
 
 fn largest_finite(values: &[f64]) -> f64 {
-    let finite = values.iter().filter(|value| value.is_finite());
-    finite.fold(0.0, |largest, &value| value.max(largest))
+    let larger = |largest, &value| {
+        if largest < value && value < f64::INFINITY {
+            value
+        } else {
+            largest
+        }
+    };
+    values.iter().fold(0.0, larger)
 }
 
 fn is_symmetric(matrix: &[f64], size: usize) -> bool {

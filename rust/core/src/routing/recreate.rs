@@ -8,9 +8,12 @@ use super::solution::Seat;
 use super::tour::{Stop, Tour};
 
 /// The work of weighing one route for a task, beyond its positions.
-const STEPS_PER_ROUTE: u64 = 22;
+const STEPS_PER_ROUTE: u64 = 20;
 /// The routes of this many neighbours pass nearby.
 const NEARBY: usize = 10;
+/// The route of a neighbour that is this many typical legs further off than the best detour is long
+/// is unlikely to do better.
+const OUT_OF_THE_WAY: f64 = 0.3;
 
 /// A task put in after `tour.stops[after]`, and what that adds.
 #[derive(Clone, Copy)]
@@ -18,9 +21,16 @@ struct Insertion {
     drone: usize,
     after: usize,
     stop: Stop,
+    /// Metres to the next stop, if there is one.
     leg_onward: f64,
     length: f64,
     seconds: f64,
+}
+
+/// The best insertion so far, and by how much it raises the score.
+struct Choice {
+    rise: f64,
+    insertion: Option<Insertion>,
 }
 
 impl Search<'_> {
@@ -35,53 +45,65 @@ impl Search<'_> {
     /// It tries them all if `thorough`, or if the task fits none of these.
     fn cheapest(&mut self, task: usize, thorough: bool) -> Option<Insertion> {
         self.tried.fill(false);
-        let mut best = (f64::INFINITY, None);
+        let mut best = Choice {
+            rise: f64::INFINITY,
+            insertion: None,
+        };
         let known = self.near[task].len();
         self.try_neighbours(task, 0..known.min(NEARBY), &mut best);
         let tours = &self.trial.tours;
         let on_time =
             |found: Insertion| tours[found.drone].seconds + found.seconds <= self.scoring.target;
-        if !best.1.is_some_and(on_time) {
+        if !best.insertion.is_some_and(on_time) {
             let quickest = tours.iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
             self.try_route(task, quickest.map_or(0, |tour| tour.drone), &mut best);
             self.try_neighbours(task, NEARBY..known, &mut best);
         }
-        if thorough || best.1.is_none() {
+        if thorough || best.insertion.is_none() {
             (0..self.trial.tours.len()).for_each(|drone| self.try_route(task, drone, &mut best));
         }
-        best.1
+        best.insertion
     }
 
-    fn try_neighbours(
-        &mut self,
-        task: usize,
-        ranks: Range<usize>,
-        best: &mut (f64, Option<Insertion>),
-    ) {
-        self.steps += ranks.len() as u64;
+    fn try_neighbours(&mut self, task: usize, ranks: Range<usize>, best: &mut Choice) {
         for rank in ranks {
-            if let Some(seat) = self.near[task][rank].node.seat(&self.trial) {
+            let neighbour = self.near[task][rank];
+            if neighbour.gap > best.rise + OUT_OF_THE_WAY * self.leg {
+                break;
+            }
+            self.steps += 1;
+            if let Some(seat) = neighbour.node.seat(&self.trial) {
                 self.try_route(task, seat.drone, best);
             }
         }
     }
 
-    /// Updates `best`, the least rise in score so far, with this drone's cheapest position.
+    /// Tries the task in each direction, unless this drone has been tried or may not do it.
     #[inline]
-    fn try_route(&mut self, task: usize, drone: usize, best: &mut (f64, Option<Insertion>)) {
-        if std::mem::replace(&mut self.tried[drone], true) || !self.problem.allows(drone, task) {
+    fn try_route(&mut self, task: usize, drone: usize, best: &mut Choice) {
+        if !std::mem::replace(&mut self.tried[drone], true) && self.problem.allows(drone, task) {
+            let forward = Stop::forward(self.problem, task);
+            self.try_way(forward, drone, best);
+            if forward.entry != forward.exit {
+                self.try_way(forward.reversed(), drone, best);
+            }
+        }
+    }
+
+    /// Updates `best` with the cheapest position in this drone's route.
+    fn try_way(&mut self, stop: Stop, drone: usize, best: &mut Choice) {
+        let tour = &self.trial.tours[drone];
+        self.steps += STEPS_PER_ROUTE + tour.stops.len() as u64;
+        let (after, detour) = least_detour(self.problem, tour, stop);
+        if detour >= best.rise {
             return;
         }
-        let tour = &self.trial.tours[drone];
-        for stop in Stop::ways(self.problem, task) {
-            self.steps += STEPS_PER_ROUTE + tour.stops.len() as u64;
-            let found = shortest_insertion(self.problem, tour, stop);
-            let seconds = tour.seconds + found.seconds;
-            let rise =
-                self.scoring.score(tour.length + found.length, seconds) - self.scoring.of(tour);
-            if rise < best.0 && seconds <= self.problem.drones[drone].endurance {
-                *best = (rise, Some(found));
-            }
+        let found = Insertion::new(self.problem, tour, stop, after, detour);
+        let (length, seconds) = (tour.length + found.length, tour.seconds + found.seconds);
+        let rise = self.scoring.score(length, seconds) - self.scoring.of(tour);
+        if rise < best.rise && self.admits(drone, length, seconds) {
+            let insertion = Some(found);
+            *best = Choice { rise, insertion };
         }
     }
 
@@ -99,36 +121,43 @@ impl Search<'_> {
     }
 }
 
-fn shortest_insertion(problem: &Problem, tour: &Tour, stop: Stop) -> Insertion {
-    let last = tour.stops.len() - 1;
-    let approach = |index: usize| problem.distance_into(stop.entry, tour.stops[index].exit);
+/// The index after which `stop` lengthens the tour least, and by how much, its own length aside.
+#[inline]
+fn least_detour(problem: &Problem, tour: &Tour, stop: Stop) -> (usize, f64) {
+    let last = tour.last();
+    let approach = |from: &Stop| problem.distance_into(stop.entry, from.exit);
     let finish = problem.finish(tour.drone, stop.exit);
-    let (mut after, mut detour) = (
-        last,
-        approach(last) + finish - tour.leg_after(problem, last),
-    );
+    let at_end = approach(&tour.stops[last]) + finish - tour.leg_after(problem, last);
+    let (mut after, mut detour) = (last, at_end);
     for (index, pair) in tour.stops.windows(2).enumerate() {
-        let there = problem.distance_into(stop.entry, pair[0].exit);
-        let added = there + problem.distance(stop.exit, pair[1].entry) - pair[1].leg;
+        let added = approach(&pair[0]) + problem.distance(stop.exit, pair[1].entry) - pair[1].leg;
         if added < detour {
             (after, detour) = (index, added);
         }
     }
-    let (task, speed) = (&problem.tasks[stop.task], problem.drones[tour.drone].speed);
-    let (leg, length) = (approach(after), detour + task.length);
-    let mut seconds = length / speed + task.delay(leg, speed);
-    let mut leg_onward = finish;
-    if let Some(next) = tour.stops.get(after + 1) {
-        let next_task = &problem.tasks[next.task];
-        leg_onward = problem.distance(stop.exit, next.entry);
-        seconds += next_task.delay(leg_onward, speed) - next_task.delay(next.leg, speed);
-    }
-    Insertion {
-        drone: tour.drone,
-        after,
-        stop: Stop { leg, ..stop },
-        leg_onward,
-        length,
-        seconds,
+    (after, detour)
+}
+
+impl Insertion {
+    #[inline]
+    fn new(problem: &Problem, tour: &Tour, stop: Stop, after: usize, detour: f64) -> Self {
+        let (task, speed) = (&problem.tasks[stop.task], problem.drones[tour.drone].speed);
+        let leg = problem.distance_into(stop.entry, tour.stops[after].exit);
+        let length = detour + task.length;
+        let mut seconds = length / speed + task.delay(leg, speed);
+        let mut leg_onward = 0.0;
+        if let Some(next) = tour.stops.get(after + 1) {
+            let next_task = &problem.tasks[next.task];
+            leg_onward = problem.distance(stop.exit, next.entry);
+            seconds += next_task.delay(leg_onward, speed) - next_task.delay(next.leg, speed);
+        }
+        Self {
+            drone: tour.drone,
+            after,
+            stop: Stop { leg, ..stop },
+            leg_onward,
+            length,
+            seconds,
+        }
     }
 }

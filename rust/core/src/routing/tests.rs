@@ -89,6 +89,16 @@ impl Case {
         self
     }
 
+    /// Makes this share of the distances infinite.
+    fn with_legs_cut(mut self, seed: u64, share: f64) -> Self {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let distances = self.distances.iter_mut().flatten();
+        for distance in distances.filter(|_| random.random_bool(share)) {
+            *distance = f64::INFINITY;
+        }
+        self
+    }
+
     fn with_speed_limits(mut self) -> Self {
         self.tasks
             .iter_mut()
@@ -187,10 +197,7 @@ fn steps(steps: u64) -> Budget<'static> {
 
 fn search(problem: &Problem) -> Vec<Route> {
     let tours = Search::new(problem, Solution::of(problem, &[]), 0).run(&steps(500_000));
-    let routes = tours.into_iter().map(|mut tour| {
-        tour.trim(problem);
-        tour.into_route(problem)
-    });
+    let routes = tours.into_iter().map(|tour| tour.into_route(problem));
     routes.collect()
 }
 
@@ -219,6 +226,14 @@ proptest! {
         let case = Case::open_air(seed, 20).with_limits(seed).with_speed_limits();
         let overloaded = [(0..15).collect()];
         case.judge_routes(case.solve(|problem| optimise(problem, &overloaded, &steps(budget), seed)));
+    }
+
+    #[test]
+    fn the_search_does_nearly_all_that_a_sparse_table_allows(seed: u64) {
+        let case = Case::open_air(seed, 9).with_legs_cut(seed, 0.7);
+        let best = case.judge_routes(case.solve(|problem| optimise(problem, &[], &steps(u64::MAX), 0)));
+        let found = case.judge_routes(case.solve(search));
+        prop_assert!(found.0 <= best.0 + 2, "{found:?} {best:?}");
     }
 
     #[test]

@@ -14,17 +14,22 @@ pub struct Stop {
 }
 
 impl Stop {
-    /// The one or two ways in which a task can be flown.
-    pub fn ways(problem: &Problem, task: usize) -> impl Iterator<Item = Self> {
+    /// A task flown from its entry to its exit.
+    #[inline]
+    pub fn forward(problem: &Problem, task: usize) -> Self {
         let Task { entry, exit, .. } = problem.tasks[task];
-        let leg = 0.0;
-        let forward = Self {
+        Self {
             task,
             entry,
             exit,
-            leg,
-        };
-        std::iter::once(forward).chain((entry != exit).then(|| forward.reversed()))
+            leg: 0.0,
+        }
+    }
+
+    /// The one or two ways in which a task can be flown.
+    pub fn ways(problem: &Problem, task: usize) -> impl Iterator<Item = Self> {
+        let forward = Self::forward(problem, task);
+        std::iter::once(forward).chain((forward.entry != forward.exit).then(|| forward.reversed()))
     }
 
     pub fn reversed(self) -> Self {
@@ -91,6 +96,11 @@ impl Tour {
         &self.stops[1..]
     }
 
+    /// The index of the last stop: 0 if it has no task.
+    pub fn last(&self) -> usize {
+        self.stops.len() - 1
+    }
+
     /// Brings the legs, the length and the time up to date with the stops.
     pub fn measure(&mut self, problem: &Problem) {
         let speed = problem.drones[self.drone].speed;
@@ -115,19 +125,16 @@ impl Tour {
         }
     }
 
-    /// Leaves tasks out, the dearest first, until the drone can fly the rest. Returns them.
-    pub fn trim(&mut self, problem: &Problem) -> Vec<usize> {
-        let endurance = problem.drones[self.drone].endurance;
-        let mut left_out = Vec::new();
-        while self.seconds > endurance || self.length >= problem.impassable {
+    /// Leaves tasks out, the dearest first, until the drone can fly the rest.
+    pub fn trim(&mut self, problem: &Problem) {
+        while !problem.can_fly(self.drone, self.length, self.seconds) {
             let savings = (1..self.stops.len()).map(|index| (index, self.saving(problem, index)));
             let Some((dearest, _)) = savings.max_by(|a, b| a.1.total_cmp(&b.1)) else {
                 break;
             };
-            left_out.push(self.stops.remove(dearest).task);
+            self.stops.remove(dearest);
             self.measure(problem);
         }
-        left_out
     }
 
     /// About how many seconds shorter the tour would be without stop `index`.
