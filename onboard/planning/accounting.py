@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from onboard.planning.allocation import tabulate
 from onboard.planning.errands import Errand
 from onboard.planning.itinerary import Schedule
-from onboard.planning.job import Draft, Job, slot_name
-from onboard.planning.result import Undone
+from onboard.planning.job import Draft, Job
+from onboard.planning.result import Undone, safety_name, slot_name
 
 
 def account(draft: Draft, schedule: Schedule) -> list[Undone]:
@@ -28,7 +28,7 @@ def _failures(draft: Draft, schedule: Schedule) -> Iterator[Undone]:
     for failure in schedule.failures:
         own = stops[failure.drone]
         if failure.stop < 0:
-            yield Undone(f"safety of drone {failure.drone}", failure.reason)
+            yield Undone(safety_name(failure.drone), failure.reason)
         elif (task := own[failure.stop].task) is not None:
             yield Undone(task, failure.reason)
         elif failure.stop == len(own) - 1:

@@ -13,9 +13,9 @@ import numpy as np
 from onboard import _core
 from onboard.mission.model import STILL, Point
 from onboard.planning.allocation import tabulate
-from onboard.planning.crew import Ending, Flyer, goal_name
-from onboard.planning.job import Draft, Job, slot_name
-from onboard.planning.result import Plan
+from onboard.planning.crew import Ending, Flyer
+from onboard.planning.job import Draft, Job
+from onboard.planning.result import Plan, goal_name, slot_name
 from onboard.planning.routing import Problem, steps_in
 from onboard.planning.tables import straight_distances
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from onboard.mission.model import Drone, Mission, Point
 from onboard.planning.parking import Parking
-from onboard.planning.result import Undone
+from onboard.planning.result import Undone, goal_name
 from onboard.planning.site import Site
 
 LIFT_OFF = 0.5
@@ -89,10 +89,6 @@ def aim(flyer: Flyer, site: Site, goal: Point, name: str) -> Flyer:
     if reason := _why_too_far(flyer, length):
         return _missing(flyer, name, reason)
     return replace(flyer, ending=Ending(name, point, exact=True), idle=length)
-
-
-def goal_name(drone: int) -> str:
-    return f"goal of drone {drone}"
 
 
 def is_over(flyer: Flyer, site: Site, top: Point) -> bool:

@@ -8,7 +8,7 @@ from onboard.mission.model import STILL, Mission, Obstacle, Point
 from onboard.planning.crew import Flyer, aim
 from onboard.planning.errands import Errand, chase_seconds
 from onboard.planning.itinerary import Itinerary, Schedule
-from onboard.planning.result import TrackedBound, Undone
+from onboard.planning.result import TrackedBound, Undone, slot_name
 from onboard.planning.routing import Problem, Table
 from onboard.planning.site import Site
 from onboard.planning.tables import Tables
@@ -80,7 +80,3 @@ class Draft:
     tracked: TrackedBound | None = None
     proved: tuple[Problem, float] | None = None
     """A routing problem, and a value that the strategy has proved no solution of it to beat."""
-
-
-def slot_name(index: int) -> str:
-    return f"slot {index + 1}"

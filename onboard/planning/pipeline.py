@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from onboard.mission.model import Mission
-from onboard.planning import strategies, timing
+from onboard.planning import endurance, strategies, timing
 from onboard.planning.accounting import account
 from onboard.planning.as_drawn import pin_to_one_drone
 from onboard.planning.bounds import lower_bound
@@ -14,15 +14,13 @@ from onboard.planning.crew import muster
 from onboard.planning.errands import prepare
 from onboard.planning.itinerary import Schedule
 from onboard.planning.job import Draft, Job
-from onboard.planning.result import Plan, Route, TrackedBound, Undone
+from onboard.planning.result import Plan, TrackedBound, Undone
 from onboard.planning.site import Site, length_of
 from onboard.planning.tables import Tables
 from onboard.world.world import World
 
 ATTEMPTS = 4
 """How often the work is allocated, when the timing step refuses tasks or a route outlasts its drone."""
-ROUNDING = 1e-6
-"""Seconds by which a route may seem to outlast its drone only because sums are inexact."""
 
 
 class _Attempt(NamedTuple):
@@ -73,7 +71,8 @@ def solve(
     routes = schedule.routes
     distance = sum(length_of([point[1:] for point in route.trajectory]) for route in routes)
     makespan = max(route.trajectory[-1][0] for route in routes)
-    plan = Plan(mission.strategy, distance, makespan, None, routes, undone, list(draft.notes), draft.tracked)
+    notes = [*_strays(job), *draft.notes]
+    plan = Plan(mission.strategy, distance, makespan, None, routes, undone, notes, draft.tracked)
     return replace(plan, lower_bound=lower_bound(draft, plan, prove=bound == "proved")) if bound else plan
 
 
@@ -82,7 +81,7 @@ def _attempts(job: Job) -> Iterator[_Attempt]:
     whole_crew = job.crew
     for _ in range(ATTEMPTS):
         draft, schedule = _timed_draft(job)
-        refused, overruns = _refused(draft, schedule), _overruns(draft, schedule)
+        refused, overruns = _refused(draft, schedule), _overruns(job, schedule)
         if not overruns:
             yield _Attempt(draft, schedule, account(draft, schedule))
             if not refused:
@@ -107,7 +106,7 @@ def _shortened(job: Job, draft: Draft, schedule: Schedule) -> _Attempt:
     The other tasks stay with their drones. Each round is drafted afresh, since where a drone lands and
     how it keeps a meeting depend on its tasks.
     """
-    while overruns := _overruns(draft, schedule):
+    while overruns := _overruns(job, schedule):
         job = replace(job, barred={**job.barred, **_refused(draft, schedule)})
         running = {
             route.drone: route.tasks[:-1] if route.drone in overruns else route.tasks
@@ -139,22 +138,15 @@ def _refused(draft: Draft, schedule: Schedule) -> dict[tuple[int, str], str]:
     }
 
 
-def _overruns(draft: Draft, schedule: Schedule) -> dict[int, float]:
-    """By drone, the seconds by which waits and detours make a route with tasks outlast its endurance."""
-    members = zip(draft.job.mission.drones, draft.job.crew, schedule.routes, strict=True)
-    return {
-        drone.id: excess
-        for drone, flyer, route in members
-        if drone.endurance is not None and route.tasks
-        if (excess := _airborne(route, flyer.grounded) - drone.endurance) > ROUNDING
-    }
+def _overruns(job: Job, schedule: Schedule) -> dict[int, float]:
+    """Those that fewer tasks could mend."""
+    busy = {route.drone for route in schedule.routes if route.tasks}
+    excesses = endurance.overruns(job.mission, schedule.routes)
+    return {drone: excess for drone, excess in excesses.items() if drone in busy}
 
 
-def _airborne(route: Route, grounded: bool) -> float:
-    """Seconds from leaving the ground to the end."""
-    start, lift_off = route.trajectory[0][1:], 0.0
-    for point in route.trajectory if grounded else ():
-        if point[1:] != start:
-            break
-        lift_off = point[0]
-    return route.trajectory[-1][0] - lift_off
+def _strays(job: Job) -> Iterator[str]:
+    """A note for each drone that is in the air where none may be."""
+    for flyer in job.crew:
+        if not flyer.grounded and (reason := job.site.world.why_blocked(flyer.launch)):
+            yield f"drone {flyer.id} starts {reason}, so its route does not keep the limits at first"

@@ -1,12 +1,14 @@
 """`onboard.plan`: the pipeline with the bare limits, for users."""
 
+from dataclasses import replace
 from typing import get_args
 
 from onboard.errors import InputError
 from onboard.mission.model import Mission, Strategy
 from onboard.planning.arguments import BUDGET_MS, check_choice, checked_budget, checked_seed
+from onboard.planning.endurance import overruns
 from onboard.planning.pipeline import solve
-from onboard.planning.result import Plan
+from onboard.planning.result import Plan, Undone, safety_name
 
 PROOF_BUDGET_MS = 1000.0
 """From this budget on, CP-SAT is asked for a lower bound. Loading it alone takes 0.4 s."""
@@ -27,4 +29,15 @@ def plan(
         mission = mission.model_copy(update={"strategy": strategy})
     budget_ms = checked_budget(budget_ms)
     proved = budget_ms >= PROOF_BUDGET_MS
-    return solve(mission, budget_ms=budget_ms, seed=checked_seed(seed), bound="proved" if proved else "quick")
+    found = solve(
+        mission, budget_ms=budget_ms, seed=checked_seed(seed), bound="proved" if proved else "quick"
+    )
+    return replace(found, undone=[*found.undone, *_exhausted(mission, found)])
+
+
+def _exhausted(mission: Mission, found: Plan) -> list[Undone]:
+    """The drones that cannot last even without tasks. In flight, each watches its own reserve instead."""
+    return [
+        Undone(safety_name(drone), f"reaching its end and giving way outlast its endurance by {excess:.3g} s")
+        for drone, excess in overruns(mission, found.routes).items()
+    ]

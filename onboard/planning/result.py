@@ -37,6 +37,18 @@ class Undone:
     reason: str
 
 
+def goal_name(drone: int) -> str:
+    return f"goal of drone {drone}"
+
+
+def slot_name(index: int) -> str:
+    return f"slot {index + 1}"
+
+
+def safety_name(drone: int) -> str:
+    return f"safety of drone {drone}"
+
+
 @dataclass(frozen=True)
 class Duty:
     """A task, or a first climb, as allocation counted it."""
@@ -61,6 +73,8 @@ class TrackedBound:
 
 @dataclass(frozen=True)
 class Plan:
+    """A route for every drone, in the mission's order, and all that they leave undone."""
+
     strategy: str
     distance: float
     makespan: float

@@ -1,6 +1,8 @@
 """`covey plan` and the arguments of `onboard.plan`."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,7 +10,7 @@ from typer.testing import CliRunner
 
 import onboard
 from onboard.cli.app import app
-from tests.planning.missions import STRATEGIES, checked, mission_of
+from tests.planning.missions import STRATEGIES, checked, mission_of, reasons
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -48,7 +50,25 @@ def test_the_summary_gives_the_gap_and_what_is_undone(tmp_path):
     assert "undone: 2: above the ceiling" in result.stdout
 
 
+def test_a_drone_that_cannot_last_its_descent_is_named():
+    plan = onboard.plan(mission_of([{"start": (0, 0, 60), "endurance": 10}], finish="land"))
+    assert reasons(plan) == {
+        "safety of drone 1": "reaching its end and giving way outlast its endurance by 2 s"
+    }
+
+
+def test_a_start_beyond_a_limit_is_noted():
+    plan = onboard.plan(mission_of([(0, 0, 30), (9, 0, 2)], [(20, 0, 9)], limits={"floor": 5, "ceiling": 20}))
+    assert plan.notes == ["drone 1 starts above the ceiling, so its route does not keep the limits at first"]
+
+
 @pytest.mark.parametrize("options", [{"strategy": "best"}, {"budget_ms": -1}, {"seed": "one"}])
 def test_bad_arguments_are_refused(options):
     with pytest.raises(onboard.InputError):
         onboard.plan(mission_of([(0, 0, 0)]), **options)
+
+
+def test_or_tools_is_not_loaded():
+    example = str(EXAMPLES / "auto.toml")
+    code = f"import sys, onboard; onboard.plan(onboard.load({example!r})); sys.exit('ortools' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

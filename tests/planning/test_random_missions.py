@@ -6,7 +6,7 @@ import random
 import pytest
 
 from onboard.world.world import World
-from tests.planning.missions import mission_of, solved
+from tests.planning.missions import STRATEGIES, mission_of, solved
 
 
 def random_mission(seed, strategy):
@@ -33,6 +33,8 @@ def random_mission(seed, strategy):
         "finish": draw.choice(["return", "land", "hold"]),
         "keep_order": draw.random() < 0.1,
         "limits": {"floor": floor},
+        # Risk is weighed cell by cell, which takes long on the grid that would be chosen.
+        "resolution": 1.0 if strategy == "hungarian" else None,
         "obstacles": [block() for _ in range(draw.randrange(6))],
         "bounds": [(0, 0, 5), (40, 40, 5)] if planar else draw.choice([None, [(0, 0, 0), (40, 40, 15)]]),
     }
@@ -57,7 +59,7 @@ def random_mission(seed, strategy):
     return mission_of(drones, tasks, **keys)
 
 
-@pytest.mark.parametrize("strategy", ["auto", "drmamp", "hungarian", "tsotan"])
+@pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("margin", [0.0, 0.4])
 def test_every_plan_is_valid(strategy, margin):
     for seed in range(4 if strategy == "tsotan" else 25):

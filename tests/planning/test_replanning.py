@@ -1,8 +1,6 @@
 """Planning as the allocating drone does it in flight: with margins, from anywhere, from a running plan."""
 
 import math
-import subprocess
-import sys
 from itertools import combinations
 
 import pytest
@@ -129,12 +127,3 @@ def test_a_lost_drones_tasks_and_new_ones_are_taken_up(strategy):
 def test_a_deadline_that_has_passed_still_gives_a_whole_plan():
     mission = mission_of(scattered(1, 3), scattered(2, 30))
     assert not solved(mission, budget_ms=1e9, deadline=0.0).undone
-
-
-def test_or_tools_is_not_loaded():
-    code = (
-        "import sys, onboard; from tests.planning.missions import *;"
-        "onboard.plan(mission_of([(0, 0, 0)], scattered(0, 20)));"
-        "sys.exit('ortools' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
