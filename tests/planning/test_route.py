@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 
 import onboard
 from benchmarks import routing_data
@@ -92,6 +93,17 @@ def test_a_one_way_ring_is_followed_and_an_island_is_left():
     costs[ring[:-1], ring[1:]] = 1
     found = onboard.route(costs, 1, returns=True)
     assert (found.routes, found.value, found.undone) == ([ring[1:-1]], 20, [20])
+
+
+def test_a_tour_on_random_one_way_costs_comes_near_the_assignment_bound():
+    """On such tables the optimum is a few percent over the cheapest set of cycles."""
+    shares = []
+    for seed in range(4):
+        costs = np.random.default_rng(seed).uniform(1, 100, (40, 40))
+        np.fill_diagonal(costs, math.inf)
+        cycles = costs[linear_sum_assignment(costs)].sum()
+        shares.append(onboard.route(costs, returns=True).value / cycles)
+    assert np.mean(shares) <= 1.1
 
 
 def test_a_signal_ends_a_long_search():

@@ -1,5 +1,5 @@
-//! Moves that carry long stretches at once, which removing a few tasks cannot: reversing part of a
-//! route, exchanging the heads or tails of two, and handing a tail over.
+//! Moves that carry long stretches at once, which removing a few tasks cannot: reversing or swapping
+//! parts of a route, exchanging the heads or tails of two, and handing a tail over.
 //!
 //! A move spells its new tours as pieces of the old ones, and running sums price each piece at once.
 
@@ -16,6 +16,8 @@ const STEPS_PER_TOUR: u64 = 40;
 const STEPS_PER_STOP: u64 = 4;
 /// A task is joined only to this many of its nearest neighbours.
 const PARTNERS: usize = 6;
+/// More where the direction matters, since a neighbour may be near only the other way.
+const ONE_WAY_PARTNERS: usize = 20;
 /// A smaller relative gain is rounding.
 const LEAST_GAIN: f64 = 1e-10;
 
@@ -38,9 +40,7 @@ struct Piece {
 }
 
 impl Piece {
-    const NONE: Self = Self::of(0, 0, 0);
-
-    const fn of(drone: usize, from: usize, to: usize) -> Self {
+    fn of(drone: usize, from: usize, to: usize) -> Self {
         let reversed = false;
         Self {
             drone,
@@ -60,13 +60,13 @@ impl Piece {
 
 /// A new tour: a drone keeps its stops up to and with `keep`, and flies `pieces` after them.
 #[derive(Clone, Copy)]
-struct Recipe {
+struct Recipe<'a> {
     keep: Seat,
-    pieces: [Piece; 2],
+    pieces: &'a [Piece],
 }
 
-impl Recipe {
-    fn new(drone: usize, index: usize, pieces: [Piece; 2]) -> Self {
+impl<'a> Recipe<'a> {
+    fn new(drone: usize, index: usize, pieces: &'a [Piece]) -> Self {
         let keep = Seat { drone, index };
         Self { keep, pieces }
     }
@@ -77,7 +77,7 @@ impl Search<'_> {
     pub(super) fn descend(&mut self) {
         self.summed.clear();
         while let Some(task) = self.pending.pop() {
-            if self.improve_around(task) || self.improve_end(task) {
+            if self.improve_around(task) || self.improve_end(task) || self.improve_order(task) {
                 self.pending.push(task);
             }
         }
@@ -152,9 +152,76 @@ impl Search<'_> {
         self.sum(b.drone);
         let tail = self.tail(end.drone, cut).reversed();
         self.try_move([
-            Recipe::new(end.drone, cut - 1, [Piece::NONE; 2]),
-            Recipe::new(b.drone, b.index, [tail, Piece::NONE]),
+            Recipe::new(end.drone, cut - 1, &[]),
+            Recipe::new(b.drone, b.index, &[tail]),
         ])
+    }
+
+    /// Tries to swap two stretches of a route that follow each other, so that a nearer task follows
+    /// this one. It reverses nothing, which is what asymmetric distances need.
+    fn improve_order(&mut self, task: usize) -> bool {
+        let Some(own) = self.trial.seats[task].filter(|_| !self.problem.symmetric) else {
+            return false;
+        };
+        let leg_out = self.trial.tours[own.drone].leg_after(self.problem, own.index);
+        for (second, leg) in self.shortcuts(own, leg_out) {
+            // The stop that led there now needs another to follow it.
+            let before = Seat {
+                index: second - 1,
+                ..own
+            };
+            let gain = leg_out - leg + self.trial.tours[own.drone].stops[second].leg;
+            let end = self.trial.tours[own.drone].stops.len();
+            let thirds = self
+                .shortcuts(before, gain)
+                .into_iter()
+                .map(|found| found.0);
+            for third in thirds.chain([end]) {
+                if self.try_swap(own.drone, [own.index + 1, second, third]) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// The index of each nearby task in the same route to which the leg from this stop would be
+    /// shorter than `limit`, and that leg.
+    fn shortcuts(&mut self, from: Seat, limit: f64) -> Vec<(usize, f64)> {
+        let stops = &self.trial.tours[from.drone].stops;
+        let stop = stops[from.index];
+        // A start has no list of neighbours.
+        let near = self.near.get(stop.task).map_or(&[][..], Vec::as_slice);
+        let within_reach = near.partition_point(|neighbour| neighbour.gap < limit);
+        let near = &near[..within_reach.min(ONE_WAY_PARTNERS)];
+        self.steps += STEPS_PER_MOVE + STEPS_PER_STOP * near.len() as u64;
+        let seats = near.iter().filter_map(|near| near.node.seat(&self.trial));
+        let own = seats.filter(|seat| seat.drone == from.drone && seat.index > 0);
+        let legs = own.map(|seat| {
+            (
+                seat.index,
+                self.problem.distance(stop.exit, stops[seat.index].entry),
+            )
+        });
+        legs.filter(|&(_, leg)| leg < limit).collect()
+    }
+
+    /// Cuts the route before each of three stops, and joins what led to each to the next of them.
+    /// That leaves one route only if they come in this order, counting round from the earliest.
+    fn try_swap(&mut self, drone: usize, mut cuts: [usize; 3]) -> bool {
+        let first = (0..3).min_by_key(|&rank| cuts[rank]).unwrap_or(0);
+        cuts.rotate_left(first);
+        let [from, middle, to] = cuts;
+        if !(from < middle && middle < to) {
+            return false;
+        }
+        self.sum(drone);
+        let pieces = [
+            Piece::of(drone, middle, to),
+            Piece::of(drone, from, middle),
+            self.tail(drone, to),
+        ];
+        self.try_move([Recipe::new(drone, from - 1, &pieces)])
     }
 
     /// The moves that break the leg out of `a` and join `a` to `b`.
@@ -181,19 +248,15 @@ impl Search<'_> {
 
     fn try_reversal(&mut self, drone: usize, from: usize, to: usize) -> bool {
         let pieces = [Piece::of(drone, from, to).reversed(), self.tail(drone, to)];
-        self.try_move([Recipe::new(drone, from - 1, pieces)])
+        self.try_move([Recipe::new(drone, from - 1, &pieces)])
     }
 
     /// After `a` comes `b` and the rest of its tour; its drone takes what came after `a`.
     fn try_tail_exchange(&mut self, a: Seat, b: Seat) -> bool {
         b.index > 0
             && self.try_move([
-                Recipe::new(a.drone, a.index, [self.tail(b.drone, b.index), Piece::NONE]),
-                Recipe::new(
-                    b.drone,
-                    b.index - 1,
-                    [self.tail(a.drone, a.index + 1), Piece::NONE],
-                ),
+                Recipe::new(a.drone, a.index, &[self.tail(b.drone, b.index)]),
+                Recipe::new(b.drone, b.index - 1, &[self.tail(a.drone, a.index + 1)]),
             ])
     }
 
@@ -206,8 +269,8 @@ impl Search<'_> {
         ];
         b.index > 0
             && self.try_move([
-                Recipe::new(a.drone, a.index, [head, Piece::NONE]),
-                Recipe::new(b.drone, 0, tails),
+                Recipe::new(a.drone, a.index, &[head]),
+                Recipe::new(b.drone, 0, &tails),
             ])
     }
 
@@ -219,8 +282,8 @@ impl Search<'_> {
             self.tail(a.drone, a.index),
         ];
         self.try_move([
-            Recipe::new(a.drone, 0, tails),
-            Recipe::new(b.drone, b.index - 1, [head, Piece::NONE]),
+            Recipe::new(a.drone, 0, &tails),
+            Recipe::new(b.drone, b.index - 1, &[head]),
         ])
     }
 

@@ -63,11 +63,11 @@ pub struct Problem<'a> {
     /// Stands in for an infinite distance, so that a search can tell two such legs from one.
     /// It is longer than all the routes of any solution that has none.
     pub(super) impassable: f64,
+    pub(super) symmetric: bool,
     distances: &'a [f64],
     finish: &'a [f64],
     allowed: &'a [bool],
     places: usize,
-    symmetric: bool,
 }
 
 impl<'a> Problem<'a> {
