@@ -2,6 +2,8 @@
 
 - The campaign flies small sites (2 to 12 drones, buildings) with the random faults of
   `covey campaign`. By default 44 fast flights and 2 full; `--full` flies 1,000 and 50.
+- Crossed sites have no faults, but moving obstacles that sweep over the tasks.
+  By default 10 are flown, and 200 with `--full`.
 - The slowdown is the median, over sites, of the time at 30% loss and 0.3 s delay to that on a perfect radio.
 - Traffic is the payload of the busiest drone.
 - The radio's load is every packet of every drone, sealed, cut up and framed as TUNNEL by the service's own
@@ -13,16 +15,17 @@ import sys
 from collections.abc import Iterator
 from unittest.mock import patch
 
+import joblib
 import numpy as np
 
-from benchmarks.sites import campaign_site, site
+from benchmarks.sites import campaign_site, crossed_site, site
 from benchmarks.table import Row, main
 from mavlink_bridge.vehicle import Vehicle
 from onboard.mission.model import Radio
 from onboard.service.fragments import Fragments
 from onboard.service.seal import Kind, Seal
 from onboard.sim import campaign, radio
-from onboard.sim.flight import fly
+from onboard.sim.flight import fly, simulate
 
 LOSSY = Radio(loss=0.3, delay=0.3)
 RADIO_BYTES_PER_S = 5760
@@ -33,6 +36,7 @@ def run(full: bool = False) -> Iterator[Row]:
     fast_flights, full_flights = (1000, 50) if full else (44, 2)
     yield _campaign(range(fast_flights), True)
     yield _campaign(range(2000, 2000 + full_flights), False)
+    yield _crossed(200 if full else 10)
     yield _slowdown()
     yield from _traffic()
     yield _radio_capacity()
@@ -52,6 +56,21 @@ def _campaign(seeds: range, fast: bool) -> Row:
         f"least separation {min(f.min_separation or np.inf for f in flights):.2f} m, "
         f"clearance {min(f.min_clearance or np.inf for f in flights):.2f} m",
         "none, none; 3 m, 1 m",
+    )
+
+
+def _crossed(count: int) -> Row:
+    calls = (joblib.delayed(simulate)(crossed_site(seed), seed, fast=True) for seed in range(count))
+    flights = joblib.Parallel(n_jobs=-1)(calls)
+    for seed, flight in enumerate(flights):
+        for violation in flight.violations:
+            print(f"crossed site {seed}: {violation}", file=sys.stderr)
+    return Row(
+        f"{count} sites crossed by moving obstacles",
+        f"{sum(bool(f.violations) for f in flights)} broke a limit; "
+        f"least separation {min(f.min_separation for f in flights):.2f} m, "
+        f"clearance {min(f.min_clearance for f in flights):.2f} m",
+        "none; 3 m, 1 m",
     )
 
 

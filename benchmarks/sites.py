@@ -3,7 +3,7 @@
 import math
 import random
 
-from onboard.mission.model import Drone, Mission, Obstacle, Point, Simulation, Task
+from onboard.mission.model import Drone, Limits, Mission, Obstacle, Point, Simulation, Task
 
 SPACING = 6.0
 """Metres between drones on the launch line."""
@@ -51,3 +51,36 @@ def campaign_site(seed: int) -> Mission:
     """A small site, so that drones meet often: 2 to 12 of them, and two more tasks than drones."""
     drones = FLEET_SIZES[seed % len(FLEET_SIZES)]
     return site(seed, drones, drones + 2, side=36.0)
+
+
+def crossed_site(seed: int) -> Mission:
+    """2 to 4 drones work in the lanes of 1 to 3 moving obstacles. A third of the sites are planar."""
+    chance = random.Random(seed)
+    drones, planar = chance.choice((2, 3, 4)), chance.random() < 0.35
+    obstacles = [_mover(chance) for _ in range(chance.choice((1, 2, 3)))]
+    if chance.random() < 0.5:
+        east, north = chance.uniform(0, 25), chance.uniform(8, 30)
+        obstacles.append(Obstacle(box=((east, north, 0.0), (east + 5, north + 5, 20.0))))
+    tasks = []
+    for number in range(1, 2 * drones + 1):
+        east, north = chance.uniform(0, 30), chance.uniform(8, 40)
+        up = 5.0 if planar else round(chance.uniform(4, 9), 1)
+        tasks.append(Task(id=str(number), at=(east, north, up), hold=chance.choice((0, 0, 3, 8))))
+    return Mission(
+        version=1,
+        finish="hold" if planar else chance.choice(("return", "hold")),
+        limits=Limits(speed=chance.choice((3, 5))),
+        bounds=((-10, -10, 5), (40, 50, 5)) if planar else None,
+        drones=tuple(Drone(id=i + 1, start=(SPACING * i, -3, 5 if planar else 0)) for i in range(drones)),
+        tasks=tuple(tasks),
+        obstacles=tuple(obstacles),
+    )
+
+
+def _mover(chance: random.Random) -> Obstacle:
+    """A box that goes east or west, and passes the middle of the site after 8 to 25 s."""
+    speed, half, north, due = (chance.uniform(*span) for span in ((0.5, 3), (1, 3), (12, 35), (8, 25)))
+    velocity = speed * chance.choice((-1, 1))
+    east, top = 15 - velocity * due, chance.choice((8, 30))
+    box = (east - half, north - half, 0), (east + half, north + half, top)
+    return Obstacle(box=box, velocity=(velocity, 0, 0))

@@ -133,17 +133,28 @@ class Flight:
         """Flee if it will stand where a moving obstacle will soon be; sooner if it cannot go on anyway."""
         context, course = self._context, self.course
         claim = context.crew.airspace.claim
-        if claim is None or course.leg.purpose is Purpose.FLEE:
+        if claim is None:
+            return
+        if course.leg.purpose is Purpose.FLEE:
+            if course.leg.unsought and context.moving_in_way(claim.held) is None:
+                self._change(course.legs[1:], vehicle)
             return
         stands = self._lingers and course.reference.speed <= MOVING
         place = course.leg.path.at(course.reference.along) if stands else claim.held[-1]
         threat = context.moving_in_way((place,), imminent=not self.pathfinder.failure)
-        if threat is None:
-            return
-        context.outbox.tell("replan", f"getting out of the way of {threat}")
+        if threat is not None:
+            context.outbox.tell("replan", f"getting out of the way of {threat}")
+            self._flee(vehicle)
+
+    def _flee(self, vehicle: VehicleState) -> None:
+        """Find a refuge, and from there begin the leg again. Brake hard if that stops short of the danger."""
+        context, course = self._context, self.course
         leg, legs = course.leg, list(course.legs)
         if leg.purpose is Purpose.LINE:
             legs.insert(0, Leg.towards(Purpose.APPROACH, leg.path.points[0], leg.speed, leg.task))
         elif leg.purpose is Purpose.FOLLOW:
             legs[0] = Leg.towards(Purpose.CHASE, leg.goal, leg.speed, leg.task)
-        self._change([Leg.towards(Purpose.FLEE, leg.goal, context.speed), *legs], vehicle)
+        stops_short = context.moving_in_way((leg.path.at(course.stopping_arc(None)),), imminent=True) is None
+        self.duty.break_off()
+        escape = Leg.towards(Purpose.FLEE, leg.goal, context.speed)
+        self.navigator.halt(None if stops_short else vehicle.run_on, [escape, *legs])

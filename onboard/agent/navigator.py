@@ -34,6 +34,9 @@ VOTE_TIMEOUT = 6.0
 """Seconds after which an extension that the voters neither grant nor explain is asked for anew."""
 BUFFER = 4 * ROUNDING
 """Metres kept from others' claims, so that a voter's rounding cannot tell against an extension."""
+STOP_SHORT = 0.5
+"""Metres before another's claim at which a drone that is off the plan stops. Two that stood nose to nose
+would leave the next plan no slack, and could only inch past each other."""
 OVERLAP_TOLERANCE = 0.02
 """Metres by which two held claims may overlap, through rounding, before their drones brake."""
 LEAST_BOLDNESS = 0.1
@@ -192,6 +195,8 @@ class Navigator:
                 free = start + _core.clear_length(piece, theirs.path, apart)
                 if free < end or (free == end and will_not_move(crew, drone)):
                     end, blocker = free, drone
+        if blocker is not None and leg.times is None:
+            end = max(end - STOP_SHORT, start)
         return end, blocker
 
     def _overlapping(self, claim: Claim) -> str | None:

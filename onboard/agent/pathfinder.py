@@ -12,7 +12,7 @@ from onboard.agent.standoff import will_not_move
 from onboard.fleet.messages import Flag
 from onboard.mission.model import Point
 
-RETRY = 1.0
+RETRY, RETRY_FLEEING = 1.0, 0.2
 """Seconds before a way is looked for again. Up to as much again is added, by id, to break ties."""
 GOLDEN_FRACTION = 0.618
 """Its multiples spread evenly between 0 and 1."""
@@ -71,7 +71,8 @@ class Pathfinder:
         self._asked, self.failure = None, answer.failure
         self.lasting = answer.failure is not None and not answer.temporary
         if answer.failure is not None or self._cause is not None:
-            self._rest_until = context.now + RETRY * (1 + context.me * GOLDEN_FRACTION % 1)
+            rest = RETRY_FLEEING if self._course.leg.purpose is Purpose.FLEE else RETRY
+            self._rest_until = context.now + rest * (1 + context.me * GOLDEN_FRACTION % 1)
         if answer.failure is None:
             self._course.reroute(answer.routes[0])
             if self._cause is not None:

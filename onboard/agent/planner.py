@@ -5,6 +5,7 @@ from dataclasses import replace
 from onboard.agent.refuge import find_refuge
 from onboard.agent.requests import Answer, Request
 from onboard.agent.situation import fixed_obstacles
+from onboard.control.polyline import Polyline
 from onboard.errors import InputError
 from onboard.mission.model import Mission, Shape
 from onboard.planning.pipeline import solve
@@ -88,9 +89,10 @@ def _refuge(request: Request, world: World) -> Answer:
     (drone,) = mission.drones
     apart, speed = mission.limits.clearance + request.margin, mission.speed_of(drone)
     lanes = _lanes(request, LANE_SHARES[0])
-    place = find_refuge(world, lanes, request.passing, drone.start, drone.goal or drone.start, speed, apart)
-    if place is None:
+    way = find_refuge(world, lanes, request.passing, drone.start, drone.goal or drone.start, speed, apart)
+    if way is None:
         return Answer(
             request.number, failure="there is no way out from before a moving obstacle", temporary=True
         )
-    return Answer(request.number, (Route(drone.id, [], [(0.0, *drone.start), (1.0, *place)], [], False),))
+    trajectory = [(arc / speed, *point) for arc, point in zip(Polyline(way).arcs, way, strict=True)]
+    return Answer(request.number, (Route(drone.id, [], trajectory, [], False),))

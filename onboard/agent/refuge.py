@@ -1,8 +1,8 @@
 """Where to go to get out of the way of moving obstacles."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, product
 
 from onboard.agent.requests import Passing
 from onboard.control.motion import displaced
@@ -14,6 +14,10 @@ from onboard.world.world import World
 DISTANCES = tuple(1.3**step for step in range(26))
 """Metres to try, from 1 to 700."""
 BEARINGS = 16
+MOST_SEARCHES = 48
+"""For places with no straight way there. This bounds the time that the answer takes."""
+BEND_TIME = 1.5
+"""Seconds lost at each bend."""
 STARTING_DELAYS = (0.5, 2.5)
 """Seconds. The flight is tried setting off both promptly and late."""
 PACE = 0.7
@@ -30,24 +34,38 @@ def find_refuge(
     towards: Point,
     speed: float,
     apart: float,
-) -> Point | None:
-    """A place outside all `lanes` that can be flown to straight, keeping `apart` from what passes meanwhile.
+) -> list[Point] | None:
+    """A way to a place outside all `lanes`, which keeps `apart` from what passes meanwhile.
 
-    Among the nearest such it prefers those on the way `towards` the drone's goal. If every way comes
-    too near, it is the one that keeps furthest off.
+    Among the nearest such places it prefers those on the way `towards` the drone's goal. If every way
+    comes too near, it is the one that keeps furthest off.
     """
-    best: tuple[float, Point] | None = None
-    outside = world.adding(lanes)
-    for distance in DISTANCES:
-        places = [place for place in _around(start, distance) if outside.why_blocked(place) is None]
-        for place in sorted(places, key=lambda place: math.dist(place, towards)):
-            if world.column_clear(start, place):
-                miss = _closest(passing, start, place, speed)
-                if miss >= apart:
-                    return place
-                if best is None or miss > best[0]:
-                    best = miss, place
+    best: tuple[float, list[Point]] | None = None
+    for way in _ways(world, start, _places(world.adding(lanes), start, towards)):
+        miss = _closest(passing, way, speed)
+        if miss >= apart:
+            return way
+        if best is None or miss > best[0]:
+            best = miss, way
     return None if best is None else best[1]
+
+
+def _places(outside: World, start: Point, towards: Point) -> Iterator[Point]:
+    for distance in DISTANCES:
+        free = [place for place in _around(start, distance) if outside.why_blocked(place) is None]
+        yield from sorted(free, key=lambda place: math.dist(place, towards))
+
+
+def _ways(world: World, start: Point, places: Iterable[Point]) -> Iterator[list[Point]]:
+    """Straight where that is clear. It never is for a drone that stands a little too close to something."""
+    searches = 0
+    for place in places:
+        if world.column_clear(start, place):
+            yield [start, place]
+        elif searches < MOST_SEARCHES:
+            searches += 1
+            if way := world.path(start, place):
+                yield way
 
 
 def _around(centre: Point, distance: float) -> Iterator[Point]:
@@ -63,13 +81,19 @@ def _around(centre: Point, distance: float) -> Iterator[Point]:
     yield east, north, up - distance
 
 
-def _closest(passing: Sequence[Passing], start: Point, end: Point, speed: float) -> float:
-    """The nearest that the flight comes to any obstacle. In the obstacle's own frame it is straight."""
+def _closest(passing: Sequence[Passing], way: list[Point], speed: float) -> float:
+    """The nearest that the flight comes to any obstacle. In the obstacle's frame each part is straight."""
+    closest, clock = math.inf, 0.0
+    for start, end in pairwise(way):
+        seconds = _seconds(start, end, speed)
+        for obstacle, delay in product((p.obstacle for p in passing), STARTING_DELAYS):
+            relative_end = displaced(end, obstacle.velocity, -seconds)
+            closest = min(closest, distance_to(moved(obstacle, clock + delay), start, relative_end))
+        clock += seconds + BEND_TIME
+    return closest
+
+
+def _seconds(start: Point, end: Point, speed: float) -> float:
     rise = abs(end[2] - start[2])
     pace = min(PACE * speed, SLANT_SPEED) if rise and start[:2] != end[:2] else PACE * speed
-    seconds = max(math.dist(start, end) / pace, rise / DESCENT)
-    closest = math.inf
-    for obstacle, delay in product((p.obstacle for p in passing), STARTING_DELAYS):
-        relative_end = displaced(end, obstacle.velocity, -seconds)
-        closest = min(closest, distance_to(moved(obstacle, delay), start, relative_end))
-    return closest
+    return max(math.dist(start, end) / pace, rise / DESCENT)

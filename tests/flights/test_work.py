@@ -7,9 +7,7 @@ import pytest
 
 import onboard
 from benchmarks.sites import site
-from tests.flights.missions import FIELD, LINE, completed, end_of, flown, mission, said
-
-WALL = {"box": [[-15, 40, 0], [15, 44, 20]]}
+from tests.flights.missions import FIELD, LINE, WALL, completed, end_of, flown, mission, said
 
 
 @pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
@@ -59,44 +57,6 @@ def test_moving_tasks_are_caught_and_held():
         {"at": [-10, 30, 6], "velocity": [0, 1, 0], "hold": 3},
     ]
     assert len(completed(mission(LINE[:2], tasks)).flight.done) == 2
-
-
-def test_a_hovering_drone_steps_out_of_an_obstacles_way_and_comes_back():
-    drones = [{"start": [0, 0, 5], "goal": [0, 10, 5]}, (30, 30, 0)]
-    bulldozer = {"box": [[-25, 7, 0], [-20, 13, 30]], "velocity": [1, 0, 0]}
-    outcome = completed(mission(drones, [{"at": [30, 60, 5], "hold": 30, "drone": 2}], obstacles=[bulldozer]))
-    assert said(outcome, "getting out of the way")
-
-
-def test_a_drone_that_flees_does_not_wait_for_one_that_is_busy():
-    """The nearest way out of the bulldozer's lane is north, where the second drone holds."""
-    starts = [(0, 11, 5), (0, 16, 5)]
-    holds = [{"at": start, "hold": 25, "drone": drone} for drone, start in enumerate(starts, 1)]
-    bulldozer = {"box": [[-25, 7, 0], [-20, 12, 30]], "velocity": [1, 0, 0]}
-    outcome = completed(mission(starts, holds, obstacles=[bulldozer], finish="hold"))
-    assert said(outcome, "getting out of the way")
-
-
-def test_a_wall_that_appears_ahead_at_cruise_speed_is_flown_round():
-    outcome = completed(mission(LINE[:1], [(0, 80, 6)], [{"time": 11.5, "add_obstacle": WALL}]))
-    assert said(outcome, "braking")
-
-
-@pytest.mark.parametrize("fast", [True, pytest.param(False, marks=pytest.mark.slow)])
-def test_a_wall_that_only_the_range_sensor_sees_is_flown_round(fast):
-    outcome = completed(mission(LINE[:1], [(0, 60, 6)], simulation={"hidden_obstacles": [WALL]}), fast)
-    assert outcome.flight.min_clearance < 5
-
-
-def test_crossing_traffic_is_given_its_berth():
-    aeroplane = {
-        "cylinder": {"centre": [-1200, 130], "radius": 1, "bottom": 29, "top": 31},
-        "velocity": [40, 0, 0],
-    }
-    outcome = completed(mission(LINE[:1], [(0, 260, 30)], simulation={"traffic": [aeroplane]}, finish="hold"))
-    east, north, up = np.transpose(outcome.truth.positions[1])
-    across = np.hypot(east - (40 * outcome.truth.times - 1200), north - 130)
-    assert np.all((across >= 100) | (abs(up - 30) >= 30))
 
 
 def test_head_on_in_a_corridor_with_one_bay():
