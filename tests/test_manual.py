@@ -19,6 +19,7 @@ from onboard.cli import main
 from onboard.cli.app import app
 from onboard.mission.model import Strategy
 from onboard.sim.referee import judge_plan
+from tests.mission import samples
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -34,6 +35,8 @@ free_thresh: 0.2
 """
 FLOOR = b"P5 60 60 255\n" + b"\0" * 60 + b"\xfe" * 59 * 60
 """A ROS map of a floor with one wall stands in for any that a page names: content decides the format."""
+SMALL_PLAN = samples.plan([samples.waypoint(east, 12, up=5) for east in (-10, 0, 10)])
+"""The reader's own plan, where it is flown with `--fast`."""
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -101,13 +104,13 @@ def follow(page, fast):
 @pytest.fixture
 def desk(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    shutil.copy(ROOT / "examples" / "demo.plan", tmp_path / "survey.plan")
     monkeypatch.chdir(tmp_path)
 
 
 @each_page
 @pytest.mark.usefixtures("desk")
 def test_the_commands_and_code_run(page):
+    Path("survey.plan").write_text(SMALL_PLAN)
     follow(page, fast=True)
 
 
@@ -119,6 +122,7 @@ def test_the_commands_and_code_run(page):
 )
 @pytest.mark.usefixtures("desk")
 def test_the_full_flights_run(page):
+    shutil.copy("examples/demo.plan", "survey.plan")
     follow(page, fast=False)
 
 
@@ -187,6 +191,13 @@ def test_the_reference_has_every_command_and_option():
     text = (ROOT / "docs" / "commands.md").read_text()
     assert set(re.findall(r"`covey ([a-z]+)", text)) == set(COMMANDS)
     assert set(OPTION.findall(text)) == {"--help"}.union(*map(options_of, COMMANDS))
+
+
+def test_the_reference_says_which_commands_have_each_mission_option():
+    text = (ROOT / "docs" / "commands.md").read_text()
+    for option in ("--drones", "--keep-order", "--strategy", "--budget-ms", "--seed"):
+        (cell,) = re.findall(rf"^\| `{option}[^|]*\|([^|]*)", text, re.MULTILINE)
+        assert set(re.findall(r"\w+", cell)) == {name for name in COMMANDS if option in options_of(name)}
 
 
 @pytest.mark.parametrize("package", [onboard, mavlink_bridge], ids=lambda package: package.__name__)
