@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from onboard.mission.model import Drone, Mission, Point
+from onboard.mission.model import GROUND_TOLERANCE, Drone, Mission, Point
 from onboard.planning.parking import Parking
 from onboard.planning.result import Undone, goal_name
 from onboard.planning.site import Site
@@ -55,7 +55,9 @@ class Flyer:
 
 def muster(mission: Mission, site: Site, drone: Drone) -> Flyer:
     """A drone's take-off, and the first ending that it can have of its goal, `finish` and their fallbacks."""
-    home, grounded = mission.home_of(drone), mission.is_grounded(drone)
+    # Not `mission.home_of`, which would look at the whole fleet again for each drone.
+    home = drone.home or (drone.start[0], drone.start[1], site.ground)
+    grounded = drone.start[2] <= home[2] + GROUND_TOLERANCE
     launch = site.take_off_top(drone.start) if grounded else _launch_in_the_air(site, drone)
     flyer = Flyer(
         id=drone.id,

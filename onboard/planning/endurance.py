@@ -14,7 +14,7 @@ def overruns(mission: Mission, routes: Sequence[Route]) -> dict[int, float]:
     return {
         drone.id: excess
         for drone, route in zip(mission.drones, routes, strict=True)
-        if drone.endurance is not None
+        if drone.endurance is not None and route.trajectory[-1][0] > drone.endurance
         if (excess := _airborne(route, mission.is_grounded(drone)) - drone.endurance) > ROUNDING
     }
 

@@ -24,6 +24,7 @@ class Site:
     def __init__(self, mission: Mission, world: World, margin: float) -> None:
         self.world = world
         self.margin = margin
+        self.ground = mission.ground
         self.separation = mission.limits.separation + 2 * margin
         self.nudge = NUDGE * mission.limits.reach
         self.stopping = STOPPING if margin else 0.0
