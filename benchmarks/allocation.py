@@ -4,10 +4,10 @@ Times are the CPU time of one thread, and every peer is held to one thread. Gaps
 or, for mtsp, the best known. PyVRP gets costs in units of 0.1 mm and an end depot that is free to reach;
 its time starts once its data is built, while ours is the whole of `onboard.route`.
 
-"Equal quality" is judged at three marks: PyVRP's mean value over the cases after 10, 100 and 1,000
-iterations. Its time is until it first had that mean. Ours is that of the least budget, in steps of a
-quarter, that reaches the mark and whose next two steps do too. Both searches are seeded and count their
-work, so only the clock varies from run to run.
+"Equal quality" is judged at marks: PyVRP's mean value over the cases after 10 and 100 iterations, and
+with `--full` after 1,000. Its time is until it first had that mean. Ours is that of the least budget, in
+steps of a quarter, that reaches the mark and whose next two steps do too. Both searches are seeded and
+count their work, so only the clock varies from run to run.
 
 By default the mtsp cases get 0.5 s each and the tsplib ones 0.2 s; `--full` gives them 5 s and 1 s.
 """
@@ -35,7 +35,6 @@ from onboard import _core
 PYVRP_UNITS = 10_000
 PYVRP_ROUNDING = 1e-5
 """The share by which its rounded legs can make a value seem better than the same routes' true one."""
-MARKS = (10, 100, 1000)
 BUDGETS_MS = [0.0, *(0.05 * 1.25**step for step in range(40))]
 SIZES = {(8, 40): 30, (20, 60): 10, (3, 60): 10, (20, 200): 5, (50, 500): 3}
 """By drones and tasks, the number of cases."""
@@ -118,9 +117,9 @@ def uniform_cases(drones: int, tasks: int, count: int) -> list[Case]:
     return [Case("", costs, drones, "distance", False, 0.0) for costs in tables]
 
 
-def equal_quality_row(drones: int, tasks: int, count: int) -> Row:
+def equal_quality_row(drones: int, tasks: int, count: int, marks: Sequence[int]) -> Row:
     cases = uniform_cases(drones, tasks, count)
-    their_seconds, their_values = np.mean([pyvrp_trace(c, iterations=max(MARKS)) for c in cases], axis=0).T
+    their_seconds, their_values = np.mean([pyvrp_trace(c, iterations=max(marks)) for c in cases], axis=0).T
 
     @cache
     def our_value(step: int) -> float:
@@ -135,12 +134,13 @@ def equal_quality_row(drones: int, tasks: int, count: int) -> Row:
         seconds = mean(ours(cases, BUDGETS_MS[step])[1] for _ in range(5))
         return f"{their_seconds[np.argmax(their_values <= mark)] / seconds:.0f}x ({seconds * 1e3:.2g} ms)"
 
-    work = f"allocation to equal quality, {drones} x {tasks}, against PyVRP's 10, 100 and 1,000 iterations"
-    return Row(work, ", ".join(map(race, MARKS)), "10x")
+    named = ", ".join(map(str, marks))
+    work = f"allocation to equal quality, {drones} x {tasks}, against PyVRP after {named} iterations"
+    return Row(work, ", ".join(map(race, marks)), "10x")
 
 
-def pyvrp_rows() -> Iterator[Row]:
-    yield from (equal_quality_row(*size, count) for size, count in SIZES.items())
+def pyvrp_rows(marks: Sequence[int]) -> Iterator[Row]:
+    yield from (equal_quality_row(*size, count, marks) for size, count in SIZES.items())
     cases = uniform_cases(50, 500, 3)
     values, seconds = ours(cases, 100)
     peer = mean(pyvrp_trace(case, seconds=1.0)[-1].value for case in cases)
@@ -195,7 +195,7 @@ def run(full: bool = False) -> Iterator[Row]:
     yield from open_route_rows()
     yield gap_row(f"mtsp, budget {mtsp_ms} ms", list(routing_data.mtsp(DATA)), mtsp_ms, "mean 1.5% in 5 s")
     yield gap_row(f"tsplib, budget {tsplib_ms} ms", list(routing_data.tsplib(DATA)), tsplib_ms, "0.5% in 1 s")
-    yield from pyvrp_rows()
+    yield from pyvrp_rows((10, 100, 1000) if full else (10, 100))
     yield meter.in_own_process(large_row)
     yield from building_block_rows()
 

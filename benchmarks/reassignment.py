@@ -11,15 +11,19 @@ last task is done.
 
 All but `auto` start from the same first plan. As in the paper, planning time leaves that plan out; it
 is CPU time, and includes the paths and the timing step. A time-out is a plan that takes over 10 s.
-The default is one mission on each map; `--full` flies five.
+
+Later tasks are unknown when a plan is made, so two good methods end one mission some 4% apart either way.
+Each difference in makespan is therefore given with its standard error. The default is two missions on each
+map; `--full` flies twenty.
 """
 
+import math
 import random
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import mean
+from statistics import mean, stdev
 from typing import NamedTuple
 
 import numpy as np
@@ -157,27 +161,26 @@ def compare(kind: str, seed: int) -> dict[str, Outcome]:
 
 def run(full: bool = False) -> Iterator[Row]:
     missions = [
-        compare(kind, seed) for kind in ("office", "forest", "random") for seed in range(5 if full else 1)
+        compare(kind, seed) for kind in ("office", "forest", "random") for seed in range(20 if full else 2)
     ]
     outcomes = {method: [mission[method] for mission in missions] for method in METHODS}
     span = {method: mean(outcome.makespan for outcome in runs) for method, runs in outcomes.items()}
     spent = {method: mean(sum(outcome.planning) for outcome in runs) for method, runs in outcomes.items()}
     longest = max(max(outcome.planning) for outcome in outcomes["tsotan"])
 
+    def longer(one: str, other: str) -> str:
+        excesses = [100 * (runs[one].makespan - runs[other].makespan) / span[other] for runs in missions]
+        return f"makespan {mean(excesses):+.1f}% ± {stdev(excesses) / math.sqrt(len(excesses)):.1f}"
+
     def against(one: str, other: str) -> str:
-        longer = 100 * (span[one] / span[other] - 1)
-        return f"makespan {longer:+.1f}%, {spent[one] / spent[other]:.2f} of the time"
+        return f"{longer(one, other)}, {spent[one] / spent[other]:.3f} of the time"
 
     yield Row(
-        "tasks arriving in flight, tsotan",
+        f"tasks arriving in flight, tsotan, {len(missions)} missions",
         f"makespan {span['tsotan']:.1f} s, {spent['tsotan']:.2f} s of planning",
     )
     yield Row("tsotan against complete reassignment", against("tsotan", "complete"), "+2.8%")
-    yield Row(
-        "tsotan against greedy",
-        f"makespan {100 * (span['tsotan'] / span['greedy'] - 1):+.1f}%",
-        "the paper: -24.5%",
-    )
+    yield Row("tsotan against greedy", longer("tsotan", "greedy"), "the paper: -24.5%")
     yield Row("tsotan's longest replanning", f"{longest:.1f} s", f"no time-out at {TIME_OUT:g} s")
     yield Row("auto against tsotan", against("auto", "tsotan"), "no longer, 0.1 of the time")
 
