@@ -5,11 +5,11 @@ evenly through each scenario file. Times are CPU time and include handing back e
 covey's lengths are checked against the published ones, and w9-pathfinding's too. pyastar2d and dijkstra3d
 cut corners, so their paths are not comparable; dijkstra3d is timed both as it comes and with its `compass`
 (A*), on the same weights. Any-angle lengths run between cell centres, while the true ones run between cell
-corners and may touch walls, so they are a yardstick and not a bound.
+corners and may touch walls, so they are a yardstick and not a bound. The last rows time the other
+calls, which have no peer: making the grid, changing 1,000 cells, and a table of 30 cells.
 """
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import fmean, geometric_mean, median
@@ -17,12 +17,13 @@ from statistics import fmean, geometric_mean, median
 import dijkstra3d
 import numpy as np
 import pyastar2d
+from numpy.typing import NDArray
 from w9_pathfinding import envs, pf
 
 import onboard
 from benchmarks.data import DATA
 from benchmarks.grid_data import Case, grid2d, spread, true_lengths, voxel3d
-from benchmarks.meter import timed
+from benchmarks.meter import least_seconds, timed
 from benchmarks.table import Row, main
 
 MAPS = ("Berlin_0_256", "16room_000", "maze512-2-5", "den520d", "AR0500SR")
@@ -79,10 +80,9 @@ def octile_rows(count: int) -> list[Row]:
 def any_angle_row(name: str, count: int) -> Row:
     grid = onboard.Grid(grid2d(DATA, name)[0])
     cases = spread(true_lengths(DATA, name), count)
-    began = time.process_time()
-    excess = fmean(grid.path(case.start, case.goal).length / case.length - 1 for case in cases)
-    each = (time.process_time() - began) / len(cases)
-    figure = f"{excess:.2%} over the true length; {each * 1e3:.1f} ms"
+    lengths, seconds = timed(lambda: [grid.path(case.start, case.goal).length for case in cases])
+    excess = fmean(length / case.length - 1 for length, case in zip(lengths, cases, strict=True))
+    figure = f"{excess:.2%} over the true length; {seconds / len(cases) * 1e3:.1f} ms"
     return Row(f"any-angle path, {name}", figure, ANY_ANGLE_TARGETS[name])
 
 
@@ -103,10 +103,25 @@ def voxel_rows(count: int) -> list[Row]:
     return [row("dijkstra3d"), row("dijkstra3d with its compass", compass=True)]
 
 
+def calls_row(name: str, occupied: NDArray[np.bool_], cases: list[Case]) -> Row:
+    grid, cells = onboard.Grid(occupied), [case.goal for case in spread(cases, 30)[:30]]
+    walls = np.argwhere(occupied)[:1000]
+    calls = {
+        "Grid": lambda: onboard.Grid(occupied),
+        "update": lambda: grid.update(walls),
+        "octile table": lambda: grid.distances(cells, "octile"),
+        "any-angle table": lambda: grid.distances(cells),
+    }
+    times = (f"{call} {least_seconds(work, runs=2) * 1e3:.3g} ms" for call, work in calls.items())
+    return Row(f"the other calls, {name}", "; ".join(times))
+
+
 def run(full: bool = False) -> Iterator[Row]:
     yield from octile_rows(1000 if full else 60)
     yield from (any_angle_row(name, 200) for name in ANY_ANGLE_TARGETS)
     yield from voxel_rows(500 if full else 25)
+    yield calls_row("Berlin_0_256", *grid2d(DATA, "Berlin_0_256"))
+    yield calls_row("Simple", *voxel3d(DATA, "Simple"))
 
 
 if __name__ == "__main__":

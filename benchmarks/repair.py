@@ -2,11 +2,12 @@
 
 For seeded starts and goals far apart, a drone has its risk-aware path and has flown 1 m along it when a
 block 1 m across appears on it, 5 m ahead. One search has found the earlier path and one is new; their
-costs must be equal. The search alone is timed on the map's voxels, with the risk layer worked out here,
-and includes finding which cells changed. The whole call is `World.adding` and `World.costs` on the lattice
-that the world chooses; both sides of it also mark the block, and join and straighten the path. Times are
-CPU time, and each figure is the median over the cases. The gain is greatest where a fresh search has most
-to do: in open air it goes almost straight to the goal, and the way round the block is new to both.
+costs must be equal. The search alone is timed on the map's voxels, with the risk layer worked out here.
+It includes finding which cells changed, in a terrain that shares its unchanged pages with the last, as a
+world's lattices do. The whole call is `World.adding` and `World.costs` on the lattice that the world
+chooses; both sides of it also mark the block, and join and straighten the path. Times are CPU time, and
+each figure is the median over the cases. The gain is greatest where a fresh search has most to do: in
+open air it goes almost straight to the goal, and the way round the block is new to both.
 """
 
 import math
@@ -32,7 +33,7 @@ Times = tuple[float, float]
 """Seconds to repair, and to search afresh."""
 
 
-def compare(repair: Callable[[], object], afresh: Callable[[], object]) -> Times:
+def compare(repair: Callable[[], float], afresh: Callable[[], float]) -> Times:
     (repaired, repairing), (searched, searching) = timed(repair), timed(afresh)
     assert repaired == searched
     return repairing, searching
@@ -48,32 +49,31 @@ def voxels(mission: Mission, merged: int) -> NDArray[np.bool_]:
     return occupied
 
 
-def terrain(distances: NDArray[np.float64], radius: float) -> _core.Terrain:
+def cell_costs(distances: NDArray[np.float64], radius: float) -> NDArray[np.uint16]:
     costs = np.where(distances <= radius, 10_000 / (distances**2 + 2), 1)
-    return _core.Terrain(np.where(distances == 0, 0, costs).astype(np.uint16))
+    return np.where(distances == 0, 0, costs).astype(np.uint16)
 
 
 def search_times(mission: Mission, merged: int) -> Iterator[Times]:
     voxel = read_map(mission.map).resolution * merged
     radius, half = mission.risk_radius / voxel, int(HALF_SIDE / voxel)
     distances = distance_transform_edt(~voxels(mission, merged))
-    before, axes = terrain(distances, radius), np.indices(distances.shape, sparse=True)
+    before, axes = _core.Terrain(cell_costs(distances, radius)), np.indices(distances.shape, sparse=True)
     ends = np.random.default_rng(0).choice(np.argwhere(distances > radius), (1000, 2)).tolist()
     for start, goal in (pair for pair in ends if math.dist(*pair) > math.hypot(*distances.shape) / 2):
         search = _core.DStar(before, goal)
         if found := search.path_from(before, start):
-            here, centre = (found[0][round(metres / voxel)] for metres in (FLOWN, AHEAD))
+            here, centre = (found[0][round(metres / voxel)].tolist() for metres in (FLOWN, AHEAD))
             squares = (
                 np.maximum(abs(axis - at) - half, 0) ** 2 for axis, at in zip(axes, centre, strict=True)
             )
-            yield compare_searches(
-                search, terrain(np.minimum(distances, sum(squares) ** 0.5), radius), here, goal
-            )
+            after = before.changed_to(cell_costs(np.minimum(distances, sum(squares) ** 0.5), radius))
+            yield compare_searches(search, after, here, goal)
 
 
 def compare_searches(search: _core.DStar, after: _core.Terrain, here: list[int], goal: list[int]) -> Times:
     return compare(
-        lambda: search.path_from(after, here), lambda: _core.DStar(after, goal).path_from(after, here)
+        lambda: search.path_from(after, here)[1], lambda: _core.DStar(after, goal).path_from(after, here)[1]
     )
 
 
@@ -114,14 +114,22 @@ def row(work: str, cases: Iterator[Times], target: str = "") -> Row:
 
 def run(full: bool = False) -> Iterator[Row]:
     plant = mapped("octomap/power_plant.bt", 1.0, 2.0)
+    rooms, city = (mapped(f"grid2d/{name}.map", 0.45, 2.0) for name in ("16room_000", "Berlin_0_256"))
+    corridor = mapped("octomap/geb079.bt", 0.2, 0.5)
     searches = {
-        "16room_000.map": (mapped("grid2d/16room_000.map", 0.45, 2.0), 1),
-        "Berlin_0_256.map": (mapped("grid2d/Berlin_0_256.map", 0.45, 2.0), 1),
-        "geb079.bt at 0.16 m": (mapped("octomap/geb079.bt", 0.2, 0.5), 2),
+        "16room_000.map": (rooms, 1),
+        "Berlin_0_256.map": (city, 1),
+        "geb079.bt at 0.16 m": (corridor, 2),
         "power_plant.bt at 0.5 m": (plant, 2),
     }
     yield from (row(f"{name}, the search", search_times(*case), "10x") for name, case in searches.items())
-    yield row("power_plant.bt, the whole call", world_times(plant, ((-15, -35, 2), (35, 15, 20))))
+    calls = {
+        "16room_000.map": (rooms, ((0, 0, 5), (512, 512, 5))),
+        "Berlin_0_256.map": (city, ((0, 0, 5), (256, 256, 5))),
+        "geb079.bt": (corridor, ((-6, -0.6, 0.8), (26, 0.6, 1.8))),
+        "power_plant.bt": (plant, ((-15, -35, 2), (35, 15, 20))),
+    }
+    yield from (row(f"{name}, the whole call", world_times(*case)) for name, case in calls.items())
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The Rust core. Private: use the names that `onboard` exports."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import final
 
 import numpy as np
@@ -103,17 +103,20 @@ class World:
     def distances(self, points: Sequence[_Point]) -> NDArray[np.float64]: ...
     def costs(self, points: Sequence[_Point]) -> NDArray[np.float64]: ...
 
+class CellError(ValueError):
+    """Its arguments are the place of a cell among those given, and that cell."""
+
 @final
 class Grid:
-    """The search behind `onboard.Grid`. Cells are (plane, row, column); arrays are in C order."""
+    """The search behind `onboard.Grid`, over a 2D or 3D array in C order. It may raise `CellError`."""
 
     def __new__(cls, occupied: NDArray[np.uint8]) -> Grid: ...
     def path(
-        self, start: Sequence[int], goal: Sequence[int], any_angle: bool, axes: int
+        self, start: object, goal: object, any_angle: bool
     ) -> tuple[list[tuple[int, ...]], float] | None:
-        """The last `axes` coordinates of each point, and the length."""
-    def distances(self, cells: NDArray[np.int32], any_angle: bool) -> NDArray[np.float64]: ...
-    def update(self, cells: NDArray[np.int32], occupied: bool) -> None: ...
+        """The points and the length."""
+    def distances(self, cells: Iterable[object], any_angle: bool) -> NDArray[np.float64]: ...
+    def update(self, cells: Iterable[object], occupied: bool) -> None: ...
 
 MOST_FREE_TASKS: int
 
@@ -148,11 +151,13 @@ class Terrain:
     """D*+ costs by (plane, row, column): 1 for a free cell, 0 for one that is never crossed."""
 
     def __new__(cls, costs: NDArray[np.uint16]) -> Terrain: ...
+    def changed_to(self, costs: NDArray[np.uint16]) -> Terrain:
+        """A copy that shares what is unchanged, as a lattice does with the one that it was made from."""
 
 @final
 class DStar:
     """D*+ by itself, to be checked and timed apart from the world that uses it."""
 
     def __new__(cls, terrain: Terrain, goal: Sequence[int]) -> DStar: ...
-    def path_from(self, terrain: Terrain, start: Sequence[int]) -> tuple[list[list[int]], float] | None:
+    def path_from(self, terrain: Terrain, start: Sequence[int]) -> tuple[NDArray[np.int32], float] | None:
         """The cells and cost of the cheapest path, repairing the search if the terrain is another."""

@@ -1,8 +1,7 @@
 """Shortest paths on an occupancy grid of the caller's own."""
 
 import math
-import operator
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal, SupportsIndex
 
@@ -42,7 +41,7 @@ class Grid:
     def __init__(self, occupied: ArrayLike) -> None:
         array = _boolean_array(occupied)
         self.shape: tuple[int, ...] = array.shape
-        self._core = _core.Grid(array.view(np.uint8).reshape(-1, *array.shape[-2:]))
+        self._core = _core.Grid(array.view(np.uint8))
 
     def path(self, start: CellLike, goal: CellLike, method: Method = "any_angle") -> Path | None:
         """The path between two cells; None if there is none, as when either is occupied.
@@ -50,17 +49,24 @@ class Grid:
         An "octile" path is the shortest chain of steps to the 8 or 26 neighbours. An "any_angle" path
         runs straight between cell centres, and is never longer.
         """
-        ends = self._cell(start, "start"), self._cell(goal, "goal")
-        found = self._core.path(*ends, _is_any_angle(method, "Grid.path"), len(self.shape))
+        try:
+            found = self._core.path(start, goal, _is_any_angle(method, "Grid.path"))
+        except _core.CellError as bad:
+            place, cell = bad.args
+            raise self._refusal("Grid.path", ("start", "goal")[place], cell) from None
         return None if found is None else Path(*found)
 
     def distances(self, cells: Iterable[CellLike], method: Method = "any_angle") -> NDArray[np.float64]:
         """The symmetric table of path lengths between the cells; inf where there is no path."""
-        rows = self._cells(cells, "Grid.distances")
-        if len(rows) > MAX_TABLE_CELLS:
-            cause = f"{len(rows)} cells are more than the limit of {MAX_TABLE_CELLS}"
+        listed = _listed(cells, "Grid.distances")
+        if len(listed) > MAX_TABLE_CELLS:
+            cause = f"{len(listed)} cells are more than the limit of {MAX_TABLE_CELLS}"
             raise InputError.at("Grid.distances", "cells", cause, "Ask for fewer at a time")
-        return self._core.distances(rows, _is_any_angle(method, "Grid.distances"))
+        try:
+            return self._core.distances(listed, _is_any_angle(method, "Grid.distances"))
+        except _core.CellError as bad:
+            place, cell = bad.args
+            raise self._refusal("Grid.distances", f"cells[{place}]", cell) from None
 
     def update(self, cells: Iterable[CellLike], occupied: bool = True) -> None:
         """Occupy or free the cells. If one of them is refused, none is changed."""
@@ -68,42 +74,31 @@ class Grid:
             raise InputError.at(
                 "Grid.update", "occupied", f"{occupied!r} is not a boolean", "Give True or False"
             )
-        self._core.update(self._cells(cells, "Grid.update"), bool(occupied))
-
-    def _cell(self, cell: CellLike, place: str, call: str = "Grid.path") -> list[int]:
-        """The cell as (plane, row, column)."""
         try:
-            indices = [operator.index(index) for index in cell]
-        except TypeError:
-            indices = []
-        if len(indices) != len(self.shape):
-            fix = f"Give {len(self.shape)} whole numbers, such as {(0,) * len(self.shape)}"
-            raise InputError.at(call, place, f"{cell!r} is not a cell of a {len(self.shape)}D grid", fix)
-        if min(indices) < 0 or any(map(operator.ge, indices, self.shape)):
-            cause = f"{tuple(indices)} is outside the grid of shape {self.shape}"
-            raise InputError.at(call, place, cause, "Give each index from 0 to one less than its side")
-        return indices if len(indices) == 3 else [0, *indices]
+            self._core.update(_listed(cells, "Grid.update"), bool(occupied))
+        except _core.CellError as bad:
+            place, cell = bad.args
+            raise self._refusal("Grid.update", f"cells[{place}]", cell) from None
 
-    def _cells(self, cells: Iterable[CellLike], call: str) -> NDArray[np.int32]:
-        if self._is_table_of_cells(cells):
-            return np.pad(np.array(cells, np.int32, order="C"), ((0, 0), (3 - len(self.shape), 0)))
-        try:
-            numbered = enumerate(cells)
-        except TypeError:
-            raise InputError.at(
-                call, "cells", f"{cells!r} is not a list", "Give a list of index tuples"
-            ) from None
-        rows = [self._cell(cell, f"cells[{number}]", call) for number, cell in numbered]
-        return np.array(rows, np.int32).reshape(-1, 3)
+    def _refusal(self, call: str, place: str, cell: object) -> InputError:
+        shown = tuple(cell.tolist()) if isinstance(cell, np.ndarray) and cell.ndim == 1 else cell
+        cause = f"{shown!r} is not a cell of a grid of shape {self.shape}"
+        last = tuple(side - 1 for side in self.shape)
+        fix = f"Give {len(last)} whole numbers, from {(0,) * len(last)} to {last}"
+        return InputError.at(call, place, cause, fix)
 
-    def _is_table_of_cells(self, cells: object) -> bool:
-        """Whether it is an array of good cells, such as `argwhere` gives, to be taken without a loop."""
-        return (
-            isinstance(cells, np.ndarray)
-            and cells.dtype.kind in "iu"
-            and cells.shape[1:] == (len(self.shape),)
-            and bool(((cells >= 0) & (cells < self.shape)).all())
-        )
+
+def _listed(cells: Iterable[CellLike], call: str) -> Collection[CellLike]:
+    """As a list, or as the kind of array that the core reads fastest."""
+    if isinstance(cells, np.ndarray) and cells.ndim == 2 and cells.dtype.kind in "iu":
+        return np.require(cells, np.int64, ["ALIGNED"])
+    try:
+        each = iter(cells)
+    except TypeError:
+        raise InputError.at(
+            call, "cells", f"{cells!r} is not a list", "Give a list of index tuples"
+        ) from None
+    return list(each)
 
 
 def _is_any_angle(method: object, call: str) -> bool:

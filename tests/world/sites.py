@@ -33,9 +33,9 @@ def samples(path, spacing=0.02):
     return np.vstack([np.linspace(a, b, int(math.dist(a, b) / spacing) + 2) for a, b in legs])
 
 
-def gaps(shape, points):
-    """The distance from each point to the shape."""
-    places = shapely.points(points[:, :2])
+def gaps(shape, points, places=None):
+    """The distance from each point to the shape. `places` are the same points as shapely's, if at hand."""
+    places = shapely.points(points[:, :2]) if places is None else places
     if shape.box:
         level = shapely.distance(shapely.box(*shape.box[0][:2], *shape.box[1][:2]), places)
     elif shape.cylinder:
@@ -48,7 +48,8 @@ def gaps(shape, points):
 
 def least_gap(shapes, path, spacing=0.02):
     points = samples(path, spacing)
-    return min(gaps(shape, points).min() for shape in shapes)
+    places = shapely.points(points[:, :2])
+    return min(gaps(shape, points, places).min() for shape in shapes)
 
 
 def random_shape(rng, side, tall=False):

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scipy.sparse import lil_matrix
+from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.grid_data import grid2d, spread, true_lengths, voxel3d
@@ -14,36 +14,37 @@ PLANE_MAPS = ["Berlin_0_256", "maze512-2-5", "16room_000", "random512-20-0", "de
 SHAPES = [(1, 9), (9, 1), (12, 13), (3, 140), (140, 3), (5, 6, 7), (1, 9, 9), (9, 1, 9), (2, 2, 70)]
 
 
-def touches(blocked, a, b):
-    """Whether the segment meets any of the closed unit cubes around the blocked cells."""
-    a, along = np.array(a), np.subtract(b, a)
-    level = along == 0
-    ends = [(blocked[:, ~level] + side - a[~level]) / along[~level] for side in (-0.5, 0.5)]
-    enter = np.minimum(*ends).max(axis=1, initial=0)
-    leave = np.maximum(*ends).min(axis=1, initial=1)
-    return ((enter <= leave + 1e-12) & (blocked[:, level] == a[level]).all(axis=1)).any()
+def touches(occupied, starts, ends):
+    """For each segment, whether it meets any of the closed unit cubes around the occupied cells."""
+    starts, ends = (np.reshape(cells, (-1, 1, occupied.ndim)) for cells in (starts, ends))
+    blocked = np.argwhere(occupied)
+    both = np.concatenate([starts, ends])[:, 0]
+    blocked = blocked[((blocked >= both.min(axis=0)) & (blocked <= both.max(axis=0))).all(axis=1)]
+    with np.errstate(divide="ignore"):
+        faces = [(blocked + side - starts) / (ends - starts) for side in (-0.5, 0.5)]
+    return np.minimum(*faces).max(axis=2, initial=0) <= np.maximum(*faces).min(axis=2, initial=1) + 1e-12
 
 
-def reference_lengths(occupied, cells):
-    graph = lil_matrix((occupied.size, occupied.size))
-    number = np.arange(occupied.size).reshape(occupied.shape)
-    for cell in map(tuple, np.argwhere(~occupied)):
-        for step in itertools.product((-1, 0, 1), repeat=occupied.ndim):
-            other = tuple(k + d for k, d in zip(cell, step, strict=True))
-            if other > cell and all(0 <= k < side for k, side in zip(other, occupied.shape, strict=True)):
-                box = tuple(slice(min(p, q), max(p, q) + 1) for p, q in zip(cell, other, strict=True))
-                if not occupied[box].any():
-                    graph[number[cell], number[other]] = math.dist(cell, other)
-    picked = [number[cell] for cell in cells]
+def shortest(occupied, cells, longest_step=math.inf):
+    """All pairs, by Dijkstra's search over every line between two free cells that touches nothing."""
+    free = np.argwhere(~occupied)
+    i, j = np.nonzero(np.triu(np.abs(free[:, None] - free).max(axis=2) <= longest_step, 1))
+    is_clear = ~touches(occupied, free[i], free[j]).any(axis=1)
+    i, j = i[is_clear], j[is_clear]
+    graph = coo_matrix((np.linalg.norm(free[i] - free[j], axis=1), (i, j)), shape=(len(free),) * 2)
+    picked = [free.tolist().index(list(cell)) for cell in cells]
     return dijkstra(graph.tocsr(), directed=False, indices=picked)[:, picked]
+
+
+def some_free_cells(occupied, rng, count):
+    return [tuple(cell) for cell in rng.permutation(np.argwhere(~occupied))[:count].tolist()]
 
 
 def check_path(occupied, path, start, goal):
     assert (path.points[0], path.points[-1]) == (start, goal)
     legs = list(itertools.pairwise(path.points))
     assert path.length == pytest.approx(sum(math.dist(*leg) for leg in legs))
-    blocked = np.argwhere(occupied)
-    assert not any(touches(blocked, *leg) for leg in legs)
+    assert not legs or not touches(occupied, path.points[:-1], path.points[1:]).any()
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -51,8 +52,8 @@ def check_path(occupied, path, start, goal):
 def test_paths_on_random_grids_match_dijkstra(shape, density):
     rng = np.random.default_rng([*shape, int(100 * density)])
     occupied = rng.random(shape) < density
-    cells = [tuple(map(int, cell)) for cell in rng.permutation(np.argwhere(~occupied))[:6]]
-    expected = reference_lengths(occupied, cells)
+    cells = some_free_cells(occupied, rng, 6)
+    expected = shortest(occupied, cells, longest_step=1)
     grid = Grid(occupied)
     np.testing.assert_allclose(grid.distances(cells, "octile"), expected)
     table = grid.distances(cells)
@@ -74,9 +75,26 @@ def test_paths_on_random_grids_match_dijkstra(shape, density):
 @pytest.mark.parametrize("shape", [(7, 8), (4, 5, 6)])
 def test_a_path_is_one_line_exactly_when_that_touches_nothing(shape):
     occupied = np.random.default_rng(3).random(shape) < 0.08
-    grid, blocked = Grid(occupied), np.argwhere(occupied)
-    for start, goal in itertools.combinations(map(tuple, np.argwhere(~occupied)[::2]), 2):
-        assert (len(grid.path(start, goal).points) == 2) != touches(blocked, start, goal)
+    grid, pairs = Grid(occupied), list(itertools.combinations(np.argwhere(~occupied)[::2].tolist(), 2))
+    is_bent = [len(grid.path(*pair).points) > 2 for pair in pairs]
+    assert is_bent == touches(occupied, *zip(*pairs, strict=True)).any(axis=1).tolist()
+
+
+@pytest.mark.parametrize(("shape", "density"), [((14, 15), 0.1), ((14, 15), 0.2), ((5, 6, 6), 0.15)])
+def test_any_angle_paths_are_near_the_shortest_that_bend_at_centres(shape, density):
+    rng = np.random.default_rng(0)
+    occupied = rng.random(shape) < density
+    grid, cells = Grid(occupied), some_free_cells(occupied, rng, 20)
+    least, table = shortest(occupied, cells), grid.distances(cells)
+    pairs = [(i, j) for i, j in np.argwhere(np.isfinite(least)).tolist() if i != j]
+    for lengths in (
+        [table[pair] for pair in pairs],
+        [grid.path(cells[i], cells[j]).length for i, j in pairs],
+    ):
+        excess = np.divide(lengths, [least[pair] for pair in pairs]) - 1
+        assert excess.min() > -1e-9
+        assert excess.mean() < 0.005
+        assert np.quantile(excess, 0.95) < 0.02
 
 
 def check_published(occupied, cases):
@@ -102,10 +120,38 @@ def test_any_angle_paths_on_real_maps_are_clear_and_no_longer_than_octile(shared
         assert path.length <= case.length * (1 + 1e-5)
 
 
-def test_any_angle_paths_are_near_the_true_shortest(shared):
-    grid = Grid(grid2d(shared / "benchmarks", "AR0500SR")[0])
-    cases = spread(true_lengths(shared / "benchmarks", "AR0500SR"), 50)
-    assert np.mean([grid.path(case.start, case.goal).length / case.length for case in cases]) < 1.01
+@pytest.mark.parametrize(
+    ("name", "count", "most"),
+    [("AR0500SR", 50, 1.01), ("random512-20-0", 8, 1.035), ("maze512-2-5", 8, 1.12)],
+)
+def test_any_angle_paths_are_near_the_true_shortest(shared, name, count, most):
+    """On the last two maps, bending only at centres and touching nothing itself adds about 2% and 11%."""
+    grid = Grid(grid2d(shared / "benchmarks", name)[0])
+    cases = spread(true_lengths(shared / "benchmarks", name), count)
+    assert np.mean([grid.path(case.start, case.goal).length / case.length for case in cases]) < most
+
+
+@pytest.mark.parametrize("method", ["octile", "any_angle"])
+@pytest.mark.parametrize("shape", [(70, 131), (128, 64), (3, 5, 67)])
+def test_an_updated_grid_is_the_same_as_a_new_one(shape, method):
+    rng = np.random.default_rng(0)
+    before, after = rng.random((2, *shape)) < 0.15
+    grid, cells = Grid(before), some_free_cells(after, rng, 8)
+    grid.distances(cells, method)
+    grid.update(np.argwhere(after))
+    grid.update(map(tuple, np.argwhere(before & ~after)), occupied=False)
+    np.testing.assert_allclose(grid.distances(cells, method), Grid(after).distances(cells, method))
+
+
+@pytest.mark.parametrize("method", ["octile", "any_angle"])
+def test_a_sealed_room_in_a_large_space_is_entered_only_once_it_has_a_hole(method):
+    occupied = np.zeros((60, 60, 60), bool)
+    occupied[10:15, 10:15, 10:15] = True
+    occupied[11:14, 11:14, 11:14] = False
+    grid, cells = Grid(occupied), [(0, 0, 0), (12, 12, 12), (59, 59, 59)]
+    assert np.isfinite(grid.distances(cells, method)[0]).tolist() == [True, False, True]
+    grid.update([(14, 12, 12)], occupied=False)
+    assert np.isfinite(grid.distances(cells, method)).all()
 
 
 @pytest.mark.parametrize("method", ["octile", "any_angle"])
@@ -168,6 +214,14 @@ def test_bad_cells_are_refused(cell):
     with pytest.raises(InputError, match=r"cells\[1\]"):
         grid.update([(0, 0), cell])
     assert grid.path((0, 0), (0, 0)).points == [(0, 0)]
+
+
+@pytest.mark.parametrize("cells", [[[0, 0], [2, 0]], [[0, 0], [0, -1]], [[0, 0], [0, 2**32]]])
+def test_a_bad_row_of_an_array_is_named_and_nothing_is_changed(cells):
+    grid = Grid(np.zeros((2, 3), bool))
+    with pytest.raises(InputError, match=rf"cells\[1\]: \({cells[1][0]}, {cells[1][1]}\) is not a cell"):
+        grid.update(np.array(cells))
+    assert grid.path((0, 0), (0, 1)).length == 1
 
 
 def test_other_bad_arguments_are_refused():

@@ -1,7 +1,7 @@
 //! D*+ by itself, so that it can be checked and timed apart from the world that uses it.
 
 use covey_core::grid::{self, Cell, Cells, Layout, UNIT};
-use numpy::PyReadonlyArray3;
+use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray3};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::sync::Arc;
@@ -14,17 +14,22 @@ pub struct Terrain(Arc<grid::Terrain>);
 impl Terrain {
     #[new]
     fn new(costs: PyReadonlyArray3<'_, u16>) -> PyResult<Self> {
-        let costs = costs.as_array();
-        let layout = Layout::new(costs.dim().into())
+        let layout = Layout::new(costs.as_array().dim().into())
             .ok_or_else(|| PyValueError::new_err("no cells, or too many"))?;
-        let mut terrain = grid::Terrain {
-            free: Cells::all(layout),
-            weights: vec![0; layout.count()],
-        };
-        for (cell, &cost) in costs.indexed_iter().filter(|(_, &cost)| cost != 1) {
-            let cell = <[usize; 3]>::from(cell).map(|k| k as i32);
-            terrain.free.set(cell, cost > 0);
-            terrain.weights[layout.index(cell)] = cost.saturating_sub(1);
+        Self(Arc::new(grid::Terrain::new(Cells::all(layout)))).changed_to(costs)
+    }
+
+    fn changed_to(&self, costs: PyReadonlyArray3<'_, u16>) -> PyResult<Self> {
+        let costs = costs.as_array();
+        if costs.shape() != self.0.free.layout.size() {
+            return Err(PyValueError::new_err("the costs have another shape"));
+        }
+        let mut terrain = grid::Terrain::clone(&self.0);
+        for (cell, cost) in costs.indexed_iter() {
+            terrain.set(
+                <[usize; 3]>::from(cell).map(|k| k as i32),
+                cost.checked_sub(1),
+            );
         }
         Ok(Self(Arc::new(terrain)))
     }
@@ -51,15 +56,21 @@ impl DStar {
         })
     }
 
-    fn path_from(&mut self, terrain: &Terrain, start: Cell) -> PyResult<Option<(Vec<Cell>, f64)>> {
+    fn path_from<'py>(
+        &mut self,
+        py: Python<'py>,
+        terrain: &Terrain,
+        start: Cell,
+    ) -> PyResult<Option<(Bound<'py, PyArray2<i32>>, f64)>> {
         if terrain.0.free.layout != self.layout {
             return Err(PyValueError::new_err("the terrain has another shape"));
         }
         self.search.change_terrain(&terrain.0);
-        Ok(self
-            .search
-            .path_from(start)
-            .map(|(path, cost)| (path, cost as f64 / UNIT)))
+        let Some((path, cost)) = self.search.path_from(start) else {
+            return Ok(None);
+        };
+        let cells = PyArray1::from_slice(py, path.as_flattened()).reshape([path.len(), 3])?;
+        Ok(Some((cells, cost as f64 / UNIT)))
     }
 }
 

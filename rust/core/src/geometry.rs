@@ -72,13 +72,18 @@ pub fn segment_to_segment(a: Point, b: Point, c: Point, d: Point) -> f64 {
         .min(point_to_segment(b, c, d))
         .min(point_to_segment(c, a, b))
         .min(point_to_segment(d, a, b));
+    let inside = |fraction: f64| point_to_segment(lerp(a, b, fraction.clamp(0.0, 1.0)), c, d);
+    nearest_to_line(a, b, c, d).map_or(on_edges, |fraction| on_edges.min(inside(fraction)))
+}
+
+/// Where the line through `a` (at 0) and `b` (at 1) comes nearest to that through `c` and `d`.
+///
+/// `None` if they are parallel, or if either pair is one point.
+#[inline]
+pub fn nearest_to_line(a: Point, b: Point, c: Point, d: Point) -> Option<f64> {
     let (u, v, w) = (sub(b, a), sub(d, c), sub(a, c));
     let determinant = dot(u, u) * dot(v, v) - dot(u, v) * dot(u, v);
-    if determinant <= 0.0 {
-        return on_edges;
-    }
-    let fraction = (dot(u, v) * dot(v, w) - dot(v, v) * dot(u, w)) / determinant;
-    on_edges.min(point_to_segment(lerp(a, b, fraction.clamp(0.0, 1.0)), c, d))
+    (determinant > 0.0).then(|| (dot(u, v) * dot(v, w) - dot(v, v) * dot(u, w)) / determinant)
 }
 
 #[cfg(test)]

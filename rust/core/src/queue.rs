@@ -55,6 +55,11 @@ impl<K: Ord + Copy, T> Queue<K, T> {
         self.0.peek().map(|entry| entry.0)
     }
 
+    /// The memory that its items take.
+    pub fn bytes(&self) -> usize {
+        self.0.len() * size_of::<Entry<K, T>>()
+    }
+
     /// Takes every item, in no particular order.
     pub fn drain(&mut self) -> impl Iterator<Item = (K, T)> + '_ {
         self.0.drain().map(|Entry(key, item)| (key, item))

@@ -1,6 +1,6 @@
 //! The one A* behind every grid search. What differs between them is a [`Motion`].
 
-use super::layout::{Cell, Layout};
+use super::layout::{rough, Cell, Layout};
 use super::table::Table;
 use crate::queue::Queue;
 
@@ -16,11 +16,6 @@ pub trait Motion: Sized {
     fn correction(&self, _tree: &Tree, _cell: Cell) -> Option<Way> {
         None
     }
-
-    /// The bends of the path to `goal`, which is free, from the start of `tree`.
-    fn path(&self, tree: &mut Tree, goal: Cell) -> Option<Vec<Cell>> {
-        tree.path_to(self, goal)
-    }
 }
 
 /// How a cell is reached.
@@ -32,6 +27,14 @@ pub struct Way {
     pub parent: u32,
     /// Whether no shorter way will be sought.
     pub is_settled: bool,
+}
+
+impl Way {
+    /// Whether a way of this length would take its place.
+    #[inline]
+    pub fn yields_to(&self, length: u64) -> bool {
+        length < self.length && !self.is_settled
+    }
 }
 
 impl Default for Way {
@@ -50,7 +53,6 @@ pub struct Tree {
     ways: Table<Way>,
     /// By estimated total, and then by least left to go: among equal paths, one is followed to its end.
     open: Queue<u128, ()>,
-    start: Cell,
     goal: Cell,
 }
 
@@ -61,22 +63,21 @@ impl Tree {
             layout,
             ways: Table::new(layout.count()),
             open: Queue::default(),
-            start: [0; 3],
             goal: [0; 3],
         }
     }
 
     /// Forgets all, and begins at `start`.
     pub fn plant(&mut self, motion: &impl Motion, start: Cell) {
-        self.start = start;
         self.ways.clear();
         self.open.clear();
         self.offer(motion, start, 0, self.layout.index(start));
     }
 
-    /// Where all its ways begin.
-    pub fn start(&self) -> Cell {
-        self.start
+    /// How its cells are numbered.
+    #[inline]
+    pub fn layout(&self) -> &Layout {
+        &self.layout
     }
 
     /// The best way known to the cell with this number.
@@ -89,8 +90,7 @@ impl Tree {
     #[inline]
     pub fn offer(&mut self, motion: &impl Motion, cell: Cell, length: u64, parent: usize) {
         let index = self.layout.index(cell);
-        let known = self.ways.get(index);
-        if length < known.length && !known.is_settled {
+        if self.ways.get(index).yields_to(length) {
             *self.ways.get_mut(index) = Way {
                 length,
                 parent: parent as u32,
@@ -100,23 +100,39 @@ impl Tree {
         }
     }
 
-    /// The bends of the way from the start to `goal`, searching only as far as is still needed.
-    pub fn path_to(&mut self, motion: &impl Motion, goal: Cell) -> Option<Vec<Cell>> {
-        let mut index = self.layout.index(goal);
-        if !self.way(index).is_settled {
+    /// Searches on until the way to `goal` is settled, and says whether it is.
+    ///
+    /// It is not if there is none, or if that takes more than `turns` from the open list.
+    pub fn grow_to(&mut self, motion: &impl Motion, goal: Cell, mut turns: usize) -> bool {
+        let index = self.layout.index(goal);
+        if !self.way(index).is_settled && goal != self.goal {
             self.aim_at(motion, goal);
         }
-        while !self.way(index).is_settled {
-            let (key, ()) = self.open.pop()?;
+        while !self.way(index).is_settled && turns > 0 {
+            let Some((key, ())) = self.open.pop() else {
+                break;
+            };
             self.settle(motion, key);
+            turns -= 1;
         }
+        self.way(index).is_settled
+    }
+
+    /// Whether any cell is still waiting for its turn.
+    pub fn can_grow(&self) -> bool {
+        self.open.least().is_some()
+    }
+
+    /// The bends of the way from the start to `goal`, which is settled.
+    pub fn path_to(&self, goal: Cell) -> Vec<Cell> {
+        let mut index = self.layout.index(goal);
         let mut path = vec![goal];
         while self.way(index).parent as usize != index {
             index = self.way(index).parent as usize;
             path.push(self.layout.cell(index));
         }
         path.reverse();
-        Some(path)
+        path
     }
 
     #[inline]
@@ -160,9 +176,8 @@ impl Tree {
     #[inline]
     fn key(&self, motion: &impl Motion, cell: Cell, length: u64) -> u128 {
         let left = motion.estimate(cell, self.goal);
-        let rough_left = (left >> 24) as u32;
         u128::from(length + left) << 64
-            | u128::from(rough_left) << 32
+            | u128::from(rough(left)) << 32
             | self.layout.index(cell) as u128
     }
 }

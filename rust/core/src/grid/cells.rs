@@ -1,7 +1,8 @@
 //! One bit for each cell of a box, and the queries that read those bits a word at a time.
 
-use super::bits::Bits;
+use super::bits::{transpose, zeros_of, Bits};
 use super::layout::{Cell, Layout};
+use std::ops::Range;
 
 /// A set of cells. The border around the box is never in it.
 #[derive(Clone, Debug)]
@@ -25,6 +26,17 @@ impl Cells {
     pub fn all(layout: Layout) -> Self {
         let mut cells = Self::none(layout);
         cells.fill([0; 3], layout.size().map(|side| side as i32 - 1), true);
+        cells
+    }
+
+    /// The cells whose byte is 0, of one for each cell of the box, row by row.
+    pub fn where_zero(layout: Layout, bytes: &[u8]) -> Self {
+        let mut cells = Self::none(layout);
+        for (start, row) in layout.row_starts().zip(bytes.chunks(layout.size()[2])) {
+            for (index, some) in (start..).step_by(64).zip(row.chunks(64)) {
+                cells.bits.include(index, zeros_of(some));
+            }
+        }
         cells
     }
 
@@ -62,46 +74,42 @@ impl Cells {
         let [_, rows, columns] = self.layout.size();
         let mut turned =
             Self::none(Layout::new([1, columns, rows]).expect("as many cells as before"));
-        for row in 0..rows as i32 {
-            for column in (0..columns as i32).filter(|&column| self.has([0, row, column])) {
-                turned.set([0, column, row], true);
+        let index = |cells: &Self, row: usize, column: usize| {
+            cells.layout.index([0, row as i32, column as i32])
+        };
+        for top in (0..rows).step_by(64) {
+            for left in (0..columns).step_by(64) {
+                let mut square = [0; 64];
+                for (word, row) in square.iter_mut().zip(top..rows) {
+                    *word = self.bits.from(index(self, row, left));
+                }
+                transpose(&mut square);
+                for (word, column) in square.into_iter().zip(left..columns) {
+                    turned.bits.include(index(&turned, column, top), word);
+                }
             }
         }
         turned
     }
 
-    /// Calls `visit` with the first number and the length of each run of cells in a row.
-    pub fn for_each_run(&self, mut visit: impl FnMut(usize, usize)) {
-        let mut done = 0;
-        self.bits.find_runs(0, self.layout.count(), |index| {
-            if index >= done {
-                let (first, count) = self.bits.run_around(index);
-                visit(first, count);
-                done = first + count;
-            }
-        });
+    /// The same cells counted from the other end of every axis.
+    pub fn reversed(&self) -> Self {
+        let (mut reversed, count) = (Self::none(self.layout), self.layout.count());
+        for index in (0..count).step_by(64) {
+            reversed
+                .bits
+                .include(index, self.bits.up_to(count - 1 - index).reverse_bits());
+        }
+        reversed
     }
 
-    /// Removes every cell that can be reached from `seed`, a run of a row at a time.
-    ///
-    /// Steps that cut no corner join the same cells as steps through faces, so only those are tried.
-    pub fn remove_connected(&mut self, seed: Cell) {
-        let [plane, row, _] = self.layout.strides().map(|stride| stride as isize);
-        let sides = &[row, -row, plane, -plane][..if self.layout.is_flat() { 2 } else { 4 }];
-        let mut seeds = vec![self.layout.index(seed)];
-        while let Some(index) = seeds.pop() {
-            if !self.bits.get(index) {
-                continue;
-            }
-            let (first, count) = self.bits.run_around(index);
-            self.bits.fill(first, count, false);
-            for &side in sides {
-                self.bits
-                    .find_runs(first.wrapping_add_signed(side), count, |start| {
-                        seeds.push(start)
-                    });
-            }
-        }
+    /// The numbers of each run of cells in a row.
+    pub fn runs(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let run_from = |index: usize| {
+            let first = self.bits.first_set(index..self.layout.count())?;
+            Some(self.bits.run_around(first))
+        };
+        std::iter::successors(run_from(0), move |last| run_from(last.end))
     }
 
     /// The 3 x 3 x 3 block around a cell as 27 bits, to be matched against `Step::spans`.
@@ -121,14 +129,52 @@ impl Cells {
     /// Whether the set has every cell that the line between two centres touches, if only at a corner.
     ///
     /// Each row that the line passes through is tested as one run of bits, in exact arithmetic.
+    #[inline]
     pub fn has_line(&self, a: Cell, b: Cell) -> bool {
         let (a, b) = if a[2] <= b[2] { (a, b) } else { (b, a) };
+        if a[0] == b[0] {
+            self.has_line_in_plane(a, b)
+        } else {
+            self.has_line_across_planes(a, b)
+        }
+    }
+
+    /// As `has_line`, from left to right. This is Bresenham's walk, which needs no division a row.
+    fn has_line_in_plane(&self, a: Cell, b: Cell) -> bool {
+        let (rows, columns) = (a[1].abs_diff(b[1]), a[2].abs_diff(b[2]));
+        let stride = self.layout.strides()[1] as isize * (b[1] - a[1]).signum() as isize;
+        let (mut row, mut first) = (self.layout.index(a), 0);
+        if let Some(each_row) = columns.checked_div(rows) {
+            // The line leaves a row in the column `last`, `part` of a `whole` from that cell's left side.
+            let (whole, more) = (2 * rows, 2 * (columns % rows));
+            let mut last = each_row.div_ceil(2) as usize;
+            let mut part = (each_row + 1) % 2 * rows + more / 2;
+            for _ in 0..rows {
+                if !self.bits.all(row + first, row + last) {
+                    return false;
+                }
+                first = last - usize::from(part == 0);
+                row = row.wrapping_add_signed(stride);
+                let carries = part >= whole - more;
+                last += each_row as usize + usize::from(carries);
+                part = if carries {
+                    part - (whole - more)
+                } else {
+                    part + more
+                };
+            }
+        }
+        self.bits.all(row + first, row + columns as usize)
+    }
+
+    /// As `has_line`, from left to right.
+    fn has_line_across_planes(&self, a: Cell, b: Cell) -> bool {
         let [planes, rows, columns] = [0, 1, 2].map(|k| u64::from(a[k].abs_diff(b[k])));
         let strides =
             [0, 1].map(|k| self.layout.strides()[k] as isize * (b[k] - a[k]).signum() as isize);
         // Time runs from 0 at `a` to `end` at `b`, in units that make every crossing a whole number.
-        let end = 2 * planes.max(1) * rows.max(1);
-        let periods = [2 * rows.max(1), 2 * planes.max(1)];
+        let end = 2 * planes * rows.max(1);
+        let periods = [2 * rows.max(1), 2 * planes];
         let mut crossings =
             [(planes, 0), (rows, 1)].map(|(n, k)| if n > 0 { periods[k] / 2 } else { end });
         let (mut row, mut first) = (self.layout.index(a), 0);

@@ -2,71 +2,32 @@
 //!
 //! It runs from the goal, so that it stays good when the start moves. With a risk layer as the
 //! weights this is D*+; unlike in its paper, a blocked cell is never crossed.
+//!
+//! The paper works out a cell's best neighbour afresh each time that one of them gets dearer. Here
+//! the cell is only marked as doubted, and that is done once, if and when its turn comes.
 
 use super::bits::Bits;
-use super::cells::Cells;
-use super::layout::{octile, Cell, Step};
+use super::layout::{moved, octile, rough, Cell, Step};
 use super::table::Table;
+use super::terrain::Terrain;
 use crate::queue::Queue;
 use std::sync::Arc;
 
 const NO_WAY: u64 = u64::MAX;
 
-/// Cells with weights. A step costs its length times `1 + (weight + weight) / 4` of its two cells.
-#[derive(Clone, Debug)]
-pub struct Terrain {
-    /// Where paths may go.
-    pub free: Cells,
-    /// By cell number; 0 where a step costs only its length.
-    pub weights: Vec<u16>,
-}
-
-impl Terrain {
-    /// The numbers of the neighbours that can be stepped to, and what each step costs in `UNIT`s.
-    #[inline]
-    fn edges<'a>(
-        &'a self,
-        steps: &'a [Step],
-        index: usize,
-    ) -> impl Iterator<Item = (usize, u64)> + 'a {
-        let (blocked, weight) = (!self.free.block(index), u64::from(self.weights[index]));
-        steps
-            .iter()
-            .filter(move |step| step.spans & blocked == 0)
-            .map(move |step| {
-                let next = index.wrapping_add_signed(step.offset);
-                (
-                    next,
-                    step.length + step.length * (weight + u64::from(self.weights[next])) / 4,
-                )
-            })
-    }
-
-    /// The numbers of the cells in which two terrains of one layout differ.
-    fn differences(&self, other: &Self) -> Vec<usize> {
-        let mut changed = Vec::new();
-        for (run, (mine, theirs)) in self
-            .weights
-            .chunks(64)
-            .zip(other.weights.chunks(64))
-            .enumerate()
-        {
-            let flipped = self.free.bits.from(64 * run) ^ other.free.bits.from(64 * run);
-            if flipped != 0 || mine != theirs {
-                let differs = |&k: &usize| flipped >> k & 1 == 1 || mine[k] != theirs[k];
-                changed.extend((0..mine.len()).filter(differs).map(|k| 64 * run + k));
-            }
-        }
-        changed
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Costs {
     /// To the goal, as last settled: the paper's `g`.
     settled: u64,
-    /// To the goal through the best neighbour: the paper's `rhs`.
+    /// To the goal through the best neighbour: the paper's `rhs`. If doubted, it may be too low.
     offered: u64,
+}
+
+impl Costs {
+    #[inline]
+    fn least(&self) -> u64 {
+        self.settled.min(self.offered)
+    }
 }
 
 impl Default for Costs {
@@ -83,8 +44,9 @@ pub struct DStar {
     terrain: Arc<Terrain>,
     steps: Arc<[Step]>,
     costs: Table<Costs>,
-    /// The cells whose two costs differ. A key may be out of date, but is never too high.
-    open: Queue<(u64, u64), u32>,
+    doubted: Bits,
+    /// The cells that are doubted or whose two costs differ. A key may be stale, but is never too high.
+    open: Queue<u128, ()>,
     goal: usize,
     start: Cell,
     /// How far the start has moved in all: the paper's `k_m`.
@@ -100,13 +62,14 @@ impl DStar {
             terrain,
             steps: layout.steps().into(),
             costs: Table::new(layout.count()),
+            doubted: Bits::new(layout.count()),
             open: Queue::default(),
             goal: layout.index(goal),
             start: goal,
             travelled: 0,
             expansions: 0,
         };
-        search.offer(search.goal, 0);
+        search.offer(search.goal, goal, 0);
         search
     }
 
@@ -117,7 +80,7 @@ impl DStar {
 
     /// About how much memory it holds.
     pub fn bytes(&self) -> usize {
-        self.costs.bytes()
+        self.costs.bytes() + self.open.bytes() + self.terrain.free.layout.count() / 8
     }
 
     /// Changes to another terrain of the same layout, keeping all that still holds.
@@ -126,26 +89,30 @@ impl DStar {
             return;
         }
         let before = std::mem::replace(&mut self.terrain, Arc::clone(terrain));
-        let mut is_listed = Bits::new(terrain.free.layout.count());
-        let mut touched = Vec::new();
-        for changed in before.differences(terrain) {
-            let is_freed = terrain.free.bits.get(changed) && !before.free.bits.get(changed);
-            // A cell also bears on the diagonal steps that pass its corners, so all its neighbours count.
-            let around = self
-                .steps
-                .iter()
-                .map(|step| changed.wrapping_add_signed(step.offset));
-            for index in around.chain([changed]) {
-                // Only a freed cell can bring a way to one that the search has not come to.
-                let may_change = self.costs.get(index).offered != NO_WAY
-                    || is_freed && terrain.free.bits.get(index);
-                if may_change && !is_listed.get(index) {
-                    is_listed.fill(index, 1, true);
-                    touched.push(index);
-                }
+        let (mut better, mut worse): (Vec<_>, Vec<_>) = (before.free.bits)
+            .differences(&terrain.free.bits)
+            .into_iter()
+            .partition(|&index| terrain.free.bits.get(index));
+        for index in before.reweighted(terrain) {
+            if terrain.weight(index) < before.weight(index) {
+                better.push(index);
+            } else if self.costs.get(index).settled == NO_WAY {
+                // No way leads through it yet, so its neighbours lose nothing.
+                self.doubt(index);
+            } else {
+                worse.push(index);
             }
         }
-        touched.into_iter().for_each(|index| self.reconsider(index));
+        // A cell also bears on the diagonal steps that pass its corners, so all its neighbours count.
+        let layout = terrain.free.layout;
+        layout
+            .with_neighbours(worse)
+            .for_each(|index| self.doubt(index));
+        for index in layout.with_neighbours(better) {
+            if terrain.free.bits.get(index) && self.reconsider(index) {
+                self.enqueue(index, layout.cell(index));
+            }
+        }
     }
 
     /// Every cell of the cheapest path from `start`, and its cost in `UNIT`s; `None` if there is none.
@@ -157,95 +124,137 @@ impl DStar {
         self.travelled += octile(self.start, start);
         self.start = start;
         let mut index = layout.index(start);
-        self.settle_up_to(index);
+        self.settle_start();
         let cost = Some(self.costs.get(index).settled).filter(|&cost| cost != NO_WAY)?;
         let mut path = vec![start];
         while index != self.goal {
-            index = self.best_step(index)?.0;
+            index = self.best_step(index).0;
             path.push(layout.cell(index));
         }
         Some((path, cost))
     }
 
-    fn settle_up_to(&mut self, start: usize) {
+    /// Gives its turn to every cell that might lie on a cheapest path from the start.
+    fn settle_start(&mut self) {
         let (terrain, steps) = (Arc::clone(&self.terrain), Arc::clone(&self.steps));
-        while self.open.least().is_some_and(|key| key <= self.key(start)) {
-            let Some((queued, index)) = self.open.pop() else {
+        let start = terrain.free.layout.index(self.start);
+        while let Some(key) = self.open.least() {
+            if total_of(key) > self.costs.get(start).least().saturating_add(self.travelled) {
                 break;
-            };
-            let index = index as usize;
-            let Costs { settled, offered } = *self.costs.get(index);
-            if settled == offered {
-                continue;
-            } else if queued < self.key(index) {
-                self.enqueue(index);
-                continue;
             }
-            self.expansions += 1;
-            if offered < settled {
-                self.costs.get_mut(index).settled = offered;
-                terrain
-                    .edges(&steps, index)
-                    .for_each(|(next, cost)| self.offer(next, offered.saturating_add(cost)));
-            } else {
-                self.costs.get_mut(index).settled = NO_WAY;
-                self.enqueue(index);
-                for (next, cost) in terrain.edges(&steps, index) {
-                    if self.costs.get(next).offered == settled.saturating_add(cost) {
-                        self.reconsider(next);
-                    }
-                }
-            }
+            self.open.pop();
+            self.take_turn(&terrain, &steps, key);
         }
     }
 
     #[inline]
-    fn offer(&mut self, index: usize, cost: u64) {
+    fn take_turn(&mut self, terrain: &Terrain, steps: &[Step], key: u128) {
+        let index = key as u32 as usize;
+        if self.doubted.get(index) {
+            self.reconsider(index);
+        }
+        let Costs { settled, offered } = *self.costs.get(index);
+        if settled == offered {
+            return;
+        }
+        let cell = terrain.free.layout.cell(index);
+        if key < self.key(index, cell) {
+            return self.enqueue(index, cell);
+        }
+        self.expansions += 1;
+        if offered < settled {
+            self.costs.get_mut(index).settled = offered;
+            terrain.for_each_edge(steps, index, |step, next, cost| {
+                self.offer(next, moved(cell, step.by, 1), offered.saturating_add(cost));
+            });
+        } else {
+            self.costs.get_mut(index).settled = NO_WAY;
+            if offered != NO_WAY {
+                self.enqueue(index, cell);
+            }
+            terrain.for_each_edge(steps, index, |_, next, cost| {
+                if self.costs.get(next).offered == settled.saturating_add(cost) {
+                    self.doubt(next);
+                }
+            });
+        }
+    }
+
+    #[inline]
+    fn offer(&mut self, index: usize, cell: Cell, cost: u64) {
         if cost < self.costs.get(index).offered {
             self.costs.get_mut(index).offered = cost;
-            self.enqueue(index);
+            self.enqueue(index, cell);
         }
     }
 
-    /// Works out afresh what the neighbours offer.
-    fn reconsider(&mut self, index: usize) {
-        let offered = self.best_step(index).map_or(NO_WAY, |(_, cost)| cost);
-        if index != self.goal && offered != self.costs.get(index).offered {
+    /// Takes note that what a cell was offered may have risen.
+    #[inline]
+    fn doubt(&mut self, index: usize) {
+        let Costs { settled, offered } = *self.costs.get(index);
+        if offered != NO_WAY && !self.doubted.get(index) {
+            self.doubted.fill(index, 1, true);
+            if settled == offered {
+                self.enqueue(index, self.terrain.free.layout.cell(index));
+            }
+        }
+    }
+
+    /// Works out afresh what the neighbours offer, and says whether that has changed.
+    fn reconsider(&mut self, index: usize) -> bool {
+        self.doubted.fill(index, 1, false);
+        let offered = if index == self.goal {
+            0
+        } else {
+            self.best_step(index).1
+        };
+        let has_changed = offered != self.costs.get(index).offered;
+        if has_changed {
             self.costs.get_mut(index).offered = offered;
-            self.enqueue(index);
         }
+        has_changed
     }
 
-    fn best_step(&self, index: usize) -> Option<(usize, u64)> {
-        let through =
-            |(next, cost): (usize, u64)| (next, self.costs.get(next).settled.saturating_add(cost));
+    /// The first of the best neighbours and the cost through it, which is `NO_WAY` if there is none.
+    fn best_step(&self, index: usize) -> (usize, u64) {
+        let mut best = (index, NO_WAY);
         self.terrain
-            .edges(&self.steps, index)
-            .map(through)
-            .min_by_key(|&(_, cost)| cost)
+            .for_each_edge(&self.steps, index, |_, next, cost| {
+                let through = self.costs.get(next).settled.saturating_add(cost);
+                if through < best.1 {
+                    best = (next, through);
+                }
+            });
+        best
     }
 
     #[inline]
-    fn enqueue(&mut self, index: usize) {
-        let costs = self.costs.get(index);
-        if costs.settled != costs.offered {
-            self.open.push(self.key(index), index as u32);
-        }
+    fn enqueue(&mut self, index: usize, cell: Cell) {
+        self.open.push(self.key(index, cell), ());
     }
 
+    /// Orders by estimated total, and then by nearness to the goal. Its low bits are the cell's number.
     #[inline]
-    fn key(&self, index: usize) -> (u64, u64) {
-        let costs = self.costs.get(index);
-        let cost = costs.settled.min(costs.offered);
-        let left = octile(self.terrain.free.layout.cell(index), self.start);
-        (cost.saturating_add(left + self.travelled), cost)
+    fn key(&self, index: usize, cell: Cell) -> u128 {
+        let left = octile(cell, self.start);
+        let total = self
+            .costs
+            .get(index)
+            .least()
+            .saturating_add(left + self.travelled);
+        u128::from(total) << 64 | u128::from(!rough(left)) << 32 | index as u128
     }
+}
+
+#[inline]
+fn total_of(key: u128) -> u64 {
+    (key >> 64) as u64
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::grid::Layout;
+    use crate::grid::{Cells, Layout};
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -258,9 +267,9 @@ mod tests {
         loop {
             let before = costs.clone();
             for index in (0..layout.count()).filter(|&index| terrain.free.bits.get(index)) {
-                for (next, cost) in terrain.edges(&steps, index) {
+                terrain.for_each_edge(&steps, index, |_, next, cost| {
                     costs[index] = costs[index].min(costs[next].saturating_add(cost));
-                }
+                });
             }
             if costs == before {
                 return costs;
@@ -289,12 +298,11 @@ mod tests {
         ) {
             let fit = |[plane, row, column]: Cell| [plane % planes, row, column];
             let layout = Layout::new([planes as usize, 7, 7]).unwrap();
-            let mut terrain = Terrain { free: Cells::all(layout), weights: vec![0; layout.count()] };
+            let mut terrain = Terrain::new(Cells::all(layout));
             let mut repaired = DStar::new(Arc::new(terrain.clone()), fit(goal));
             for (changes, start) in rounds {
                 for (cell, weight) in changes {
-                    terrain.free.set(fit(cell), weight.is_some());
-                    terrain.weights[layout.index(fit(cell))] = weight.unwrap_or(0);
+                    terrain.set(fit(cell), weight);
                 }
                 let (shared, start) = (Arc::new(terrain.clone()), fit(start));
                 repaired.change_terrain(&shared);
@@ -311,10 +319,7 @@ mod tests {
     #[test]
     fn a_change_near_the_drone_takes_a_tenth_of_the_work() {
         let layout = Layout::new([1, 100, 100]).unwrap();
-        let mut terrain = Terrain {
-            free: Cells::all(layout),
-            weights: vec![0; layout.count()],
-        };
+        let mut terrain = Terrain::new(Cells::all(layout));
         terrain.free.fill([0, 10, 50], [0, 90, 50], false);
         let (start, goal) = ([0, 50, 0], [0, 50, 99]);
         let mut repaired = DStar::new(Arc::new(terrain.clone()), goal);

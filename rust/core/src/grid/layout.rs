@@ -7,7 +7,7 @@ pub type Cell = [i32; 3];
 pub const UNIT: f64 = (1_u64 << 30) as f64;
 
 /// The length of a step along one, two and three axes at once: 1, √2 and √3, in `UNIT`s.
-const STEP_LENGTHS: [u64; 4] = [0, 1_073_741_824, 1_518_500_250, 1_859_775_393];
+const STEP_LENGTHS: [u64; 3] = [1_073_741_824, 1_518_500_250, 1_859_775_393];
 
 /// Numbers the cells of a box row by row, with a border one cell thick all round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,11 +85,37 @@ impl Layout {
         [planes as i32, (rest / row) as i32, (rest % row) as i32]
     }
 
+    /// The number of the first cell of each row of the box, in order.
+    pub fn row_starts(self) -> impl Iterator<Item = usize> {
+        let [planes, rows, _] = self.size.map(|side| side as i32);
+        (0..planes).flat_map(move |plane| (0..rows).map(move |row| self.index([plane, row, 0])))
+    }
+
+    /// These numbers of cells of the box and those of all their neighbours, each once.
+    pub fn with_neighbours(&self, mut indices: Vec<usize>) -> impl Iterator<Item = usize> {
+        indices.sort();
+        let runs = indices.chunk_by(|a, b| b - a <= 1);
+        let mut runs: Vec<_> = runs.map(|run| run[0] - 1..run[run.len() - 1] + 2).collect();
+        for &stride in &self.strides[usize::from(self.is_flat())..2] {
+            let before = runs.iter().map(|run| run.start - stride..run.end - stride);
+            let after = runs.iter().map(|run| run.start + stride..run.end + stride);
+            runs = before.chain(runs.iter().cloned()).chain(after).collect();
+            runs.sort_by_key(|run| run.start);
+            runs.dedup_by(|next, kept| {
+                let joins = next.start <= kept.end;
+                if joins {
+                    kept.end = kept.end.max(next.end);
+                }
+                joins
+            });
+        }
+        runs.into_iter().flatten()
+    }
+
     #[inline]
     fn offset(&self, by: Cell) -> isize {
-        (0..3)
-            .map(|k| by[k] as isize * self.strides[k] as isize)
-            .sum()
+        let [plane, row, _] = self.strides;
+        by[0] as isize * plane as isize + by[1] as isize * row as isize + by[2] as isize
     }
 
     /// The 8 or 26 steps to a cell's neighbours.
@@ -133,18 +159,46 @@ pub fn moved(cell: Cell, by: Cell, count: i32) -> Cell {
     ]
 }
 
-/// The length in `UNIT`s of the shortest chain of steps between two cells of an empty grid.
+/// The same cell of a single plane whose rows and columns are exchanged.
 #[inline]
-pub fn octile(a: Cell, b: Cell) -> u64 {
-    let [x, y, z] = [0, 1, 2].map(|k| u64::from(a[k].abs_diff(b[k])));
+pub fn turned(cell: Cell) -> Cell {
+    [cell[0], cell[2], cell[1]]
+}
+
+/// How many steps along one, two and three axes at once lead from `a` to `b` in an empty grid.
+#[inline]
+pub fn steps_between(a: Cell, b: Cell) -> [u64; 3] {
+    let gap = |k: usize| u64::from(a[k].abs_diff(b[k]));
+    let (x, y, z) = (gap(0), gap(1), gap(2));
     let (least, most) = (x.min(y).min(z), x.max(y).max(z));
     let middle = x + y + z - least - most;
-    least * STEP_LENGTHS[3] + (middle - least) * STEP_LENGTHS[2] + (most - middle) * STEP_LENGTHS[1]
+    [most - middle, middle - least, least]
+}
+
+/// The length of those steps, in `UNIT`s.
+#[inline]
+pub fn octile(a: Cell, b: Cell) -> u64 {
+    let [one, two, three] = steps_between(a, b);
+    one * STEP_LENGTHS[0] + two * STEP_LENGTHS[1] + three * STEP_LENGTHS[2]
+}
+
+/// A length in `UNIT`s as 64ths of a cell, which is enough to break ties by.
+#[inline]
+pub fn rough(length: u64) -> u32 {
+    (length / (UNIT as u64 / 64)) as u32
+}
+
+/// The straight distance between two cells' centres, in `UNIT`s.
+#[inline]
+pub fn straight(a: Cell, b: Cell) -> u64 {
+    // By way of `i64`, to which a float converts in one instruction.
+    (distance(a, b) * UNIT) as i64 as u64
 }
 
 /// The straight distance between two cells' centres, in cells.
 #[inline]
 pub fn distance(a: Cell, b: Cell) -> f64 {
-    let [x, y, z] = [0, 1, 2].map(|k| f64::from(a[k] - b[k]));
+    let gap = |k: usize| f64::from(a[k] - b[k]);
+    let (x, y, z) = (gap(0), gap(1), gap(2));
     (x * x + y * y + z * z).sqrt()
 }

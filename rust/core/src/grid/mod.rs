@@ -4,20 +4,32 @@ mod astar;
 mod bits;
 mod cells;
 mod dstar;
+mod flood;
 mod jump;
 mod layout;
 mod octile;
+mod plane;
+mod polish;
+mod subgoal;
 mod table;
+mod terrain;
 mod theta;
 
 pub use cells::Cells;
-pub use dstar::{DStar, Terrain};
-pub use layout::{distance, Cell, Layout, UNIT};
+pub use dstar::DStar;
+pub use flood::Flood;
+pub use layout::{Cell, Layout, UNIT};
+pub use terrain::Terrain;
 
 use astar::{Motion, Tree};
-use layout::Step;
+use layout::{distance, Step};
+use plane::{Goals, Plane};
 use rayon::prelude::*;
 use std::sync::{Mutex, PoisonError};
+
+/// A search in space first gets a turn for this many cells of the grid: many times what it costs to
+/// begin a [`Flood`]. It goes on only if that finds a way, since to find none it must try every cell.
+const CELLS_PER_TURN: usize = 512;
 
 /// The kind of path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +38,18 @@ pub enum Method {
     Octile,
     /// Straight lines between cell centres; never longer than the octile path.
     AnyAngle,
+}
+
+impl Method {
+    /// The length of a path of this kind, in cells.
+    pub fn length(self, path: &[Cell]) -> f64 {
+        match self {
+            Self::Octile => octile::length(path),
+            Self::AnyAngle => path
+                .windows(2)
+                .fold(0.0, |sum, leg| sum + distance(leg[0], leg[1])),
+        }
+    }
 }
 
 /// Free and blocked cells. No path touches a blocked cell, not even at a corner.
@@ -39,18 +63,17 @@ pub enum Method {
 /// ```
 pub struct Grid {
     free: Cells,
-    /// The same cells by columns, on a single plane.
-    by_columns: Option<Cells>,
+    /// The same cells, if they lie on a single plane.
+    plane: Option<Plane>,
     steps: Vec<Step>,
     spare: Mutex<Vec<Memory>>,
 }
 
 impl Clone for Grid {
     fn clone(&self) -> Self {
-        let (free, by_columns) = (self.free.clone(), self.by_columns.clone());
         Self {
-            free,
-            by_columns,
+            free: self.free.clone(),
+            plane: self.plane.clone(),
             steps: self.steps.clone(),
             spare: Mutex::default(),
         }
@@ -60,18 +83,17 @@ impl Clone for Grid {
 /// What one search needs, kept from call to call.
 struct Memory {
     tree: Tree,
-    /// By rows and by columns, on a single plane. Empty between searches.
-    goals: Option<[Cells; 2]>,
+    /// On a single plane. Empty between searches.
+    goals: Option<Goals>,
 }
 
 impl Grid {
     /// A grid in which these cells are free.
     pub fn new(free: Cells) -> Self {
-        let by_columns = free.layout.is_flat().then(|| free.transposed());
         Self {
             steps: free.layout.steps(),
+            plane: free.layout.is_flat().then(|| Plane::new(&free)),
             free,
-            by_columns,
             spare: Mutex::default(),
         }
     }
@@ -95,19 +117,17 @@ impl Grid {
     /// Frees or blocks the cells from `first` to `last`, both included, as far as they are inside.
     pub fn fill(&mut self, first: Cell, last: Cell, is_free: bool) {
         self.free.fill(first, last, is_free);
-        if let Some(by_columns) = &mut self.by_columns {
-            by_columns.fill(turned(first), turned(last), is_free);
+        if let Some(plane) = &mut self.plane {
+            plane.fill(first, last, is_free);
         }
     }
 
     /// Whether the line between the centres of two cells of the grid touches only free cells.
     #[inline]
     pub fn sees(&self, a: Cell, b: Cell) -> bool {
-        match &self.by_columns {
-            Some(cells) if a[1].abs_diff(b[1]) > a[2].abs_diff(b[2]) => {
-                cells.has_line(turned(a), turned(b))
-            }
-            _ => self.free.has_line(a, b),
+        match &self.plane {
+            Some(plane) => plane.sees(a, b),
+            None => self.free.has_line(a, b),
         }
     }
 
@@ -119,11 +139,10 @@ impl Grid {
     /// A path to each goal, from one search.
     pub fn paths(&self, start: Cell, goals: &[Cell], method: Method) -> Vec<Option<Vec<Cell>>> {
         let mut paths = Vec::with_capacity(goals.len());
-        self.search(start, goals, method, |bends| {
-            paths.push(if method == Method::Octile {
-                bends.map(|b| octile::fill_in(&b))
-            } else {
-                bends
+        self.search(start, goals, method, &mut |bends| {
+            paths.push(match method {
+                Method::Octile => bends.as_deref().map(octile::fill_in),
+                Method::AnyAngle => bends,
             });
         });
         paths
@@ -131,92 +150,58 @@ impl Grid {
 
     /// The length of a path between each two cells, row by row; infinite where there is none.
     pub fn distances(&self, cells: &[Cell], method: Method) -> Vec<f64> {
-        let measure = |bends: Vec<Cell>| match method {
-            Method::Octile => length(&octile::fill_in(&bends)),
-            Method::AnyAngle => length(&bends),
-        };
-        let row = |from: usize| {
-            let mut row = Vec::new();
-            self.search(cells[from], &cells[from..], method, |bends| {
-                row.push(bends.map_or(f64::INFINITY, measure))
-            });
-            row
-        };
         let count = cells.len();
-        let rows: Vec<_> = (0..count).into_par_iter().map(row).collect();
-        (0..count * count)
-            .map(|k| rows[(k / count).min(k % count)][(k / count).abs_diff(k % count)])
-            .collect()
+        let mut table = vec![f64::INFINITY; count * count];
+        let rows = table.par_chunks_mut(count.max(1)).enumerate();
+        rows.for_each(|(from, row)| {
+            let mut entries = row[from..].iter_mut();
+            self.search(cells[from], &cells[from..], method, &mut |bends| {
+                if let (Some(entry), Some(bends)) = (entries.next(), bends) {
+                    *entry = method.length(&bends);
+                }
+            });
+        });
+        for from in 0..count {
+            (0..from).for_each(|to| table[from * count + to] = table[to * count + from]);
+        }
+        table
     }
 
     /// Hands `found` the bends of the path to each goal in turn.
-    fn search(
-        &self,
-        start: Cell,
-        goals: &[Cell],
-        method: Method,
-        found: impl FnMut(Option<Vec<Cell>>),
-    ) {
+    fn search(&self, start: Cell, goals: &[Cell], method: Method, found: Found) {
+        if !self.is_free(start) {
+            return goals.iter().for_each(|_| found(None));
+        }
         let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let memory = spare().pop();
-        let Memory {
-            mut tree,
-            goals: mut marks,
-        } = memory.unwrap_or_else(|| self.new_memory());
-        match (method, &self.by_columns, &mut marks) {
-            (Method::AnyAngle, ..) => {
-                self.grow(&mut tree, &theta::Lines(self), start, goals, found)
+        let mut memory = spare().pop().unwrap_or_else(|| self.new_memory());
+        let search = Search {
+            grid: self,
+            tree: &mut memory.tree,
+            start,
+            goals,
+            method,
+        };
+        if let (Some(plane), Some(marks)) = (&self.plane, &mut memory.goals) {
+            let free_goals = || goals.iter().filter(|&&goal| self.is_free(goal));
+            free_goals().for_each(|&goal| plane.set_goal(marks, goal, true));
+            match method {
+                Method::Octile => search.run(&jump::Jumps(plane, marks), found),
+                Method::AnyAngle => search.run(&subgoal::Subgoals(plane, marks), found),
             }
-            (Method::Octile, Some(by_columns), Some(marks)) => {
-                self.mark(marks, goals, true);
-                let jumps = jump::Jumps {
-                    free: [&self.free, by_columns],
-                    goals: marks.each_ref(),
-                };
-                self.grow(&mut tree, &jumps, start, goals, found);
-                self.mark(marks, goals, false);
+            free_goals().for_each(|&goal| plane.set_goal(marks, goal, false));
+        } else {
+            match method {
+                Method::Octile => search.run(&octile::Steps(self), found),
+                Method::AnyAngle => search.run(&theta::Lines(self), found),
             }
-            (Method::Octile, ..) => self.grow(&mut tree, &octile::Steps(self), start, goals, found),
         }
-        spare().push(Memory { tree, goals: marks });
-    }
-
-    fn grow(
-        &self,
-        tree: &mut Tree,
-        motion: &impl Motion,
-        start: Cell,
-        goals: &[Cell],
-        mut found: impl FnMut(Option<Vec<Cell>>),
-    ) {
-        let can_start = self.is_free(start);
-        if can_start {
-            tree.plant(motion, start);
-        }
-        for &goal in goals {
-            found(if can_start && self.is_free(goal) {
-                motion.path(tree, goal)
-            } else {
-                None
-            });
-        }
+        spare().push(memory);
     }
 
     fn new_memory(&self) -> Memory {
-        let goals = self
-            .by_columns
-            .as_ref()
-            .map(|turned| [self.free.layout, turned.layout].map(Cells::none));
         Memory {
             tree: Tree::new(self.free.layout),
-            goals,
-        }
-    }
-
-    fn mark(&self, [by_rows, by_columns]: &mut [Cells; 2], goals: &[Cell], value: bool) {
-        for &goal in goals.iter().filter(|&&goal| self.is_free(goal)) {
-            by_rows.set(goal, value);
-            by_columns.set(turned(goal), value);
+            goals: self.plane.as_ref().map(Plane::no_goals),
         }
     }
 
@@ -230,13 +215,51 @@ impl Grid {
     }
 }
 
-/// The length of a path, in cells.
-pub fn length(path: &[Cell]) -> f64 {
-    path.windows(2)
-        .fold(0.0, |sum, leg| sum + distance(leg[0], leg[1]))
+/// Takes the bends of one path after another, or `None` where there is no way.
+type Found<'a> = &'a mut dyn FnMut(Option<Vec<Cell>>);
+
+/// One search, from a free cell to many.
+struct Search<'a> {
+    grid: &'a Grid,
+    tree: &'a mut Tree,
+    start: Cell,
+    goals: &'a [Cell],
+    method: Method,
 }
 
-#[inline]
-fn turned(cell: Cell) -> Cell {
-    [cell[0], cell[2], cell[1]]
+impl Search<'_> {
+    fn run(self, motion: &impl Motion, found: Found) {
+        let Self {
+            grid,
+            tree,
+            start,
+            goals,
+            method,
+        } = self;
+        let first_turns = match grid.layout() {
+            layout if layout.is_flat() => usize::MAX,
+            layout => layout.count() / CELLS_PER_TURN,
+        };
+        tree.plant(motion, start);
+        let mut flood = None;
+        let mut is_joined = |goal| {
+            flood
+                .get_or_insert_with(|| Flood::new(&grid.free, start))
+                .reaches(goal)
+        };
+        let mut bends_to = |goal: Cell| {
+            if method == Method::AnyAngle && goal != start && grid.sees(start, goal) {
+                return Some(vec![start, goal]);
+            }
+            let is_reached = tree.grow_to(motion, goal, first_turns)
+                || tree.can_grow() && is_joined(goal) && tree.grow_to(motion, goal, usize::MAX);
+            is_reached.then(|| match method {
+                Method::Octile => tree.path_to(goal),
+                Method::AnyAngle => polish::polish(grid, tree.path_to(goal)),
+            })
+        };
+        goals
+            .iter()
+            .for_each(|&goal| found(grid.is_free(goal).then(|| bends_to(goal)).flatten()));
+    }
 }

@@ -23,6 +23,17 @@ impl Motion for Steps<'_> {
     }
 }
 
+/// The length of a path given by its bends or by every cell, in cells.
+pub fn length(path: &[Cell]) -> f64 {
+    let mut counts = [0; 3];
+    for leg in path.windows(2) {
+        let steps = layout::steps_between(leg[0], leg[1]);
+        (0..3).for_each(|k| counts[k] += steps[k]);
+    }
+    let [one, two, three] = counts.map(|count| count as f64);
+    one + two * 2_f64.sqrt() + three * 3_f64.sqrt()
+}
+
 /// Every cell of a path given by its bends, each leg taking its diagonal steps first.
 pub fn fill_in(bends: &[Cell]) -> Vec<Cell> {
     let mut at = bends[0];

@@ -91,6 +91,14 @@ impl Aabb {
         )
     }
 
+    /// The same box as seen from above, between two other heights.
+    pub fn between_heights(&self, bottom: f64, top: f64) -> Self {
+        Self {
+            low: [self.low[0], self.low[1], bottom],
+            high: [self.high[0], self.high[1], top],
+        }
+    }
+
     /// Its length along each axis.
     pub fn sides(&self) -> Point {
         [0, 1, 2].map(|k| self.high[k] - self.low[k])

@@ -1,6 +1,7 @@
 //! A bounding-volume hierarchy: finds the few of many boxes that a query can concern.
 
 use super::aabb::Aabb;
+use crate::geometry::{dot, sub, Point};
 
 /// Nodes lie in depth-first order, so a walk needs no stack.
 #[derive(Clone, Debug)]
@@ -85,6 +86,30 @@ impl Bvh {
             }
             None
         })
+    }
+
+    /// Walks the boxes roughly from the nearest to `point` to the furthest.
+    ///
+    /// `visit` is given a box with its number, or one around several, and says whether to look inside.
+    pub fn outwards(&self, point: Point, mut visit: impl FnMut(&Aabb, Option<usize>) -> bool) {
+        let remoteness = |index: usize| {
+            let offset = sub(self.nodes[index].bounds.nearest(point), point);
+            dot(offset, offset)
+        };
+        let mut waiting = Vec::from_iter((!self.nodes.is_empty()).then_some(0));
+        while let Some(index) = waiting.pop() {
+            let node = &self.nodes[index];
+            let item = (node.item != BRANCH).then_some(node.item as usize);
+            if visit(&node.bounds, item) && item.is_none() {
+                let (first, second) = (index + 1, self.nodes[index + 1].after as usize);
+                let is_first_nearer = remoteness(first) <= remoteness(second);
+                waiting.extend(if is_first_nearer {
+                    [second, first]
+                } else {
+                    [first, second]
+                });
+            }
+        }
     }
 
     /// The least of `limit` and `distance(item, least so far)` over all boxes.

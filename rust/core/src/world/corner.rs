@@ -77,9 +77,21 @@ impl Corner {
         /// Lets through the lines that run along an edge, whatever the rounding.
         const GRAZING: f64 = 1e-9;
         let squared = flat::dot(offset, offset);
-        let half_turn = flat::cross(self.from, self.to) * self.radius;
         flat::dot(offset, self.from) * flat::dot(offset, self.to) <= GRAZING * squared
-            || squared <= half_turn * half_turn
+            || squared <= self.inner_reach().powi(2)
+    }
+
+    /// No point between the tip and the arc is further than this from the tip.
+    #[inline]
+    pub fn inner_reach(&self) -> f64 {
+        flat::cross(self.from, self.to) * self.radius
+    }
+
+    /// The two ranges of directions, each anticlockwise, in which it admits nothing beyond that reach.
+    pub fn refused_directions(&self) -> [[Flat; 2]; 2] {
+        let [from, to] = [self.from, self.to].map(flat::turned_left);
+        let opposite = |v: Flat| v.map(|x| -x);
+        [[opposite(to), from], [to, opposite(from)]]
     }
 
     fn middle(&self) -> Flat {
@@ -88,7 +100,7 @@ impl Corner {
         if length > 1e-6 {
             [sum[0] / length, sum[1] / length]
         } else {
-            [-self.from[1], self.from[0]]
+            flat::turned_left(self.from)
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::flat::flatten;
 use super::solid::{Body, Solid};
-use super::{World, FAR, TOLERANCE, UNDERFOOT};
+use super::{World, TOLERANCE, UNDERFOOT};
 use crate::geometry::{add, distance, lerp, scale, Point};
 
 /// Spheres of growing radius on which free points are sought.
@@ -60,14 +60,10 @@ impl World {
 
     /// As `column_clear`, but a climb may begin too near something, if it never gets nearer.
     pub fn column_leaves(&self, foot: Point, top: Point) -> bool {
-        let mut limits = self.limits.grown(TOLERANCE);
-        limits.low[2] = -FAR;
         let surface = foot[2] + UNDERFOOT;
-        let near = self.solids_near(foot, top).map(|index| self.solid(index));
-        let mut blocking = near.filter(|solid| solid.blocks_above(foot, top, surface));
-        limits.contains(foot)
-            && limits.contains(top)
-            && blocking.all(|solid| lets_up(solid, foot, top, surface))
+        let mut blockers = self.column_blockers(foot, top, surface);
+        self.is_column_within_limits(foot, top)
+            && blockers.all(|solid| lets_up(solid, foot, top, surface))
     }
 
     /// About the nearest point within the limits that is `accepted`, searching `within` around.

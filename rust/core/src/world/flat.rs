@@ -41,6 +41,12 @@ pub fn cross(a: Flat, b: Flat) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
+/// `v` after a quarter turn anticlockwise.
+#[inline]
+pub fn turned_left(v: Flat) -> Flat {
+    [-v[1], v[0]]
+}
+
 /// The length of `v`.
 #[inline]
 pub fn norm(v: Flat) -> f64 {
@@ -112,7 +118,7 @@ pub fn span_near(a: Flat, b: Flat, c: Flat, d: Flat, radius: f64) -> Option<Span
     };
     let in_band = (c != d).then(|| {
         let across = right_of(c, d);
-        let ahead = [-across[1], across[0]];
+        let ahead = turned_left(across);
         let between = |axis: Flat, low: f64, high: f64| {
             let (at, rate) = (dot(sub(a, c), axis), dot(along, axis));
             let (s, t) = ((low - at) / rate, (high - at) / rate);

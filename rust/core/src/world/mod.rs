@@ -170,13 +170,8 @@ impl World {
 
     /// As `clear`, for take-off and landing: no lower limit, and no clearance from what is underfoot.
     pub fn column_clear(&self, a: Point, b: Point) -> bool {
-        let mut limits = self.limits.grown(TOLERANCE);
-        limits.low[2] = -FAR;
         let surface = a[2].min(b[2]) + UNDERFOOT;
-        let mut near = self.solids_near(a, b).map(|index| self.solid(index));
-        limits.contains(a)
-            && limits.contains(b)
-            && !near.any(|solid| solid.blocks_above(a, b, surface))
+        self.is_column_within_limits(a, b) && self.column_blockers(a, b, surface).next().is_none()
     }
 
     /// Whether every segment of the path is `clear`.
@@ -205,19 +200,19 @@ impl World {
             .matching(move |bounds| probe.touches(bounds, 0.0))
     }
 
-    /// As `clear`, for many similar segments: what blocked the last one is tried first.
-    fn sight(&self) -> impl FnMut(Point, Point) -> bool + '_ {
-        let mut last: Option<&Solid> = None;
-        move |a, b| {
-            if last.is_some_and(|solid| solid.blocks(a, b)) {
-                return false;
-            }
-            let blocker = self.blocker(a, b);
-            if let Some(Blocker::Solid(index)) = blocker {
-                last = Some(self.solid(index));
-            }
-            blocker.is_none()
-        }
+    /// Whether a take-off or landing keeps all limits but the lower one.
+    fn is_column_within_limits(&self, a: Point, b: Point) -> bool {
+        let limits = self
+            .limits
+            .between_heights(-FAR, self.limits.high[2])
+            .grown(TOLERANCE);
+        limits.contains(a) && limits.contains(b)
+    }
+
+    /// The solids that are too near to `a`..`b`, leaving out what reaches no higher than `surface`.
+    fn column_blockers(&self, a: Point, b: Point, surface: f64) -> impl Iterator<Item = &Solid> {
+        let near = self.solids_near(a, b).map(|index| self.solid(index));
+        near.filter(move |solid| solid.blocks_above(a, b, surface))
     }
 
     /// The least height of a detour: within the limits, and not skimming the ground.
@@ -250,6 +245,10 @@ impl World {
         self.search.risk_radius
     }
 
+    fn weighs_risk(&self) -> bool {
+        self.search.risk_radius > 0.0
+    }
+
     fn resolution(&self) -> Option<f64> {
         self.search.resolution
     }
@@ -270,6 +269,6 @@ impl World {
                     .adding(self.solids.iter().map(widened)),
             )
         };
-        (self.risk_radius() > 0.0).then(|| &**self.wary.get_or_init(build))
+        self.weighs_risk().then(|| &**self.wary.get_or_init(build))
     }
 }

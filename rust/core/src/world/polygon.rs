@@ -51,6 +51,11 @@ impl Polygon {
         &self.rings
     }
 
+    /// The first ring.
+    pub fn outline(&self) -> &[Flat] {
+        self.rings.first().map_or(&[], Vec::as_slice)
+    }
+
     /// Whether it is a rectangle whose sides run east and north.
     pub fn is_upright_rectangle(&self) -> bool {
         let [[a, b], _, [c, d], _] = self.edges[..] else {

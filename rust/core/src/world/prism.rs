@@ -81,10 +81,7 @@ impl Footprint {
             Self::Disc { centre, radius } => Aabb::around([raise(*centre, 0.0)]).grown(*radius),
             Self::Polygon(p) => Aabb::around(p.rings().iter().flatten().map(|&p| raise(p, 0.0))),
         };
-        Aabb {
-            low: raise(flatten(level.low), bottom),
-            high: raise(flatten(level.high), top),
-        }
+        level.between_heights(bottom, top)
     }
 }
 

@@ -84,7 +84,7 @@ impl Ladder {
         &'a self,
         world: &'a World,
     ) -> impl Iterator<Item = (&'a Arc<Lattice>, Mode)> {
-        let modes = &[Mode::Known, Mode::Weighted][usize::from(world.risk_radius() > 0.0)..];
+        let modes = &[Mode::Known, Mode::Weighted][usize::from(world.weighs_risk())..];
         let of_region = move |rungs: &'a Vec<Rung>| {
             modes
                 .iter()
@@ -117,7 +117,7 @@ impl Ladder {
 fn suits(world: &World, mesh: &Mesh) -> bool {
     let only_walls = || world.solids.iter().all(|solid| world.is_wall(solid));
     if mesh.is_plan_view {
-        world.risk_radius() == 0.0 || only_walls()
+        !world.weighs_risk() || only_walls()
     } else {
         mesh.layout.is_flat() || !world.map().is_some_and(|map| map.is_flat) || !only_walls()
     }

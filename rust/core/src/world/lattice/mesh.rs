@@ -73,7 +73,7 @@ impl Mesh {
     /// The node that is nearest a point of the mission's frame; `None` if the point is off the mesh.
     #[inline]
     pub fn node_at(&self, point: Point) -> Option<Cell> {
-        let mut node = self.unbounded_node(point);
+        let mut node = self.rounded(point);
         if self.is_plan_view {
             node[0] = 0;
         }
@@ -82,14 +82,21 @@ impl Mesh {
 
     /// The node that is nearest a point of the mission's frame, however far away.
     pub fn nearest_node(&self, point: Point) -> Cell {
-        let node = self.unbounded_node(point);
+        let node = self.rounded(point);
         [0, 1, 2].map(|k| node[k].clamp(0, self.count(2 - k) - 1))
     }
 
+    /// The nearest node if the mesh went on without end, but with -1 for any index below 0.
     #[inline]
-    fn unbounded_node(&self, point: Point) -> Cell {
+    fn rounded(&self, point: Point) -> Cell {
         let local = self.placement.unplace(point);
-        [2, 1, 0].map(|k| ((local[k] - self.first[k]) / self.spacing[k] + 0.5).floor() as i32)
+        // From one node earlier, so that truncating can stand in for `floor`, which is far slower.
+        let along = |k: usize| ((local[k] - self.first[k]) / self.spacing[k] + 1.5) as i32;
+        [
+            along(2).max(0) - 1,
+            along(1).max(0) - 1,
+            along(0).max(0) - 1,
+        ]
     }
 
     /// The box that the nodes span, in the mesh's frame.

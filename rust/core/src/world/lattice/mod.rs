@@ -14,7 +14,7 @@ pub use query::Mode;
 
 use super::{Solid, World};
 use crate::geometry::{distance, lerp, Point};
-use crate::grid::{Cells, Grid, Terrain};
+use crate::grid::{Cell, Cells, Grid, Terrain};
 use mesh::Mesh;
 use repairs::Repairs;
 use std::sync::Arc;
@@ -23,8 +23,8 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Lattice {
     mesh: Mesh,
-    /// The nodes that are free and not unknown.
-    known: Grid,
+    /// The nodes that are free and not unknown; `None` if risk is weighed, when every search is D*+.
+    known: Option<Grid>,
     /// All free nodes; `None` if nothing is unknown and risk is not weighed.
     terrain: Option<Arc<Terrain>>,
     /// Shared with the lattices made from this one by adding solids.
@@ -35,60 +35,38 @@ impl Lattice {
     /// The world's limits, what its map leaves unknown, and these of its solids.
     fn new(world: &World, mesh: Mesh, solids: &[Arc<Solid>]) -> Self {
         let mut free = Cells::all(mesh.layout);
-        raster::outside(&mesh, world.limits(), |first, last| {
-            free.fill(first, last, false)
-        });
-        let mut weights = Vec::new();
-        let mut known = free.clone();
-        if let Some(boxes) = world.map().and_then(|map| map.known.as_ref()) {
-            let mut unknown = Cells::all(mesh.layout);
-            for (first, last) in boxes.iter().map(|aabb| raster::overlapping(&mesh, aabb)) {
-                unknown.fill(first, last, false);
-            }
-            unknown.for_each_run(|first, count| {
-                weights.resize(mesh.layout.count(), 0);
-                weights[first..first + count].fill(risk::UNKNOWN);
-                known.bits.fill(first, count, false);
-            });
+        let mut block = |first, last| free.fill(first, last, false);
+        raster::outside(&mesh, world.limits(), &mut block);
+        take_nodes(world, &mesh, solids, &mut block);
+        let (mut known, mut terrain) = (free.clone(), Terrain::new(free));
+        let mut has_unknown = false;
+        for run in unknown_nodes(world, &mesh).iter().flat_map(Cells::runs) {
+            known.bits.fill(run.start, run.len(), false);
+            terrain.raise(run, std::iter::repeat(risk::UNKNOWN));
+            has_unknown = true;
         }
-        if world.risk_radius() > 0.0 {
-            weights.resize(mesh.layout.count(), 0);
-        }
-        let terrain = (!weights.is_empty()).then(|| Arc::new(Terrain { free, weights }));
+        add_risk(world, &mesh, solids, &mut terrain);
         Self {
             mesh,
-            known: Grid::new(known),
-            terrain,
+            known: (!world.weighs_risk()).then(|| Grid::new(known)),
+            terrain: (has_unknown || world.weighs_risk()).then(|| Arc::new(terrain)),
             repairs: Arc::default(),
         }
-        .adding(world, solids)
     }
 
     /// This lattice with more of the world's solids. The work is in proportion to their size.
     fn adding(mut self, world: &World, solids: &[Arc<Solid>]) -> Self {
-        let mesh = self.mesh;
-        let solids = || {
-            solids
-                .iter()
-                .filter(|solid| !mesh.is_plan_view || world.is_wall(solid))
-        };
         let mut terrain = self.terrain.as_mut().map(Arc::make_mut);
-        for solid in solids() {
-            raster::near_solid(&mesh, solid, solid.keep, |first, last| {
-                self.known.fill(first, last, false);
-                terrain
-                    .iter_mut()
-                    .for_each(|terrain| terrain.free.fill(first, last, false));
-            });
-        }
-        if let Some(terrain) = terrain.filter(|_| world.risk_radius() > 0.0) {
-            let obstacles = solids().filter(|solid| solid.is_obstacle());
-            risk::add(
-                &mesh,
-                obstacles.map(Arc::as_ref),
-                world.risk_radius(),
-                &mut terrain.weights,
-            );
+        take_nodes(world, &self.mesh, solids, &mut |first, last| {
+            if let Some(known) = &mut self.known {
+                known.fill(first, last, false);
+            }
+            if let Some(terrain) = &mut terrain {
+                terrain.free.fill(first, last, false);
+            }
+        });
+        if let Some(terrain) = terrain {
+            add_risk(world, &self.mesh, solids, terrain);
         }
         self
     }
@@ -101,7 +79,7 @@ impl Lattice {
         let weight = |p| {
             self.mesh
                 .node_at(p)
-                .map_or(0, |node| terrain.weights[self.mesh.layout.index(node)])
+                .map_or(0, |node| terrain.weight(self.mesh.layout.index(node)))
         };
         let of_leg = |leg: &[Point]| {
             let length = distance(leg[0], leg[1]);
@@ -117,7 +95,43 @@ impl Lattice {
 
     /// Whether `new` runs no more risk than `old`, but for rounding.
     pub fn is_no_riskier(&self, old: &[Point], new: &[Point]) -> bool {
+        const ROUNDING: f64 = 1e-9;
         let penalty = self.penalty(new);
-        penalty == 0.0 || penalty <= self.penalty(old) * (1.0 + 1e-9)
+        penalty == 0.0 || penalty <= self.penalty(old) * (1.0 + ROUNDING)
     }
+}
+
+/// The solids that a mesh shows: in a plan view, only walls.
+fn shown<'a>(
+    world: &'a World,
+    mesh: &'a Mesh,
+    solids: &'a [Arc<Solid>],
+) -> impl Iterator<Item = &'a Solid> {
+    let all = solids.iter().map(Arc::as_ref);
+    all.filter(|solid| !mesh.is_plan_view || world.is_wall(solid))
+}
+
+/// Calls `take` with the first and last node of boxes that hold all those too near the solids.
+fn take_nodes(world: &World, mesh: &Mesh, solids: &[Arc<Solid>], take: &mut dyn FnMut(Cell, Cell)) {
+    for solid in shown(world, mesh, solids) {
+        raster::near_solid(mesh, solid, solid.keep, take);
+    }
+}
+
+/// Raises the weights near those of the solids that can be collided with, if risk is weighed.
+fn add_risk(world: &World, mesh: &Mesh, solids: &[Arc<Solid>], terrain: &mut Terrain) {
+    if world.weighs_risk() {
+        let obstacles = shown(world, mesh, solids).filter(|solid| solid.is_obstacle());
+        risk::add(mesh, obstacles, world.risk_radius(), terrain);
+    }
+}
+
+/// The nodes that the map says nothing of; `None` unless such space is costly.
+fn unknown_nodes(world: &World, mesh: &Mesh) -> Option<Cells> {
+    let known = world.map()?.known.as_ref()?;
+    let mut unknown = Cells::all(mesh.layout);
+    for (first, last) in known.iter().map(|aabb| raster::overlapping(mesh, aabb)) {
+        unknown.fill(first, last, false);
+    }
+    Some(unknown)
 }

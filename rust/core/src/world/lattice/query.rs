@@ -2,7 +2,7 @@
 
 use super::Lattice;
 use crate::geometry::{distance, Point};
-use crate::grid::{Cell, Method};
+use crate::grid::{Cell, Cells, Flood, Grid, Method};
 use crate::world::flat::{flatten, raise};
 use crate::world::paths::detour::{self, Outcome};
 use crate::world::{smooth, World};
@@ -32,26 +32,20 @@ impl Lattice {
         mode: Mode,
     ) -> Vec<Option<Vec<Point>>> {
         let mut paths = vec![None; starts.len()];
-        let terrain = self.terrain.as_ref().filter(|_| mode == Mode::Weighted);
-        let free = match (mode, terrain) {
-            (Mode::Known, _) => self.known.free(),
-            (Mode::Weighted, Some(terrain)) => &terrain.free,
-            (Mode::Weighted, None) => return paths,
+        let Some(free) = self.free(mode) else {
+            return paths;
         };
         // The goal's nearest node may lie in a pocket, so each region that it borders gets a try.
-        let mut untried = free.clone();
-        while let Some((root, last_bends)) = self.door(world, goal, |node| untried.has(node)) {
-            untried.remove_connected(root);
-            let is_joined = |node: Cell| free.has(node) && !untried.has(node);
+        let mut tried: Vec<Flood> = Vec::new();
+        while let Some((root, last_bends)) = self.door(world, goal, free, &mut |node| {
+            !tried.iter_mut().any(|region| region.reaches(node))
+        }) {
+            let mut region = Flood::new(free, root);
+            let mut door = |start| self.door(world, start, free, &mut |node| region.reaches(node));
             let open = (0..starts.len()).filter(|&number| paths[number].is_none());
-            let doors: Vec<_> = open
-                .filter_map(|n| Some((n, self.door(world, starts[n], is_joined)?)))
-                .collect();
+            let doors: Vec<_> = open.filter_map(|n| Some((n, door(starts[n])?))).collect();
             let nodes: Vec<Cell> = doors.iter().map(|(_, (node, _))| *node).collect();
-            let found = match terrain {
-                Some(terrain) => self.repairs.paths(terrain, &nodes, root),
-                None => self.shortest(&nodes, root),
-            };
+            let found = self.across(&nodes, root, mode);
             for ((number, (_, mut path)), nodes) in doors.into_iter().zip(found) {
                 let Some(nodes) = nodes else { continue };
                 path.extend(nodes.into_iter().map(|node| self.point_beside(node, goal)));
@@ -61,14 +55,30 @@ impl Lattice {
             if paths.iter().all(Option::is_some) {
                 break;
             }
+            tried.push(region);
         }
         paths
     }
 
-    fn shortest(&self, starts: &[Cell], goal: Cell) -> Vec<Option<Vec<Cell>>> {
-        let mut paths = self.known.paths(goal, starts, Method::Octile);
-        paths.iter_mut().flatten().for_each(|path| path.reverse());
-        paths
+    /// The nodes that a kind of search may use; `None` if this lattice has no use for that kind.
+    fn free(&self, mode: Mode) -> Option<&Cells> {
+        match mode {
+            Mode::Known => self.known.as_ref().map(Grid::free),
+            Mode::Weighted => self.terrain.as_ref().map(|terrain| &terrain.free),
+        }
+    }
+
+    /// Every node of the best path from each start to `goal`.
+    fn across(&self, starts: &[Cell], goal: Cell, mode: Mode) -> Vec<Option<Vec<Cell>>> {
+        match (mode, &self.known, &self.terrain) {
+            (Mode::Known, Some(known), _) => {
+                let mut paths = known.paths(goal, starts, Method::Octile);
+                paths.iter_mut().flatten().for_each(|path| path.reverse());
+                paths
+            }
+            (Mode::Weighted, _, Some(terrain)) => self.repairs.paths(terrain, starts, goal),
+            _ => Vec::new(),
+        }
     }
 
     /// Where a node is; in a plan view, at the height of `point`.
@@ -81,24 +91,34 @@ impl Lattice {
         }
     }
 
-    /// The nearest usable node in sight of `point`; from off the mesh, a detour may lead to it.
-    fn door(&self, world: &World, point: Point, is_usable: impl Fn(Cell) -> bool) -> Option<Door> {
+    /// The nearest free and usable node in sight of `point`; from off the mesh, a detour may lead to it.
+    fn door(
+        &self,
+        world: &World,
+        point: Point,
+        free: &Cells,
+        is_usable: &mut dyn FnMut(Cell) -> bool,
+    ) -> Option<Door> {
         let centre = self.mesh.nearest_node(point);
         let around = |k: usize| centre[k] - DOOR_REACH..=centre[k] + DOOR_REACH;
         let mut nodes: Vec<_> = around(0)
             .flat_map(|plane| {
                 around(1).flat_map(move |row| around(2).map(move |column| [plane, row, column]))
             })
-            .filter(|&node| self.mesh.layout.contains(node) && is_usable(node))
+            .filter(|&node| self.mesh.layout.contains(node) && free.has(node))
             .map(|node| (node, self.point_beside(node, point)))
             .collect();
         nodes.sort_by(|p, q| distance(point, p.1).total_cmp(&distance(point, q.1)));
-        if let Some((node, _)) = nodes.iter().find(|(_, at)| world.clear(point, *at)) {
-            return Some((*node, vec![point]));
+        let mut usable = nodes
+            .into_iter()
+            .filter(|&(node, _)| is_usable(node))
+            .peekable();
+        let (node, at) = *usable.peek()?;
+        if let Some((node, _)) = usable.find(|&(_, at)| world.clear(point, at)) {
+            return Some((node, vec![point]));
+        } else if self.mesh.node_at(point).is_some() {
+            return None;
         }
-        let (node, at) = *nodes
-            .first()
-            .filter(|_| self.mesh.node_at(point).is_none())?;
         let Outcome::Found(mut bends) = detour::search(world, point, at) else {
             return None;
         };

@@ -9,11 +9,11 @@ use crate::world::flat::flatten;
 use crate::world::{Aabb, Body, Solid, TOLERANCE};
 
 /// Calls `take` with the first and last node of boxes that hold all nodes within `keep` of the solid.
-pub fn near_solid(mesh: &Mesh, solid: &Solid, keep: f64, mut take: impl FnMut(Cell, Cell)) {
+pub fn near_solid(mesh: &Mesh, solid: &Solid, keep: f64, take: &mut dyn FnMut(Cell, Cell)) {
     if let Body::Occupied(boxes) | Body::Forbidden(boxes) = &solid.body {
         return boxes
             .iter()
-            .for_each(|aabb| near_box(mesh, aabb, keep, &mut take));
+            .for_each(|aabb| near_box(mesh, aabb, keep, take));
     }
     // A step may pass nearer than its ends do; with the ends this far away, it still keeps `keep`.
     let reach = (keep * keep + mesh.spacing[0] * mesh.spacing[0] / 2.0).sqrt();
@@ -34,7 +34,7 @@ pub fn near_solid(mesh: &Mesh, solid: &Solid, keep: f64, mut take: impl FnMut(Ce
 
 /// As `near_solid`, for a box in the mesh's frame. Between nodes that line up with its faces a step
 /// comes no nearer than its ends, so nothing is added, and a corridor one cell wide stays open.
-fn near_box(mesh: &Mesh, aabb: &Aabb, keep: f64, take: &mut impl FnMut(Cell, Cell)) {
+fn near_box(mesh: &Mesh, aabb: &Aabb, keep: f64, take: &mut dyn FnMut(Cell, Cell)) {
     let keep = keep - TOLERANCE / 2.0;
     let [x, y, z] = [0, 1, 2].map(|k| mesh.snapped(k, aabb.low[k], aabb.high[k]));
     let gap = |axis: usize, index: i32, (low, high): (f64, f64)| {
@@ -55,7 +55,7 @@ fn near_box(mesh: &Mesh, aabb: &Aabb, keep: f64, take: &mut impl FnMut(Cell, Cel
 }
 
 /// Calls `take` with the columns of nodes that lie outside `limits` as seen from above.
-pub fn outside(mesh: &Mesh, limits: &Aabb, mut take: impl FnMut(Cell, Cell)) {
+pub fn outside(mesh: &Mesh, limits: &Aabb, take: &mut dyn FnMut(Cell, Cell)) {
     let is_inside = |row, column| {
         let p = mesh.point([0, row, column]);
         (0..2).all(|k| limits.low[k] - TOLERANCE <= p[k] && p[k] <= limits.high[k] + TOLERANCE)

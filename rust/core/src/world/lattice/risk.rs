@@ -5,7 +5,7 @@
 
 use super::mesh::Mesh;
 use super::raster;
-use crate::grid::{Cell, Cells};
+use crate::grid::{Cell, Cells, Terrain};
 use crate::world::Solid;
 
 const UNKNOWN_COST: f32 = 10_000.0;
@@ -18,12 +18,12 @@ pub fn add<'a>(
     mesh: &Mesh,
     obstacles: impl Iterator<Item = &'a Solid>,
     radius: f64,
-    weights: &mut [u16],
+    terrain: &mut Terrain,
 ) {
     let mut occupied = Cells::none(mesh.layout);
     let (mut low, mut high) = ([i32::MAX; 3], [i32::MIN; 3]);
     for solid in obstacles {
-        raster::near_solid(mesh, solid, Solid::LEAST_KEEP, |first, last| {
+        raster::near_solid(mesh, solid, Solid::LEAST_KEEP, &mut |first, last| {
             if (0..3).all(|k| first[k] <= last[k]) {
                 occupied.fill(first, last, true);
                 low = [0, 1, 2].map(|k| low[k].min(first[k]));
@@ -32,7 +32,7 @@ pub fn add<'a>(
         });
     }
     if low <= high {
-        spread(mesh, &occupied, (low, high), radius, weights);
+        spread(mesh, &occupied, (low, high), radius, terrain);
     }
 }
 
@@ -42,7 +42,7 @@ fn spread(
     occupied: &Cells,
     (first, last): (Cell, Cell),
     radius: f64,
-    weights: &mut [u16],
+    terrain: &mut Terrain,
 ) {
     let reach = [2, 1, 0].map(|k| ((radius / mesh.spacing[k]) as i32).min(mesh.count(k)));
     let first = [0, 1, 2].map(|k| (first[k] - reach[k]).max(0));
@@ -55,8 +55,8 @@ fn spread(
                 .index([first[0] + plane, first[1] + row, first[2]])
         })
     };
-    let indices = || row_starts().flat_map(|start| start..start + size[2] as usize);
-    let mut squares: Vec<f32> = indices()
+    let indices = row_starts().flat_map(|start| start..start + size[2] as usize);
+    let mut squares: Vec<f32> = indices
         .map(|i| {
             if occupied.bits.get(i) {
                 0.0
@@ -78,11 +78,18 @@ fn spread(
         stride *= size[axis] as usize;
     }
     let furthest = (radius / mesh.spacing[0]).powi(2) as f32;
-    for (index, square) in indices()
-        .zip(squares)
-        .filter(|&(_, square)| square <= furthest)
-    {
-        weights[index] = weights[index].max((UNKNOWN_COST / (square + 2.0) - 1.0) as u16);
+    let weight = |&square: &f32| {
+        let cost = if square <= furthest {
+            UNKNOWN_COST / (square + 2.0)
+        } else {
+            1.0
+        };
+        (cost - 1.0) as u16
+    };
+    for (start, row) in row_starts().zip(squares.chunks(size[2] as usize)) {
+        if row.iter().any(|&square| square <= furthest) {
+            terrain.raise(start..start + row.len(), row.iter().map(weight));
+        }
     }
 }
 

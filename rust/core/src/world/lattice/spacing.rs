@@ -25,7 +25,7 @@ const LEAST_SITE_REACH: f64 = 10.0;
 pub fn for_mission(world: &World, places: &[Point]) -> Vec<Vec<Mesh>> {
     match world.map() {
         Some(map) => over_map(world, map, &site(world, places)),
-        None if world.risk_radius() > 0.0 => vec![for_risk(world, &site(world, places))],
+        None if world.weighs_risk() => vec![for_risk(world, &site(world, places))],
         None => Vec::new(),
     }
 }
@@ -109,7 +109,7 @@ fn on_cells(world: &World, map: &Map, area: &Area) -> Vec<Mesh> {
         |nodes: f64| (area.spacing_for(nodes) / map.resolution).ceil().max(1.0) * map.resolution;
     let first = match world.resolution() {
         Some(wanted) => wanted.max(area.spacing_for(FINE_NODES)),
-        None if world.risk_radius() > 0.0 => {
+        None if world.weighs_risk() => {
             let shows_risk = (world.risk_radius() / NODES_IN_RISK_RADIUS.0 / map.resolution)
                 .floor()
                 * map.resolution;

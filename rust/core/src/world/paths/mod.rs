@@ -1,9 +1,11 @@
 //! Paths between points: which search answers which question.
 
 pub mod detour;
+mod horizon;
 mod roadmap;
 pub mod smooth;
 mod table;
+mod visibility;
 
 use super::lattice::ladder::Ladder;
 use super::lattice::Lattice;
@@ -60,7 +62,7 @@ impl World {
 
     /// Whether the shortest path is always the best, and no map is in its way.
     fn is_plain(&self) -> bool {
-        self.map().is_none() && self.risk_radius() == 0.0
+        self.map().is_none() && !self.weighs_risk()
     }
 
     fn tightened(&self, route: Route) -> Vec<Point> {

@@ -3,9 +3,9 @@
 //! It takes all that stands at the points' heights for walls. A length is given only where no way over
 //! or under something, or far afield, could be much shorter; other pairs need a search of their own.
 
-use crate::geometry::Point;
-use crate::queue::Queue;
-use crate::world::corner::{Corner, Fit};
+use super::visibility::{Corners, Links};
+use crate::geometry::{distance, Point};
+use crate::world::corner::Corner;
 use crate::world::flat::{self, flatten, raise, Flat};
 use crate::world::{Aabb, World, FAR};
 use rayon::prelude::*;
@@ -18,14 +18,18 @@ const FEWEST_POINTS: usize = 14;
 /// the points. They are about equal at this ratio.
 const CORNERS_PER_POINT: usize = 110;
 
-/// The corners that can be seen from a place, and how far each is.
-type Links = Vec<(u32, f64)>;
+/// Neighbouring points whose searches run as one, side by side in the processor's vectors.
+const LANES: usize = 8;
+
+/// A length for each of those points.
+type Lengths = [f64; LANES];
 
 /// The graph, with the points linked to it.
 pub struct Roadmap<'a> {
     points: &'a [Point],
     /// Any way that the graph lacks must touch a face of this box.
     covered: Aabb,
+    tips: Vec<Flat>,
     from_corners: Vec<Links>,
     from_points: Vec<Links>,
 }
@@ -37,83 +41,103 @@ impl<'a> Roadmap<'a> {
             return None;
         }
         let spread = Aabb::around(points.iter().copied());
-        let (plan, [under, over]) = plan_view(world, spread.low[2], spread.high[2]);
+        let (walls, [under, over]) = plan_view(world, spread.low[2], spread.high[2]);
         let near = spread.grown(spread.sides()[0].max(spread.sides()[1]) / 2.0);
         let is_near = |corner: &Corner| near.contains(raise(corner.tip(), spread.low[2]));
-        let all = || plan.solids.iter().flat_map(|solid| solid.corners());
-        let mut corners = Vec::new();
-        for corner in all().filter(|corner| is_near(corner)) {
-            add_free(&plan, corner, &mut corners);
-            if corners.len() > CORNERS_PER_POINT * points.len() {
-                return None;
-            }
-        }
-        let level = if all().all(is_near) {
-            Aabb::EVERYWHERE
-        } else {
-            near
-        };
-        let covered = Aabb {
-            low: raise(flatten(level.low), under),
-            high: raise(flatten(level.high), over),
-        };
-        let from_points = points
-            .par_iter()
-            .map(|&p| links(&plan, &corners, flatten(p), |_| true))
-            .collect();
+        let corners = Corners::new(&walls, is_near, CORNERS_PER_POINT * points.len())?;
+        let has_all = walls
+            .solids
+            .iter()
+            .flat_map(|solid| solid.corners())
+            .all(is_near);
+        let level = if has_all { Aabb::EVERYWHERE } else { near };
         Some(Self {
             points,
-            covered,
-            from_corners: link_corners(&plan, &corners),
-            from_points,
+            covered: level.between_heights(under, over),
+            tips: corners.tips(),
+            from_corners: corners.links_between(),
+            from_points: points
+                .par_iter()
+                .map(|&p| corners.links_from(flatten(p)))
+                .collect(),
         })
     }
 
-    /// The length of a near-shortest way with bends from point `from` to each earlier one.
+    /// For each point, the length of a near-shortest way with bends to each earlier one.
     ///
     /// It is infinite where the graph has none.
-    pub fn lengths(&self, from: usize) -> Vec<f64> {
-        let to_corners = self.spread_from(from);
-        let a = self.points[from];
-        let length = |(&b, links): (&Point, &Links)| {
-            let through = links
-                .iter()
-                .map(|&(corner, length)| to_corners[corner as usize] + length);
-            let length = through.fold(f64::INFINITY, f64::min).hypot(b[2] - a[2]);
-            if length <= NEAR_SHORTEST * self.least_other(a, b) {
-                length
-            } else {
-                f64::INFINITY
-            }
-        };
-        self.points[..from]
-            .iter()
-            .zip(&self.from_points)
-            .map(length)
-            .collect()
+    pub fn lengths(&self) -> Vec<Vec<f64>> {
+        let mut order: Vec<usize> = (0..self.points.len()).collect();
+        gather_neighbours(self.points, &mut order);
+        let groups: Vec<_> = order
+            .par_chunks(LANES)
+            .map(|group| self.rows_of(group))
+            .collect();
+        let mut rows = vec![Vec::new(); order.len()];
+        for (from, row) in order.into_iter().zip(groups.into_iter().flatten()) {
+            rows[from] = row;
+        }
+        rows
     }
 
-    /// Dijkstra's search: the level distance from a point to every corner.
-    fn spread_from(&self, point: usize) -> Vec<f64> {
-        let mut least = vec![f64::INFINITY; self.from_corners.len()];
-        let mut open = Queue::default();
-        let (mut so_far, mut links) = (0.0, &self.from_points[point][..]);
-        loop {
+    /// As `lengths`, for up to `LANES` of the points.
+    fn rows_of(&self, group: &[usize]) -> Vec<Vec<f64>> {
+        let to_corners = self.spread_from(group);
+        let to_point = |links: &Links| {
+            let mut least = [f64::INFINITY; LANES];
             for &(corner, length) in links {
-                if so_far + length < least[corner as usize] {
-                    least[corner as usize] = so_far + length;
-                    open.push((so_far + length).to_bits(), corner as usize);
+                lower(&mut least, &to_corners[corner as usize], length);
+            }
+            least
+        };
+        let to_points: Vec<Lengths> = self.from_points.iter().map(to_point).collect();
+        let row = |(lane, &from): (usize, &usize)| {
+            let length = |to: usize| self.near_shortest(from, to, to_points[to][lane]);
+            (0..from).map(length).collect()
+        };
+        group.iter().enumerate().map(row).collect()
+    }
+
+    /// The level distance from each point of a group to every corner, by Bellman and Ford's method.
+    ///
+    /// Corners pass on their gains outwards from the group, then inwards, and so on. Most shortest
+    /// paths lead only outwards, so the first sweep does nearly all.
+    fn spread_from(&self, group: &[usize]) -> Vec<Lengths> {
+        let mut least = vec![[f64::INFINITY; LANES]; self.tips.len()];
+        let mut has_gained = vec![false; self.tips.len()];
+        for (lane, &point) in group.iter().enumerate() {
+            for &(corner, length) in &self.from_points[point] {
+                least[corner as usize][lane] = length;
+                has_gained[corner as usize] = true;
+            }
+        }
+        let centre = flatten(self.points[group[group.len() / 2]]);
+        let remoteness = |&tip: &Flat| flat::norm(flat::sub(tip, centre)).to_bits();
+        let mut order: Vec<(u64, usize)> = self.tips.iter().map(remoteness).zip(0..).collect();
+        order.sort_unstable_by_key(|&(remoteness, _)| remoteness);
+        while has_gained.contains(&true) {
+            for &(_, corner) in &order {
+                if std::mem::take(&mut has_gained[corner]) {
+                    let so_far = least[corner];
+                    for &(next, length) in &self.from_corners[corner] {
+                        has_gained[next as usize] |=
+                            lower(&mut least[next as usize], &so_far, length);
+                    }
                 }
             }
-            let Some((key, corner)) = open.pop() else {
-                return least;
-            };
-            so_far = f64::from_bits(key);
-            links = if so_far > least[corner] {
-                &[]
-            } else {
-                &self.from_corners[corner]
-            };
+            order.reverse();
+        }
+        least
+    }
+
+    /// The length of a way between two points that is `level` long from above; infinite if it may be poor.
+    fn near_shortest(&self, from: usize, to: usize, level: f64) -> f64 {
+        let (a, b) = (self.points[from], self.points[to]);
+        let length = flat::norm([level, b[2] - a[2]]);
+        if length <= NEAR_SHORTEST * self.least_other(a, b) {
+            length
+        } else {
+            f64::INFINITY
         }
     }
 
@@ -127,10 +151,35 @@ impl<'a> Roadmap<'a> {
                 2.0 * self.covered.high[k] - a[k] - b[k],
             );
             travel[k] = down.min(up).max(apart[k]);
-            crate::geometry::distance(travel, [0.0; 3])
+            distance(travel, [0.0; 3])
         };
         by_face(0).min(by_face(1)).min(by_face(2))
     }
+}
+
+/// Orders the numbers of points so that each `LANES` of them in turn lie close together.
+fn gather_neighbours(points: &[Point], order: &mut [usize]) {
+    if order.len() > LANES {
+        let [east, north, _] = Aabb::around(order.iter().map(|&number| points[number])).sides();
+        let along = |number: &usize| points[*number][usize::from(north > east)];
+        let half = (order.len() / 2).next_multiple_of(LANES);
+        order.select_nth_unstable_by(half, |a, b| along(a).total_cmp(&along(b)));
+        let (one, other) = order.split_at_mut(half);
+        gather_neighbours(points, one);
+        gather_neighbours(points, other);
+    }
+}
+
+/// Lowers each of `least` to the same of `so_far` and a `length` more, and says whether any fell.
+#[inline]
+fn lower(least: &mut Lengths, so_far: &Lengths, length: f64) -> bool {
+    let mut has_fallen = false;
+    for lane in 0..LANES {
+        let (known, offered) = (least[lane], so_far[lane] + length);
+        has_fallen |= offered < known;
+        least[lane] = if offered < known { offered } else { known };
+    }
+    has_fallen
 }
 
 /// What stands between two heights as walls at height 0, and the nearest levels under and over any of it.
@@ -140,74 +189,15 @@ fn plan_view(world: &World, low: f64, high: f64) -> (World, [f64; 2]) {
         let [below, above] = solid.levels();
         if below < high && above > low {
             walls.push(solid.as_wall());
-            under = if world.is_cruising_height(below) {
-                under.max(below)
-            } else {
-                under
-            };
-            over = if world.is_cruising_height(above) {
-                over.min(above)
-            } else {
-                over
-            };
+            if world.is_cruising_height(below) {
+                under = under.max(below);
+            }
+            if world.is_cruising_height(above) {
+                over = over.min(above);
+            }
         }
     }
-    let Aabb { low, high } = *world.limits();
-    let limits = Aabb {
-        low: raise(flatten(low), 0.0),
-        high: raise(flatten(high), 0.0),
-    };
-    (
-        World::new(limits, -FAR, world.required_clearance()).adding(walls),
-        [under, over],
-    )
-}
-
-/// Adds the corner if it is a free place, and finer ones if it is crowded.
-fn add_free(plan: &World, corner: &Corner, corners: &mut Vec<(Flat, Corner)>) {
-    match corner.fit(plan, 0.0) {
-        Fit::Open if plan.is_free(raise(corner.tip(), 0.0)) => {
-            corners.push((corner.tip(), *corner))
-        }
-        Fit::Crowded => corner
-            .halves()
-            .iter()
-            .for_each(|half| add_free(plan, half, corners)),
-        Fit::Open | Fit::Buried(_) => {}
-    }
-}
-
-/// The corners that a shortest path can bend at next, leaving `from` in a direction that it `admits`.
-fn links(
-    plan: &World,
-    corners: &[(Flat, Corner)],
-    from: Flat,
-    admits: impl Fn(Flat) -> bool,
-) -> Links {
-    let mut links = Vec::new();
-    // Corners that follow each other lie in much the same direction, and so behind the same solid.
-    let mut sight = plan.sight();
-    for (number, (tip, corner)) in (0..).zip(corners) {
-        let offset = flat::sub(*tip, from);
-        if admits(offset) && corner.admits(offset) && sight(raise(from, 0.0), raise(*tip, 0.0)) {
-            links.push((number, flat::norm(offset)));
-        }
-    }
-    links
-}
-
-fn link_corners(plan: &World, corners: &[(Flat, Corner)]) -> Vec<Links> {
-    let to_earlier = |(number, (tip, corner)): (usize, &(Flat, Corner))| {
-        links(plan, &corners[..number], *tip, |offset| {
-            corner.admits(offset)
-        })
-    };
-    let mut all: Vec<Links> = corners.par_iter().enumerate().map(to_earlier).collect();
-    for number in 0..all.len() {
-        for position in 0..all[number].len() {
-            let (earlier, length) = all[number][position];
-            all[earlier as usize].push((number as u32, length));
-        }
-    }
-    all
+    let limits = world.limits().between_heights(0.0, 0.0);
+    let view = World::new(limits, -FAR, world.required_clearance());
+    (view.adding(walls), [under, over])
 }

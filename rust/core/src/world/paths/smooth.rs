@@ -1,6 +1,6 @@
 //! Makes a path shorter and plainer, taking only shortcuts that the caller allows.
 
-use crate::geometry::{distance, dot, lerp, project, sub, Point};
+use crate::geometry::{distance, lerp, nearest_to_line, project, Point};
 use crate::world::flat::{self, flatten};
 
 /// Passes over all bends. Each bend makes room for its neighbours, so one is not enough.
@@ -86,25 +86,13 @@ fn merge_bends(mut path: Vec<Point>, allows: impl Fn(&[Point], &[Point]) -> bool
         let old = [a, p, q, b];
         let most = length(&old) + (length(&old) * BEND_SHARE).min(BEND_METRES);
         let is_good = |&bend: &Point| length(&[a, bend, b]) <= most && allows(&old, &[a, bend, b]);
-        match meeting_point(old).filter(is_good) {
+        let where_legs_meet = nearest_to_line(a, p, b, q).map(|fraction| lerp(a, p, fraction));
+        match where_legs_meet.filter(is_good) {
             Some(bend) => drop(path.splice(index + 1..index + 3, [bend])),
             None => index += 1,
         }
     }
     path
-}
-
-/// Where the first leg, carried on, comes nearest to the line of the last.
-fn meeting_point([a, p, q, b]: [Point; 4]) -> Option<Point> {
-    let (u, v, w) = (sub(p, a), sub(q, b), sub(a, b));
-    let determinant = dot(u, u) * dot(v, v) - dot(u, v) * dot(u, v);
-    (determinant > 0.0).then(|| {
-        lerp(
-            a,
-            p,
-            (dot(u, v) * dot(v, w) - dot(v, v) * dot(u, w)) / determinant,
-        )
-    })
 }
 
 /// Moves the middle point towards the straight line: up or down, sideways, and along each leg.

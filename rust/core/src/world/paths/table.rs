@@ -60,17 +60,14 @@ impl World {
 
     /// As `distances`, with what risk and unknown space add to each path if risk is weighed.
     pub fn costs(&self, points: &[Point]) -> Vec<f64> {
-        let weighs_risk = self.risk_radius() > 0.0;
-        self.table(points, |measure| {
-            if weighs_risk {
-                measure.cost
-            } else {
-                measure.length
-            }
-        })
+        if self.weighs_risk() {
+            self.table(points, |measure| measure.cost)
+        } else {
+            self.distances(points)
+        }
     }
 
-    fn table(&self, points: &[Point], value: impl Fn(Measure) -> f64) -> Vec<f64> {
+    fn table(&self, points: &[Point], value: fn(Measure) -> f64) -> Vec<f64> {
         let (usable, exits): (Vec<usize>, Vec<Point>) = points
             .iter()
             .enumerate()
@@ -123,11 +120,13 @@ impl World {
 
     /// The pairs that a straight line or the shared graph settles.
     fn without_searching(&self, points: &[Point]) -> Rows {
-        let roadmap = Roadmap::new(self, points);
-        let row = |from: usize| {
-            let bent = roadmap
-                .as_ref()
-                .map_or_else(|| vec![f64::INFINITY; from], |map| map.lengths(from));
+        let bent = match Roadmap::new(self, points) {
+            Some(roadmap) => roadmap.lengths(),
+            None => (0..points.len())
+                .map(|from| vec![f64::INFINITY; from])
+                .collect(),
+        };
+        let row = |(from, bent): (usize, Vec<f64>)| {
             let a = points[from];
             let length = |(&b, bent)| {
                 if self.clear(a, b) {
@@ -143,8 +142,8 @@ impl World {
                 .map(Measure::plain)
                 .collect()
         };
-        (0..points.len())
-            .into_par_iter()
+        bent.into_par_iter()
+            .enumerate()
             .with_min_len(LEAST_SHARE)
             .map(row)
             .collect()
