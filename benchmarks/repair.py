@@ -1,13 +1,14 @@
 """D*+ repairing its search after a local change, against searching afresh.
 
 For seeded starts and goals far apart, a drone has its risk-aware path and has flown 1 m along it when a
-block 1 m across appears on it, 5 m ahead. One search has found the earlier path and one is new; their
-costs must be equal. The search alone is timed on the map's voxels, with the risk layer worked out here.
-It includes finding which cells changed, in a terrain that shares its unchanged pages with the last, as a
-world's lattices do. The whole call is `World.adding` and `World.costs` on the lattice that the world
-chooses; both sides of it also mark the block, and join and straighten the path. Times are CPU time, and
-each figure is the median over the cases. The gain is greatest where a fresh search has most to do: in
-open air it goes almost straight to the goal, and the way round the block is new to both.
+block 1 m across appears on it, 5 m ahead. The 2D maps are flown at one height. One search has found the
+earlier path and one is new; their costs must be equal. The search alone is timed on the map's voxels, with
+the risk layer worked out here. It includes finding which cells changed, in a terrain that shares its
+unchanged pages with the last, as a world's lattices do. The whole call is `World.adding` and `World.costs`
+on the lattice that the world chooses; both sides of it also mark the block, and join and straighten the
+path. Times are CPU time, and each figure is the median over the cases. The gain is greatest where a fresh
+search has most to do: in open air it goes almost straight to the goal, and the way round the block is new
+to both.
 """
 
 import math
@@ -114,7 +115,10 @@ def row(work: str, cases: Iterator[Times], target: str = "") -> Row:
 
 def run(full: bool = False) -> Iterator[Row]:
     plant = mapped("octomap/power_plant.bt", 1.0, 2.0)
-    rooms, city = (mapped(f"grid2d/{name}.map", 0.45, 2.0) for name in ("16room_000", "Berlin_0_256"))
+    rooms, city = (
+        mapped(f"grid2d/{name}.map", 0.45, 2.0).model_copy(update={"bounds": ((0, 0, 5), (512, 512, 5))})
+        for name in ("16room_000", "Berlin_0_256")
+    )
     corridor = mapped("octomap/geb079.bt", 0.2, 0.5)
     searches = {
         "16room_000.map": (rooms, 1),

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -78,11 +79,12 @@ def test_a_repaired_search_gives_the_path_of_a_fresh_one(seed):
 
 def cheapest_by_dijkstra(costs, start, goal):
     cells = list(np.ndindex(costs.shape))
+    free = {cell for cell in cells if costs[cell]}
     graph = np.zeros((len(cells), len(cells)))
-    for i, j in np.argwhere(np.abs(np.array(cells)[:, None] - cells).max(axis=2) == 1).tolist():
+    for i, j in np.argwhere(np.triu(np.abs(np.array(cells)[:, None] - cells).max(axis=2) == 1)).tolist():
         a, b = cells[i], cells[j]
-        if costs[tuple(slice(min(p, q), max(p, q) + 1) for p, q in zip(a, b, strict=True))].all():
-            graph[i, j] = math.dist(a, b) * (1 + (costs[a] + costs[b]) / 2) / 2
+        if free.issuperset(itertools.product(*zip(a, b, strict=True))):
+            graph[i, j] = graph[j, i] = math.dist(a, b) * (1 + (int(costs[a]) + int(costs[b])) / 2) / 2
     return dijkstra(graph, indices=cells.index(start))[cells.index(goal)] if costs[start] else math.inf
 
 

@@ -8,6 +8,7 @@ pub mod allocation;
 pub mod geometry;
 pub mod grid;
 pub mod meeting;
+mod parallel;
 pub mod queue;
 pub mod routing;
 pub mod timing;

@@ -1,5 +1,7 @@
 //! How cells are numbered, and the steps between neighbours.
 
+use std::ops::Range;
+
 /// `[plane, row, column]`, from 0. A 2D grid is a single plane.
 pub type Cell = [i32; 3];
 
@@ -92,22 +94,17 @@ impl Layout {
     }
 
     /// These numbers of cells of the box and those of all their neighbours, each once.
-    pub fn with_neighbours(&self, mut indices: Vec<usize>) -> impl Iterator<Item = usize> {
-        indices.sort();
-        let runs = indices.chunk_by(|a, b| b - a <= 1);
-        let mut runs: Vec<_> = runs.map(|run| run[0] - 1..run[run.len() - 1] + 2).collect();
+    pub fn with_neighbours(&self, indices: Vec<usize>) -> impl Iterator<Item = usize> {
+        let mut runs = joined(
+            indices
+                .into_iter()
+                .map(|index| index - 1..index + 2)
+                .collect(),
+        );
         for &stride in &self.strides[usize::from(self.is_flat())..2] {
             let before = runs.iter().map(|run| run.start - stride..run.end - stride);
             let after = runs.iter().map(|run| run.start + stride..run.end + stride);
-            runs = before.chain(runs.iter().cloned()).chain(after).collect();
-            runs.sort_by_key(|run| run.start);
-            runs.dedup_by(|next, kept| {
-                let joins = next.start <= kept.end;
-                if joins {
-                    kept.end = kept.end.max(next.end);
-                }
-                joins
-            });
+            runs = joined(before.chain(runs.iter().cloned()).chain(after).collect());
         }
         runs.into_iter().flatten()
     }
@@ -134,6 +131,19 @@ impl Layout {
             })
             .collect()
     }
+}
+
+/// The same numbers in rising runs that do not touch.
+fn joined(mut runs: Vec<Range<usize>>) -> Vec<Range<usize>> {
+    runs.sort_by_key(|run| run.start);
+    runs.dedup_by(|next, kept| {
+        let joins = next.start <= kept.end;
+        if joins {
+            kept.end = kept.end.max(next.end);
+        }
+        joins
+    });
+    runs
 }
 
 /// A move to a neighbouring cell.

@@ -21,10 +21,10 @@ pub use flood::Flood;
 pub use layout::{Cell, Layout, UNIT};
 pub use terrain::Terrain;
 
+use crate::parallel;
 use astar::{Motion, Tree};
 use layout::{distance, Step};
 use plane::{Goals, Plane};
-use rayon::prelude::*;
 use std::sync::{Mutex, PoisonError};
 
 /// A search in space first gets a turn for this many cells of the grid: many times what it costs to
@@ -151,18 +151,17 @@ impl Grid {
     /// The length of a path between each two cells, row by row; infinite where there is none.
     pub fn distances(&self, cells: &[Cell], method: Method) -> Vec<f64> {
         let count = cells.len();
-        let mut table = vec![f64::INFINITY; count * count];
-        let rows = table.par_chunks_mut(count.max(1)).enumerate();
-        rows.for_each(|(from, row)| {
-            let mut entries = row[from..].iter_mut();
+        let rows = parallel::map(count, 1, |from| {
+            let mut row = Vec::with_capacity(count - from);
             self.search(cells[from], &cells[from..], method, &mut |bends| {
-                if let (Some(entry), Some(bends)) = (entries.next(), bends) {
-                    *entry = method.length(&bends);
-                }
+                row.push(bends.map_or(f64::INFINITY, |bends| method.length(&bends)));
             });
+            row
         });
-        for from in 0..count {
-            (0..from).for_each(|to| table[from * count + to] = table[to * count + from]);
+        let mut table = Vec::with_capacity(count * count);
+        for (from, row) in rows.iter().enumerate() {
+            table.extend((0..from).map(|to| rows[to][from - to]));
+            table.extend(row);
         }
         table
     }

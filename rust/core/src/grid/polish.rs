@@ -86,7 +86,7 @@ fn find_near(grid: &Grid, [before, bend, after]: [Cell; 3], near: &mut Vec<Cell>
         f64::from(bend[k] - before[k]) / legs[0] + f64::from(after[k] - bend[k]) / legs[1]
     });
     let progress = |cell: &Cell| (0..3).map(|k| f64::from(cell[k]) * heading[k]).sum::<f64>();
-    near.sort_by(|a, b| progress(a).total_cmp(&progress(b)));
+    near.sort_unstable_by(|a, b| progress(a).total_cmp(&progress(b)));
 }
 
 /// The best way to a cell from one of the `bends`, from the `first` on; `None` if none of them sees it.

@@ -3,6 +3,7 @@
 use super::Lattice;
 use crate::geometry::{distance, Point};
 use crate::grid::{Cell, Cells, Flood, Grid, Method};
+use crate::queue::Queue;
 use crate::world::flat::{flatten, raise};
 use crate::world::paths::detour::{self, Outcome};
 use crate::world::{smooth, World};
@@ -99,19 +100,10 @@ impl Lattice {
         free: &Cells,
         is_usable: &mut dyn FnMut(Cell) -> bool,
     ) -> Option<Door> {
-        let centre = self.mesh.nearest_node(point);
-        let around = |k: usize| centre[k] - DOOR_REACH..=centre[k] + DOOR_REACH;
-        let mut nodes: Vec<_> = around(0)
-            .flat_map(|plane| {
-                around(1).flat_map(move |row| around(2).map(move |column| [plane, row, column]))
-            })
-            .filter(|&node| self.mesh.layout.contains(node) && free.has(node))
+        let mut usable = self
+            .nodes_near(point, free)
+            .filter(|&node| is_usable(node))
             .map(|node| (node, self.point_beside(node, point)))
-            .collect();
-        nodes.sort_by(|p, q| distance(point, p.1).total_cmp(&distance(point, q.1)));
-        let mut usable = nodes
-            .into_iter()
-            .filter(|&(node, _)| is_usable(node))
             .peekable();
         let (node, at) = *usable.peek()?;
         if let Some((node, _)) = usable.find(|&(_, at)| world.clear(point, at)) {
@@ -124,6 +116,31 @@ impl Lattice {
         };
         bends.pop();
         Some((node, bends))
+    }
+
+    /// The free nodes at which `point` might join the lattice, the nearest first.
+    fn nodes_near<'a>(&'a self, point: Point, free: &'a Cells) -> impl Iterator<Item = Cell> + 'a {
+        let centre = self.mesh.nearest_node(point);
+        let is_free = |node: &Cell| self.mesh.layout.contains(*node) && free.has(*node);
+        // The nearest nearly always serves, so the others are put in order only if it does not.
+        let others = std::iter::once_with(move || {
+            let around = |k: usize| centre[k] - DOOR_REACH..=centre[k] + DOOR_REACH;
+            let rows = around(0).flat_map(|plane| around(1).map(move |row| (plane, row)));
+            let nodes =
+                rows.flat_map(|(plane, row)| around(2).map(move |column| [plane, row, column]));
+            let mut queue = Queue::default();
+            for node in nodes.filter(|node| *node != centre && is_free(node)) {
+                queue.push(
+                    distance(point, self.point_beside(node, point)).to_bits(),
+                    node,
+                );
+            }
+            std::iter::from_fn(move || Some(queue.pop()?.1))
+        });
+        Some(centre)
+            .filter(is_free)
+            .into_iter()
+            .chain(others.flatten())
     }
 
     /// Drops the bends that are not needed; `None` if what is left is not clear after all.

@@ -5,10 +5,10 @@
 
 use super::visibility::{Corners, Links};
 use crate::geometry::{distance, Point};
+use crate::parallel;
 use crate::world::corner::Corner;
 use crate::world::flat::{self, flatten, raise, Flat};
 use crate::world::{Aabb, World, FAR};
-use rayon::prelude::*;
 
 /// A length is good enough if it is at most this many times the least that any other way could be.
 const NEAR_SHORTEST: f64 = 1.03;
@@ -56,10 +56,9 @@ impl<'a> Roadmap<'a> {
             covered: level.between_heights(under, over),
             tips: corners.tips(),
             from_corners: corners.links_between(),
-            from_points: points
-                .par_iter()
-                .map(|&p| corners.links_from(flatten(p)))
-                .collect(),
+            from_points: parallel::map(points.len(), 1, |number| {
+                corners.links_from(flatten(points[number]))
+            }),
         })
     }
 
@@ -69,12 +68,10 @@ impl<'a> Roadmap<'a> {
     pub fn lengths(&self) -> Vec<Vec<f64>> {
         let mut order: Vec<usize> = (0..self.points.len()).collect();
         gather_neighbours(self.points, &mut order);
-        let groups: Vec<_> = order
-            .par_chunks(LANES)
-            .map(|group| self.rows_of(group))
-            .collect();
+        let groups: Vec<_> = order.chunks(LANES).collect();
+        let found = parallel::map(groups.len(), 1, |number| self.rows_of(groups[number]));
         let mut rows = vec![Vec::new(); order.len()];
-        for (from, row) in order.into_iter().zip(groups.into_iter().flatten()) {
+        for (from, row) in order.into_iter().zip(found.into_iter().flatten()) {
             rows[from] = row;
         }
         rows

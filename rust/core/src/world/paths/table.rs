@@ -3,9 +3,8 @@
 use super::roadmap::Roadmap;
 use super::{smooth, Attempt, Route};
 use crate::geometry::{distance, Point};
+use crate::parallel;
 use crate::world::{Aabb, World};
-use rayon::prelude::*;
-use std::collections::BTreeMap;
 
 /// A thread is given at least this many rows or searches: fewer are done sooner than it wakes.
 const LEAST_SHARE: usize = 8;
@@ -120,76 +119,63 @@ impl World {
 
     /// The pairs that a straight line or the shared graph settles.
     fn without_searching(&self, points: &[Point]) -> Rows {
-        let bent = match Roadmap::new(self, points) {
-            Some(roadmap) => roadmap.lengths(),
-            None => (0..points.len())
-                .map(|from| vec![f64::INFINITY; from])
-                .collect(),
+        let bent = Roadmap::new(self, points).map(|roadmap| roadmap.lengths());
+        let length = |from: usize, to: usize| match (points[from], points[to]) {
+            (a, b) if self.clear(a, b) => distance(a, b),
+            _ => bent.as_ref().map_or(f64::INFINITY, |bent| bent[from][to]),
         };
-        let row = |(from, bent): (usize, Vec<f64>)| {
-            let a = points[from];
-            let length = |(&b, bent)| {
-                if self.clear(a, b) {
-                    distance(a, b)
-                } else {
-                    bent
-                }
-            };
-            points
-                .iter()
-                .zip(bent)
-                .map(length)
-                .map(Measure::plain)
+        parallel::map(points.len(), LEAST_SHARE, |from| {
+            (0..from)
+                .map(|to| Measure::plain(length(from, to)))
                 .collect()
-        };
-        bent.into_par_iter()
-            .enumerate()
-            .with_min_len(LEAST_SHARE)
-            .map(row)
-            .collect()
+        })
     }
 
     /// Searches for each pair, those that need a lattice in one search for each shared end.
     fn search_pairs(&self, points: &[Point], pairs: Vec<Pair>, rows: &mut Rows) {
-        let attempt = |&(i, j): &Pair| match self.attempt(points[i], points[j]) {
-            Attempt::Settled(route) => Ok(Measure::of(route)),
-            Attempt::Pending(enclosure) => Err(enclosure.map(Box::new)),
-        };
-        let attempts: Vec<_> = pairs
-            .par_iter()
-            .with_min_len(LEAST_SHARE)
-            .map(attempt)
-            .collect();
-        let mut by_root: BTreeMap<usize, Vec<Pending>> = BTreeMap::new();
+        let attempts = parallel::map(pairs.len(), LEAST_SHARE, |number| {
+            let (i, j) = pairs[number];
+            match self.attempt(points[i], points[j]) {
+                Attempt::Settled(route) => Ok(Measure::of(route)),
+                Attempt::Pending(enclosure) => Err(enclosure.map(Box::new)),
+            }
+        });
+        let mut by_root: Vec<Vec<Pending>> = points.iter().map(|_| Vec::new()).collect();
         for ((i, j), attempt) in pairs.into_iter().zip(attempts) {
             match attempt {
                 Ok(measure) => rows[i][j] = measure,
                 Err(enclosure) => {
                     let holds_earlier = enclosure.as_ref().is_some_and(|e| e.holds == points[j]);
                     let (root, other) = if holds_earlier { (j, i) } else { (i, j) };
-                    by_root.entry(root).or_default().push(Pending {
-                        other,
-                        enclosure: enclosure.map(|e| e.bounds),
-                    });
+                    let enclosure = enclosure.map(|e| e.bounds);
+                    by_root[root].push(Pending { other, enclosure });
                 }
             }
         }
-        let search = |(&root, pending): (&usize, &Vec<Pending>)| -> Vec<_> {
-            let starts: Vec<_> = pending.iter().map(|pair| points[pair.other]).collect();
-            let enclosure = pending
-                .iter()
-                .filter_map(|pair| pair.enclosure)
-                .reduce(|a, b| a.union(&b));
-            let routes = self.by_lattice(&starts, points[root], enclosure);
-            pending
-                .iter()
-                .zip(routes)
-                .map(|(pair, route)| (root, pair.other, Measure::of(route)))
-                .collect()
-        };
-        for (root, other, measure) in by_root.par_iter().flat_map_iter(search).collect::<Vec<_>>() {
-            rows[root.max(other)][root.min(other)] = measure;
+        let roots: Vec<usize> = (0..points.len())
+            .filter(|&root| !by_root[root].is_empty())
+            .collect();
+        let found = parallel::map(roots.len(), 1, |number| {
+            self.measure_by_lattice(points, roots[number], &by_root[roots[number]])
+        });
+        for (root, measures) in roots.into_iter().zip(found) {
+            for (&Pending { other, .. }, measure) in by_root[root].iter().zip(measures) {
+                rows[root.max(other)][root.min(other)] = measure;
+            }
         }
+    }
+
+    /// The ways to the point numbered `root` from the other ends of its pending pairs.
+    fn measure_by_lattice(
+        &self,
+        points: &[Point],
+        root: usize,
+        pending: &[Pending],
+    ) -> Vec<Measure> {
+        let starts: Vec<_> = pending.iter().map(|pair| points[pair.other]).collect();
+        let enclosures = pending.iter().filter_map(|pair| pair.enclosure);
+        let routes = self.by_lattice(&starts, points[root], enclosures.reduce(|a, b| a.union(&b)));
+        routes.into_iter().map(Measure::of).collect()
     }
 }
 

@@ -1,11 +1,11 @@
 //! The corners of a world of walls, and which of them a shortest path can bend at after which.
 
 use super::horizon::Horizon;
+use crate::parallel;
 use crate::world::bvh::Bvh;
 use crate::world::corner::{Corner, Fit};
 use crate::world::flat::{self, raise, Flat};
 use crate::world::{Aabb, World};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// The corners that can be seen from a place, by number, and how far each is.
@@ -59,8 +59,7 @@ impl<'a> Corners<'a> {
 
     /// For each corner, those that a shortest path can bend at next.
     pub fn links_between(&self) -> Vec<Links> {
-        let numbers = (0..self.all.len()).into_par_iter();
-        let mut all: Vec<Links> = numbers.map(|number| self.links_north(number)).collect();
+        let mut all = parallel::map(self.all.len(), 1, |number| self.links_north(number));
         let counts: Vec<usize> = all.iter().map(Vec::len).collect();
         for (number, count) in counts.into_iter().enumerate() {
             for position in 0..count {
