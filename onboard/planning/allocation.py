@@ -12,7 +12,7 @@ from onboard.planning.crew import Flyer
 from onboard.planning.errands import Errand
 from onboard.planning.formation import candidates, usable_slots
 from onboard.planning.job import Allocation, Job
-from onboard.planning.routing import Problem, Table, Tour, Work, count_tasks, steps_in
+from onboard.planning.routing import Problem, Table, Tour, Work, ample_steps, count_tasks, steps_in
 
 REAL_GAIN = 0.05
 """The share of its value by which a new allocation must beat the running one, lest drones dither."""
@@ -79,13 +79,15 @@ def optimise(job: Job) -> Allocation:
     if job.mission.keep_order or not job.errands:
         return as_drawn(job)
     problem = pose(job, job.crew, job.errands)
-    running = running_lists(job)
-    tours = problem.optimise(steps_in(job.budget_ms), job.seed, running, job.deadline)
-    if any(running):
-        mended = problem.mend(running)
-        new_work = count_tasks(mended) > sum(map(len, running))
-        tours = _better(problem, mended, tours, GAIN_WITH_NEW_WORK if new_work else REAL_GAIN)
-    return allocation_of(job.errands, tours)
+    running, steps = running_lists(job), steps_in(job.budget_ms)
+    if not any(running):
+        return allocation_of(job.errands, problem.optimise(steps, job.seed, deadline=job.deadline))
+    # More steps would find only gains that are too small to act on.
+    tours = problem.optimise(min(steps, ample_steps(len(job.errands))), job.seed, running, job.deadline)
+    mended = problem.mend(running)
+    new_work = count_tasks(mended) > sum(map(len, running))
+    gain = GAIN_WITH_NEW_WORK if new_work else REAL_GAIN
+    return allocation_of(job.errands, _better(problem, mended, tours, gain))
 
 
 def mend(job: Job, lists: Sequence[Sequence[int]]) -> Allocation:

@@ -103,8 +103,8 @@ class Problem:
         return max(tour.seconds for tour in tours)
 
 
-def steps_to_order(tasks: int) -> int:
-    """Enough for one drone to order up to 12 tasks exactly, and more of them well."""
+def ample_steps(tasks: int) -> int:
+    """Enough to route this many tasks well, and for one drone to order up to 12 exactly."""
     return 2500 * tasks**2
 
 

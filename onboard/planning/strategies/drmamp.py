@@ -19,7 +19,7 @@ from onboard.planning.crew import Flyer
 from onboard.planning.drafting import draft
 from onboard.planning.errands import Errand
 from onboard.planning.job import Allocation, Draft, Job
-from onboard.planning.routing import Table, steps_in, steps_to_order
+from onboard.planning.routing import Table, ample_steps, steps_in
 
 
 def plan(job: Job) -> Draft:
@@ -61,7 +61,7 @@ def _order_tasks(job: Job, flyer: Flyer, errands: list[Errand]) -> list[Errand]:
     """Algorithm 3: a travelling salesman's route on the lengths of the paths within one cluster."""
     if not errands:
         return []
-    steps = min(steps_to_order(len(errands)), steps_in(job.budget_ms * len(errands) / len(job.errands)))
+    steps = min(ample_steps(len(errands)), steps_in(job.budget_ms * len(errands) / len(job.errands)))
     tours = pose(job, [flyer], errands).optimise(steps, job.seed, deadline=job.deadline)
     return allocation_of(errands, tours)[0]
 

@@ -16,7 +16,7 @@ from onboard.planning.drafting import draft
 from onboard.planning.errands import Errand
 from onboard.planning.job import Draft, Job
 from onboard.planning.result import Duty, TrackedBound
-from onboard.planning.routing import Problem, Tour, count_tasks, steps_in, steps_to_order
+from onboard.planning.routing import Problem, Tour, ample_steps, count_tasks, steps_in
 
 TOLERANCE = 0.01
 TIME_LIMIT = 7.0
@@ -85,7 +85,7 @@ def _partial(problem: Problem, running: list[list[int]], allowance: cpsat.Allowa
     lists = [tour.tasks + [new[task] for task in more.tasks] for tour, more in zip(kept, added, strict=True)]
     for drone, more in enumerate(added):
         if more.visits:
-            lists[drone] = _alone(problem, drone, lists[drone], steps_to_order(len(lists[drone]))).tasks
+            lists[drone] = _alone(problem, drone, lists[drone], ample_steps(len(lists[drone]))).tasks
     return problem.mend(lists)
 
 
