@@ -20,7 +20,7 @@ demo: build
 
 test: build test-rust
 	$(BIN)/pytest -n auto -m "not slow and not realtime"
-	$(BIN)/pytest -m "realtime and not slow"
+	$(BIN)/pytest -n 3 -m "realtime and not slow" tests/live
 
 test-rust: | tools
 	cargo test --locked -p covey-core

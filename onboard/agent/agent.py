@@ -16,6 +16,7 @@ from onboard.fleet.crew import SILENCE, TURN
 from onboard.fleet.document import Document, version_of
 from onboard.fleet.messages import BriefingChunk, Flag, Message, Mode, State, Unbriefed
 from onboard.mission.model import Mission, Point
+from onboard.mission.wording import counted
 
 FURTHEST_FROM_ORIGIN = 40_000.0
 """Metres. Further out the mission is surely for another site, and claims lose their precision."""
@@ -221,7 +222,8 @@ class Agent:
             return
         self._document.adopt(version, data)
         self._adopted = briefing.mission
-        self._outbox.tell("progress", f"mission {version.checksum:08x}: {len(briefing.mission.tasks)} tasks")
+        tasks = counted(len(briefing.mission.tasks), "task")
+        self._outbox.tell("progress", f"mission {version.checksum:08x}: {tasks}")
 
     def _confirmed(self) -> tuple[int, ...]:
         version = self._document.version

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from onboard.agent.context import Context
 from onboard.agent.margins import PLANNING_SLACK
 from onboard.agent.meetings import by_the_clock
-from onboard.agent.requests import BUDGET_BEFORE_FLIGHT_MS, BUDGET_IN_FLIGHT_MS, Answer, Request
+from onboard.agent.requests import BUDGET_IN_FLIGHT_MS, Answer, Request
 from onboard.agent.situation import fleet_mission
 from onboard.fleet.allocation import Allocation
 from onboard.fleet.document import Version
 from onboard.fleet.messages import Flag, Mode, Report
 from onboard.mission.model import STILL, Task
+from onboard.planning.arguments import BUDGET_MS
 from onboard.planning.result import Route, TrackedBound, Undone
 
 SETTLING = 1.0
@@ -195,6 +196,7 @@ class Allocator:
             return draft
         pace = MEETING_PACES[attempt] if by_the_clock(mission, epoch) else 1.0
         routes = running.routes.values() if running else ()
+        first_budget = BUDGET_MS if context.setup.budget_ms is None else context.setup.budget_ms
         request = Request(
             "fleet",
             fleet_mission(mission, roll.working, tasks, epoch, pace),
@@ -203,7 +205,7 @@ class Allocator:
             context.hazards.sensed(),
             running=tuple((route.drone, tuple(route.tasks)) for route in routes),
             tracked=self._tracked,
-            budget_ms=BUDGET_IN_FLIGHT_MS if running else context.setup.budget_ms or BUDGET_BEFORE_FLIGHT_MS,
+            budget_ms=BUDGET_IN_FLIGHT_MS if running else first_budget,
             seed=context.setup.seed + round(context.clock),
         )
         self._pending = _Pending(context.outbox.ask(request), draft, roll, attempt, optional)

@@ -6,7 +6,6 @@ from typing import Literal
 from onboard.mission.model import Mission, Obstacle, Point
 from onboard.planning.result import Route, TrackedBound, Undone
 
-BUDGET_BEFORE_FLIGHT_MS = 100.0
 BUDGET_IN_FLIGHT_MS = 10.0
 
 

@@ -26,7 +26,7 @@ def campaign(
     out: Out = Path("out"),
 ) -> None:
     """Simulate many flights with random faults."""
-    from onboard.sim import campaign
+    from onboard.sim import campaign, campaign_results
 
     mission = given.load()
     trials, saved = [], {}
@@ -34,11 +34,11 @@ def campaign(
         for trial in campaign.run(((seed + run, mission) for run in range(runs)), fast, scheduler):
             trials.append(trial)
             if trial.failures:
-                saved[trial.seed] = campaign.save(trial, out, fast)
+                saved[trial.seed] = campaign_results.save(trial, out, fast)
             show(len(trials), f"{len(saved)} failed")
     if as_json:
-        output.say_json(campaign.summarise(trials, saved))
+        output.say_json(campaign_results.summarise(trials, saved))
     else:
-        output.say(campaign.as_text(trials, saved))
+        output.say(campaign_results.as_text(trials, saved))
     if saved:
         raise typer.Exit(output.INCOMPLETE)

@@ -67,4 +67,4 @@ def _write(folder: Path, mission: "Mission", outcome: "Outcome") -> None:
 
     files.write_files(outcome, folder)
     simulated = Simulated(mission, outcome.truth, outcome.verdict, outcome.flight.undone)
-    write_report(folder / "report.html", files.logs_in(folder), simulated)
+    write_report(folder / "report.html", outcome.record.logs, simulated)

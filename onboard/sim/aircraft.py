@@ -44,12 +44,12 @@ class FastAircraft:
 
     PERIOD = 2 * PERIOD
 
-    def __init__(self, mission: Mission, drone: Drone, seed: int) -> None:
+    def __init__(self, mission: Mission, frame: Frame, drone: Drone, seed: int) -> None:
         run_on = autopilot.run_on(mission.simulation.autopilot)
         ground, speed = _ground(mission, drone), mission.speed_of(drone)
         self._body = PointMass(drone.start, ground, speed, run_on, mission.simulation, seed)
         self._mission = mission
-        self._frame = _frame(mission)
+        self._frame = frame
         self._senses = Senses(mission.simulation)
         self._sensing: Sensing | None = None
         self._agent: Agent | None = None
@@ -108,9 +108,9 @@ class FullAircraft:
 
     PERIOD = PERIOD
 
-    def __init__(self, mission: Mission, drone: Drone, seed: int) -> None:
+    def __init__(self, mission: Mission, frame: Frame, drone: Drone, seed: int) -> None:
         weather, self._id = mission.simulation, drone.id
-        self._frame = _frame(mission)
+        self._frame = frame
         self._senses = Senses(weather)
         (east, north, up), ground = drone.start, _ground(mission, drone)
         self._autopilot = autopilot.create(
@@ -150,11 +150,6 @@ class FullAircraft:
             self._autopilot.emit_ranges(ranges, RANGE)
         self._unread = self._autopilot.advance(self.PERIOD)
         self.position = self._frame.to_local(*self._autopilot.true_place)
-
-
-def _frame(mission: Mission) -> Frame:
-    latitude, longitude, height = mission.origin or (0.0, 0.0, None)
-    return Frame((latitude, longitude, height or 0.0))
 
 
 def _ground(mission: Mission, drone: Drone) -> float:

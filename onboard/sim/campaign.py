@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
 
 import joblib
 
 from onboard.errors import InputError
-from onboard.mission.formats.native import dump_toml
 from onboard.mission.model import Mission
 from onboard.planning.pipeline import solve
 from onboard.planning.result import Undone
@@ -17,9 +15,10 @@ from onboard.sim.faults import with_faults
 from onboard.sim.flight import Flight, fly
 
 SLOWER_THAN_PLANNED = 1.5
-"""Faults fall within this many times the planned makespan, and the time to take off."""
 TAKE_OFF = 10.0
+"""Faults fall within that many times the planned makespan, and these seconds."""
 CONNECT_TIMEOUT = 10
+"""Seconds."""
 
 
 @dataclass(frozen=True)
@@ -51,45 +50,6 @@ def trial(mission: Mission, seed: int, fast: bool) -> Trial:
     return Trial(
         seed, faulty, flight, flight.violations + [f"undone: {r.task}: {r.reason}" for r in unexcused]
     )
-
-
-def summarise(trials: list[Trial], saved: dict[int, Path]) -> dict[str, object]:
-    """What `covey campaign --json` prints."""
-    flights = [trial.flight for trial in trials]
-    return {
-        "runs": len(trials),
-        "failed": sum(bool(trial.failures) for trial in trials),
-        "incomplete": sum(bool(flight.undone) for flight in flights),
-        "min_separation": min(
-            (f.min_separation for f in flights if f.min_separation is not None), default=None
-        ),
-        "min_clearance": min((f.min_clearance for f in flights if f.min_clearance is not None), default=None),
-        "violations": [f"run {trial.seed}: {line}" for trial in trials for line in trial.flight.violations],
-        "failures": [
-            {"run": trial.seed, "reasons": trial.failures, "file": str(saved[trial.seed])}
-            for trial in trials
-            if trial.failures
-        ],
-    }
-
-
-def as_text(trials: list[Trial], saved: dict[int, Path]) -> str:
-    summary = summarise(trials, saved)
-    lines = [
-        f"{len(trials)} flights: {summary['failed']} failed, {summary['incomplete']} left something undone."
-    ]
-    for name in ("separation", "clearance"):
-        if isinstance(least := summary[f"min_{name}"], float):
-            lines.append(f"least {name}: {least:.2f} m")
-    return "\n".join(lines + [f"{saved[trial.seed]}: {line}" for trial in trials for line in trial.failures])
-
-
-def save(trial: Trial, folder: Path, fast: bool) -> Path:
-    folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"failed-{trial.seed}.toml"
-    header = f"# To fly it again: covey sim {path.name}{' --fast' if fast else ''}\n"
-    path.write_text(header + dump_toml(trial.mission), encoding="utf-8")
-    return path
 
 
 def _excused(row: Undone, mission: Mission) -> bool:

@@ -6,11 +6,14 @@ from onboard.mission.model import Cut, Event, Mission, Radio
 
 WORST_LOSS = 0.5
 WORST_DELAY = 1.0
-WORST_GUSTS = 0.7
-"""m/s, on a wind of up to the next."""
-WORST_WIND = 3.0
+"""Seconds."""
+WORST_WIND, WORST_GUSTS = 2.0, 0.7
+"""m/s: the wind's east and north parts, each; and the gusts on top."""
 WORST_GPS_SHARE = 0.3
 """Of the reach. With more, a drone cannot know that it has been close enough to a task."""
+WORST_DUPLICATES = 0.2
+WORST_CLOCK_ERROR = 2.0
+"""Seconds in ten minutes."""
 MOST_MISHAPS = 3
 
 
@@ -25,7 +28,7 @@ def with_faults(mission: Mission, seed: int, duration: float) -> Mission:
     radio = Radio(
         loss=up_to(WORST_LOSS),
         delay=up_to(WORST_DELAY),
-        duplicates=up_to(0.2),
+        duplicates=up_to(WORST_DUPLICATES),
         burst=chance.choice((0, 0, 0.5)),
     )
     drones = [drone.id for drone in mission.drones]
@@ -35,13 +38,13 @@ def with_faults(mission: Mission, seed: int, duration: float) -> Mission:
     update = {
         "autopilot": chance.choice(("px4", "ardupilot")),
         "wind": (
-            round(chance.uniform(-1, 1) * WORST_WIND / 1.5, 2),
-            round(chance.uniform(-1, 1) * WORST_WIND / 1.5, 2),
+            round(chance.uniform(-1, 1) * WORST_WIND, 2),
+            round(chance.uniform(-1, 1) * WORST_WIND, 2),
             0.0,
         ),
         "gusts": up_to(WORST_GUSTS),
         "gps_error": up_to(WORST_GPS_SHARE * mission.limits.reach),
-        "clock_error": up_to(2.0),
+        "clock_error": up_to(WORST_CLOCK_ERROR),
         "radio": radio,
         "events": tuple(sorted((*mission.simulation.events, *events), key=lambda event: event.time)),
     }

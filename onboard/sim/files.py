@@ -7,15 +7,14 @@ from onboard.sim.flight import Outcome
 
 
 def clear_logs(folder: Path) -> None:
-    """Make the folder, and remove an earlier flight's logs, which would pass for part of this one."""
+    """Make the folder, and remove an earlier flight's logs, which would pass for part of this one.
+
+    Without a summary beside them they may be a real flight's, and are left.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     if (folder / "summary.json").exists():
-        for log in logs_in(folder):
+        for log in folder.glob("drone-[0-9]*.mcap"):
             log.unlink()
-
-
-def logs_in(folder: Path) -> list[Path]:
-    return sorted(folder.glob("drone-[0-9]*.mcap"))
 
 
 def write_files(outcome: Outcome, folder: Path) -> None:

@@ -11,17 +11,22 @@ from onboard.agent.planner import Planner
 from onboard.control.motion import Setpoint
 from onboard.control.polyline import Polyline
 from onboard.fleet.briefing import Briefing
+from onboard.mission.geodesy import Frame
 from onboard.mission.model import Mission, Point
 from onboard.sim.aircraft import FastAircraft, FullAircraft
 from onboard.sim.member import Member
 from onboard.sim.radio import Radio
 from onboard.sim.script import Script
 
+ANYWHERE = (47.397742, 8.545594, 488.0)
+"""The origin of a mission that names none."""
 WARM_UP = 4.0
 """Seconds between power-on and the start command, for the links to come up; more on a slow radio."""
 SAMPLE_PERIOD = 0.1
 TOUCHING = 0.01
 """Metres above the ground."""
+COASTING = 0.5
+"""m/s above which a drone that covey does not fly has yet to come to rest."""
 QUIET_END = 3.0
 """Seconds for which every drone must have settled before the flight is over."""
 AFTERMATH = 15.0
@@ -45,6 +50,7 @@ class Record:
     """The last word of each companion that was still running."""
     radio_bytes_per_s: float = 0.0
     step_durations: list[float] = field(default_factory=list)
+    logs: list[Path] = field(default_factory=list)
     timed_out: bool = False
 
 
@@ -52,6 +58,9 @@ class Fleet:
     def __init__(
         self, mission: Mission, seed: int, fast: bool, budget_ms: float | None, logs: Path | None
     ) -> None:
+        latitude, longitude, height = mission.origin or ANYWHERE
+        frame = Frame(origin := (latitude, longitude, height or 0.0))
+        mission = mission.model_copy(update={"origin": origin})
         chance, planner = random.Random(seed), Planner()
         kind = FastAircraft if fast else FullAircraft
         roster = tuple(sorted(drone.id for drone in mission.drones))
@@ -60,7 +69,7 @@ class Fleet:
         self._members = {
             drone.id: Member(
                 Setup(drone.id, roster, chance.getrandbits(31), memory, budget_ms=budget_ms, nmpc=not fast),
-                kind(mission, drone, chance.getrandbits(31)),
+                kind(mission, frame, drone, chance.getrandbits(31)),
                 planner,
                 mission.simulation.clock_error,
                 logs,
@@ -85,6 +94,7 @@ class Fleet:
             for member in self._members.values():
                 member.kill()
                 self._record.step_durations += member.durations
+                self._record.logs += member.log_files
         return self._record
 
     def _run(self, progress: Progress | None) -> None:
@@ -147,7 +157,8 @@ class Fleet:
             ):
                 return True
             track = self._record.positions[drone]
-            if not member.in_control and len(track) > 10 and math.dist(track[-11], track[-1]) > 0.5:
+            last_second = track[-1 - round(1 / SAMPLE_PERIOD) :]
+            if not member.in_control and last_second and math.dist(last_second[0], track[-1]) > COASTING:
                 return True
         return False
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from onboard.errors import InputError
 from onboard.mission.model import Mission
+from onboard.planning.arguments import checked_seed
 from onboard.planning.result import Undone
 from onboard.sim.fleet import Fleet, Progress, Record
 from onboard.sim.referee import Truth, Verdict, judge
 
 HIGHEST_ID = 255
 """MAVLink's."""
-ANYWHERE = (47.397742, 8.545594, 488.0)
-"""The origin of a mission that names none."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,10 @@ def simulate(mission: Mission, seed: int = 0, *, fast: bool = False) -> Flight:
 
     `fast` swaps the NMPC, MAVLink and the airframe for a point mass.
     """
-    return fly(mission, seed, fast).flight
+    if not isinstance(mission, Mission):
+        got = type(mission).__name__
+        raise InputError(f"simulate: got a {got}, not a mission. Read one with onboard.load.")
+    return fly(mission, checked_seed(seed), fast).flight
 
 
 def fly(
@@ -66,9 +68,7 @@ def fly(
     progress: Progress | None = None,
 ) -> Outcome:
     _require_flyable(mission)
-    latitude, longitude, height = mission.origin or ANYWHERE
-    placed = mission.model_copy(update={"origin": (latitude, longitude, height or 0.0)})
-    record = Fleet(placed, seed, fast, budget_ms, logs).fly(progress)
+    record = Fleet(mission, seed, fast, budget_ms, logs).fly(progress)
     truth = Truth(
         np.array(record.times), {drone: np.array(track) for drone, track in record.positions.items()}
     )

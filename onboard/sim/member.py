@@ -31,6 +31,8 @@ class Member:
         self.position = aircraft.position
         self.durations: list[float] = []
         """The processor time of each step."""
+        self.log_files: list[Path] = []
+        """One for each start of the companion."""
         self.longest_plan = 0.0
         """Seconds, of any that it has made."""
         self._setup = setup
@@ -43,7 +45,6 @@ class Member:
         self._files = ExitStack()
         self._answers: list[tuple[float, Answer]] = []
         self._booted: float | None = None
-        self._boots = 0
         self._fall: Point | None = None
         """Where it is falling to."""
         self._fall_speed = 0.0
@@ -57,14 +58,14 @@ class Member:
         self.kill()
         if self._fall is not None:
             return
-        self._booted, self._boots = time, self._boots + 1
+        self._booted = time
         self._setup = replace(self._setup, seed=self._random.getrandbits(31))
         self._aircraft.boot(Agent(self._setup))
         if self._logs is not None:
-            name = f"drone-{self.id}.mcap" if self._boots == 1 else f"drone-{self.id}.{self._boots}.mcap"
-            self._log = LogWriter(
-                self._files.enter_context((self._logs / name).open("wb")), self._setup, GPS_EPOCH + time
-            )
+            restart = f".{len(self.log_files) + 1}" if self.log_files else ""
+            self.log_files.append(self._logs / f"drone-{self.id}{restart}.mcap")
+            file = self._files.enter_context(self.log_files[-1].open("wb"))
+            self._log = LogWriter(file, self._setup, GPS_EPOCH + time)
             self._files.callback(self._log.finish)
 
     def kill(self) -> None:

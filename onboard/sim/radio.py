@@ -14,11 +14,11 @@ from onboard.mission.model import Radio as Quality
 class Radio:
     """Every packet is a broadcast, and fares differently on the way to each listener."""
 
-    def __init__(self, quality: Quality, reach: float | None, drones: list[int], seed: int) -> None:
+    def __init__(self, quality: Quality, radio_range: float | None, drones: list[int], seed: int) -> None:
         self.sent: Counter[int] = Counter()
         """Bytes of payload since time 0, by sender."""
         self._quality = quality
-        self._reach = math.inf if reach is None else reach
+        self._range = radio_range
         self._random = random.Random(seed)
         self._under_way: dict[int, list[tuple[float, int, bytes]]] = {drone: [] for drone in drones}
         self._order = count()
@@ -55,7 +55,7 @@ class Radio:
             leaves, enters = sender in cut.drones, listener in cut.drones
             if now < until and leaves != enters and (leaves or not cut.one_way):
                 return False
-        return self._reach == math.inf or math.dist(positions[sender], positions[listener]) <= self._reach
+        return self._range is None or math.dist(positions[sender], positions[listener]) <= self._range
 
     def _is_lost(self, now: float, sender: int, listener: int) -> bool:
         """With bursts, a link is good and bad by turns, and bad for the share `loss` of the time."""

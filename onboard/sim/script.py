@@ -1,5 +1,6 @@
 """The mission's events as they come due, and the operator who answers them with orders."""
 
+import math
 from collections import defaultdict
 
 from onboard.agent.io import Order
@@ -12,6 +13,7 @@ from onboard.world.moving import moved
 REPEAT = 0.5
 """Seconds between the operator's attempts to start a drone."""
 GIVE_UP = 40.0
+"""Seconds after the last event at which the operator stops trying."""
 
 
 class Script:
@@ -43,10 +45,7 @@ class Script:
         drone = member.id
         if member.outputs is not None and member.outputs.consent:
             self._to_start.pop(drone, None)
-        if (
-            not (drone in self._to_start or drone in self._to_amend or drone in self._to_strike)
-            or not member.running
-        ):
+        if not member.running:
             return ()
         reachable, orders = not self._radio.is_cut_off(time, drone), []
         if drone in self._to_amend and member.in_control and (reachable or self._to_amend[drone]):
@@ -55,7 +54,7 @@ class Script:
         if reachable:
             orders += [Order("strike", drone=struck) for struck in self._to_strike.pop(drone, [])]
         # The start is given before any cut takes effect, and a restart includes its resume.
-        if time >= self._to_start.get(drone, time + 1):
+        if time >= self._to_start.get(drone, math.inf):
             self._to_start[drone] = time + REPEAT
             orders.append(Order("start"))
         return tuple(orders)

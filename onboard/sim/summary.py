@@ -3,6 +3,7 @@
 from collections import Counter
 
 from onboard.mission.model import Mission
+from onboard.mission.wording import counted
 from onboard.sim.flight import Outcome
 
 MOST_TROUBLES = 20
@@ -19,9 +20,9 @@ def as_text(outcome: Outcome, mission: Mission) -> str:
     )
     return "\n".join(
         [
-            f"Did {len(flight.done)} tasks in {flight.duration:.1f} s of simulated flight.",
+            f"Did {counted(len(flight.done), 'task')} in {flight.duration:.1f} s of simulated flight.",
             *(
-                f"drone {d.id}: {shares[d.id]} tasks, {states.get(d.id, 'companion dead')}"
+                f"drone {d.id}: {counted(shares[d.id], 'task')}, {states.get(d.id, 'companion dead')}"
                 for d in mission.drones
             ),
             *(

@@ -8,7 +8,7 @@ from benchmarks.sites import campaign_site
 from onboard.cli.app import app
 from onboard.fleet.crew import Crew
 from onboard.fleet.quorum import Majority
-from onboard.sim import campaign
+from onboard.sim import campaign, campaign_results
 from onboard.sim.faults import with_faults
 from onboard.sim.flight import fly
 from tests.flights.missions import FIELD, LINE, mission
@@ -55,7 +55,7 @@ def test_the_campaign_finds_the_collisions_of_a_broken_protocol(monkeypatch, tmp
     seeds = (seed for seed in range(1000) if has_a_long_early_split(with_faults(CROSSROADS, seed, 40)))
     trials = (campaign.trial(CROSSROADS, seed, fast=True) for seed in seeds)
     crash = next(t for t in trials if any(line.startswith("separation") for line in t.failures))
-    saved = onboard.load(campaign.save(crash, tmp_path, fast=True))
+    saved = onboard.load(campaign_results.save(crash, tmp_path, fast=True))
     assert fly(saved, fast=True).flight == crash.flight
     monkeypatch.undo()
     assert fly(saved, fast=True).flight.violations == []

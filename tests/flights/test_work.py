@@ -33,6 +33,14 @@ def test_one_seed_gives_one_flight():
     assert first == again != other
 
 
+@pytest.mark.parametrize(
+    ("arguments", "words"), [(("site.toml",), "not a mission"), ((mission(LINE), "a"), "seed")]
+)
+def test_simulate_refuses_what_is_no_mission_or_no_seed(arguments, words):
+    with pytest.raises(onboard.InputError, match=words):
+        onboard.simulate(*arguments)
+
+
 def test_with_no_tasks_nothing_takes_off():
     flight = onboard.simulate(mission(LINE), fast=True)
     assert (flight.done, flight.undone, flight.violations, flight.min_separation) == ([], [], [], 8.0)
