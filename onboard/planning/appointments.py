@@ -1,7 +1,7 @@
 """A mission's meetings as they are planned: which are worth trying, and whether timed routes keep them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,17 +26,18 @@ class Appointment(NamedTuple):
     start: float
     end: float
 
-    def gap(self, routes: Sequence[Route]) -> float:
-        """The widest that the two are apart over its span."""
+    def missed_by(self, routes: Sequence[Route]) -> Undone | None:
+        """Its row, if the two are too far apart at any instant of its span."""
         pair = [np.array(route.trajectory).T for route in routes if route.drone in self.drones]
-        times = np.clip(
-            np.concatenate([[self.start, self.end], pair[0][0], pair[1][0]]), self.start, self.end
-        )
+        turns = np.concatenate([[self.start, self.end], pair[0][0], pair[1][0]])
+        times = np.clip(turns, self.start, self.end)
         one, other = (np.array([np.interp(times, points[0], axis) for axis in points[1:]]) for points in pair)
-        return float(np.linalg.norm(one - other, axis=0).max())
-
-    def is_kept(self, routes: Sequence[Route]) -> bool:
-        return self.gap(routes) <= self.within + ROUNDING
+        gap = np.linalg.norm(one - other, axis=0).max()
+        if gap <= self.within + ROUNDING:
+            return None
+        return Undone(
+            self.name, f"other traffic or an obstacle is in the way, and the drones stay {gap:.3g} m apart"
+        )
 
 
 def appointments(job: Job) -> tuple[list[Appointment], list[Undone]]:
@@ -57,8 +58,13 @@ def endurance_of(job: Job, drone: int) -> float:
     return next(each.endurance or math.inf for each in job.mission.drones if each.id == drone)
 
 
-def why_refused(job: Job, appointment: Appointment, earliest: float | None) -> str:
-    """`earliest` is the first time at which the two could meet, if there is one."""
+def refusals(job: Job, wanted: Sequence[Appointment], earliest: Mapping[str, float | None]) -> list[Undone]:
+    """A row for each meeting named in `earliest`: the first time at which it could be kept, if any."""
+    refused = (each for each in wanted if each.name in earliest)
+    return [Undone(each.name, _why_refused(job, each, earliest[each.name])) for each in refused]
+
+
+def _why_refused(job: Job, appointment: Appointment, earliest: float | None) -> str:
     one, other = appointment.drones
     lacking = f"drones {one} and {other} cannot get within {appointment.within:.3g} m of each other"
     if earliest is None:

@@ -1,11 +1,15 @@
-"""Two drones that must stay near each other for long, flying side by side through the tasks of both.
+"""Drones that must stay near each other for long, flying as one body through the tasks of them all.
 
-Penalties move one drone at a time, and so seldom find a flight in which both must go a long way together.
+DPCT's penalties move one drone at a time, and so seldom find a flight in which several must go a long way
+together. In a convoy the drone whose task is next leads along its own path. The others keep their
+places beside it, and the whole body turns about the leader where that gets them past an obstacle.
 """
 
+import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations, pairwise
 
 from onboard.mission.model import STILL, Point
 from onboard.planning.appointments import Appointment
@@ -14,72 +18,205 @@ from onboard.planning.job import Allocation, Job
 from onboard.planning.meetings import waypoint
 
 SPARE = 0.1
-"""The two fly this share of the separation beyond it, if the meeting leaves that much room."""
+"""Neighbours fly this share of the separation beyond it, if the meetings leave that much room."""
+HEADINGS = 16
+"""The body turns in steps of a circle over this many. Each brings neighbours 2% closer for a moment."""
+MOST_PIECES = 12
+"""Where it must turn on the way, each leg of the leader's path is cut into at most this many."""
+
+Pose = tuple[Point, int]
+"""Where the leader is, and the body's heading."""
 
 
-def convoys(job: Job, allocation: Allocation, span: Appointment) -> Iterator[Allocation]:
-    """Allocations in which the pair of `span` flies as one until that is over. They are yet to be checked."""
-    rows = [row for row, flyer in enumerate(job.crew) if flyer.id in span.drones]
-    one, other = (job.crew[row].launch for row in rows)
-    separation, apart = job.site.separation, math.dist(one, other)
-    gap = separation + min(SPARE * separation, (span.within - separation) / 2)
-    abreast = ahead(STILL, ahead(other, one, -1), gap / apart) if apart else (gap, 0.0, 0.0)
-    for offset in (abreast, (0.0, 0.0, gap)):
-        convoy = _Convoy(job, allocation, rows, offset)
-        if convoy.fly(span.end):
-            yield convoy.allocation()
-            if convoy.time < span.end:
-                # Their ends may be too far apart, so that they have to wait the span out first.
-                convoy.pass_through(convoy.at, span.end - convoy.time)
-                yield convoy.allocation()
+def convoys(job: Job, allocation: Allocation, wanted: Sequence[Appointment]) -> Iterator[Allocation]:
+    """Allocations in which the drones of the longest span fly as one. They are yet to be timed and judged."""
+    spans = _linked_to_longest(wanted)
+    if not spans:
+        return
+    convoy, until = _Convoy(job, allocation, spans), max(span.end for span in spans)
+    if not convoy.gather():
+        return
+    convoy.work(until)
+    yield from convoy.partings(until)
+    if convoy.time < until and convoy.head_for_end():
+        yield from convoy.partings(until)
+
+
+def _linked_to_longest(wanted: Sequence[Appointment]) -> list[Appointment]:
+    """The longest span, and those that a chain of shared drones and times ties to it."""
+    spans = sorted((each for each in wanted if each.end > each.start), key=lambda each: each.start - each.end)
+    linked = spans[:1]
+    for one in linked:
+        linked += [
+            other
+            for other in spans
+            if other not in linked and set(other.drones) & set(one.drones)
+            if other.start < one.end and one.start < other.end
+        ]
+    return linked
 
 
 class _Convoy:
-    """The first drone is `at` a place, and the second is `offset` from it."""
+    """Its members are counted from 0, in the order of the crew."""
 
-    def __init__(self, job: Job, allocation: Allocation, rows: list[int], offset: Point) -> None:
-        self._world, self._all, self._rows, self._offset = job.site.world, allocation, rows, offset
-        self._left = [list(allocation[row]) for row in rows]
-        self._flown: list[list[Errand]] = [[], []]
-        first, second = (job.crew[row] for row in rows)
-        self._speed = min(first.speed, second.speed)
-        self.at, self.time = first.launch, 0.0
-        self.pass_through(self.at, max(first.climb / first.speed, second.climb / second.speed), second.launch)
-        self.pass_through(self.at, math.dist(second.launch, self._beside(self.at, 1)) / second.speed)
+    def __init__(self, job: Job, allocation: Allocation, spans: Sequence[Appointment]) -> None:
+        self._site, self._world, self._allocation = job.site, job.site.world, allocation
+        drones = {drone for span in spans for drone in span.drones}
+        self._rows = [row for row, flyer in enumerate(job.crew) if flyer.id in drones]
+        self._crew = [job.crew[row] for row in self._rows]
+        room = min(span.within for span in spans) - job.site.separation
+        self._gap = job.site.separation + min(SPARE * job.site.separation, room / 2)
+        self._places = [flyer.launch for flyer in self._crew]
+        self._shape = _shape_of(self._places, self._gap)
+        self._heading = 0
+        self._left = [list(allocation[row]) for row in self._rows]
+        self.time = max(flyer.climb / flyer.speed for flyer in self._crew)
+        self._flown = [[waypoint(place, self.time)] for place in self._places]
 
-    def fly(self, until: float) -> bool:
-        """Do whichever drone's next task is nearer, until that time. False if there is no room for both."""
-        while self.time < until and any(self._left):
-            sides = (side for side in (0, 1) if self._left[side])
-            side = min(sides, key=lambda side: math.dist(self.at, self._left[side][0].places[0]))
-            if not self._do(side, self._left[side].pop(0)):
-                return False
-        return True
-
-    def pass_through(self, place: Point, seconds: float, second_at: Point | None = None) -> None:
-        self.at, self.time = place, self.time + seconds
-        self._flown[0].append(waypoint(place, self.time))
-        self._flown[1].append(waypoint(second_at or self._beside(place, 1), self.time))
-
-    def allocation(self) -> Allocation:
-        own = {row: self._flown[side] + self._left[side] for side, row in enumerate(self._rows)}
-        return [own.get(row, errands) for row, errands in enumerate(self._all)]
-
-    def _do(self, side: int, errand: Errand) -> bool:
-        line = [self._beside(place, -side) for place in errand.places]
-        way = self._world.path(self.at, line[0])
-        if way is None or errand.stop.velocity != STILL:
+    def gather(self) -> bool:
+        """Form up round the member that the others get to soonest. False if there is no room."""
+        options = [
+            (self._seconds_to(places), heading, places)
+            for leader, place in enumerate(self._places)
+            for heading in range(HEADINGS)
+            if self._is_free(places := self._around(leader, (place, heading)))
+        ]
+        if not options:
             return False
-        speed = min(self._speed, errand.stop.speed or math.inf)
-        for place in way[1:]:
-            self.pass_through(place, math.dist(self.at, place) / speed)
-        # The task's own stop stands for its drone's waypoints along the line and through the hold.
-        mine = list(self._flown[side])
-        for place in line[1:]:
-            self.pass_through(place, math.dist(self.at, place) / speed)
-        self.pass_through(self.at, errand.stop.hold)
-        self._flown[side] = [*mine, errand._replace(stop=replace(errand.stop, due=self.time))]
+        _, self._heading, places = min(options)
+        seconds = self._seconds_to(places, self._site.distance)
+        self._fly(places, seconds)
+        return seconds < math.inf
+
+    def work(self, until: float) -> None:
+        """Do whichever member's next task is nearest, until that time.
+
+        A member with a task that the convoy cannot do keeps its work for afterwards.
+        """
+        working = list(range(len(self._crew)))
+        while self.time < until and (working := [member for member in working if self._left[member]]):
+            leader = min(working, key=lambda n: math.dist(self._places[n], self._left[n][0].places[0]))
+            if self._do(leader, self._left[leader][0]):
+                del self._left[leader][0]
+            else:
+                working.remove(leader)
+
+    def head_for_end(self) -> bool:
+        """Fly to where the first member that has an end must end, turned to suit the others' ends."""
+        ends = {n: end for n, flyer in enumerate(self._crew) if (end := flyer.ending.point) is not None}
+        if not ends:
+            return False
+        leader = min(ends)
+
+        def way_left(heading: int) -> float:
+            places = self._around(leader, (ends[leader], heading))
+            return (
+                sum(math.dist(places[n], end) for n, end in ends.items())
+                if self._is_free(places)
+                else math.inf
+            )
+
+        best = min(range(HEADINGS), key=way_left)
+        return self._travel(leader, ends[leader], math.inf, lambda heading: heading == best)
+
+    def partings(self, until: float) -> Iterator[Allocation]:
+        """Each goes its own way from here: at once, or, as their ends may lie apart, not before `until`."""
+        yield self._parting([[] for _ in self._crew])
+        if self.time < until:
+            yield self._parting([[waypoint(place, until)] for place in self._places])
+
+    def _parting(self, waits: Sequence[list[Errand]]) -> Allocation:
+        own = {row: self._flown[n] + waits[n] + self._left[n] for n, row in enumerate(self._rows)}
+        return [own.get(row, errands) for row, errands in enumerate(self._allocation)]
+
+    def _do(self, leader: int, errand: Errand) -> bool:
+        """Fly to a task, along its line and through its hold; or else stay as before."""
+
+        def fits(heading: int) -> bool:
+            legs = pairwise((place, heading) for place in errand.places)
+            return all(self._is_clear(leader, *leg) for leg in legs)
+
+        limit = errand.stop.speed or math.inf
+        if errand.stop.velocity != STILL or not self._travel(leader, errand.places[0], limit, fits):
+            return False
+        # The task's own stop stands for the leader's waypoints along the line and through the hold.
+        before = list(self._flown[leader])
+        self._follow(leader, [(place, self._heading) for place in errand.places[1:]], limit)
+        self._fly(self._places, errand.stop.hold)
+        self._flown[leader] = [*before, errand._replace(stop=replace(errand.stop, due=self.time))]
         return True
 
-    def _beside(self, place: Point, times: int) -> Point:
-        return ahead(place, self._offset, times)
+    def _travel(self, leader: int, target: Point, limit: float, fits: Callable[[int], bool]) -> bool:
+        """Take the leader to `target`, with a heading that fits; or else stay as before."""
+        path = self._world.path(self._places[leader], target)
+        if path is None:
+            return False
+        poses = self._poses(leader, path, fits) or self._poses(leader, _cut(path, self._gap), fits)
+        self._follow(leader, poses[1:], limit)
+        return bool(poses)
+
+    def _poses(self, leader: int, path: Sequence[Point], fits: Callable[[int], bool]) -> list[Pose]:
+        """The way along a path with the fewest turns, from the present pose; empty if there is none."""
+        # By the turns made, and then by the points of the path that are left.
+        queue = [(0, len(path) - 1, [(path[0], self._heading)])]
+        seen = set()
+        while queue:
+            turns, left, poses = heapq.heappop(queue)
+            heading = poses[-1][1]
+            if (left, heading) in seen or (len(poses) > 1 and not self._is_clear(leader, *poses[-2:])):
+                continue
+            seen.add((left, heading))
+            if left == 0 and fits(heading):
+                return poses
+            for ahead_by, turn in ((1, 0), (1, 1), (1, -1), (0, 1), (0, -1)):
+                if ahead_by <= left:
+                    pose = (path[ahead_by - left - 1], (heading + turn) % HEADINGS)
+                    heapq.heappush(queue, (turns + abs(turn), left - ahead_by, [*poses, pose]))
+        return []
+
+    def _follow(self, leader: int, poses: Sequence[Pose], limit: float) -> None:
+        """Fly through the poses as fast as all can, and the leader no faster than `limit`."""
+        for place, heading in poses:
+            places = self._around(leader, (place, heading))
+            self._fly(places, max(self._seconds_to(places), math.dist(self._places[leader], place) / limit))
+            self._heading = heading
+
+    def _fly(self, places: list[Point], seconds: float) -> None:
+        self._places, self.time = places, self.time + seconds
+        for flown, place in zip(self._flown, places, strict=True):
+            flown.append(waypoint(place, self.time))
+
+    def _seconds_to(
+        self, places: Sequence[Point], length: Callable[[Point, Point], float] = math.dist
+    ) -> float:
+        moves = zip(self._crew, self._places, places, strict=True)
+        return max(length(here, there) / flyer.speed for flyer, here, there in moves)
+
+    def _around(self, leader: int, pose: Pose) -> list[Point]:
+        """Where each member is."""
+        (east, north, up), heading = pose
+        turn = complex(math.cos(math.tau * heading / HEADINGS), math.sin(math.tau * heading / HEADINGS))
+        offsets = (turn * (own - self._shape[leader]) for own in self._shape)
+        return [(east + offset.real, north + offset.imag, up) for offset in offsets]
+
+    def _is_free(self, places: Sequence[Point]) -> bool:
+        return all(self._world.clear(place, place) for place in places)
+
+    def _is_clear(self, leader: int, before: Pose, after: Pose) -> bool:
+        return all(map(self._world.clear, self._around(leader, before), self._around(leader, after)))
+
+
+def _shape_of(places: Sequence[Point], gap: float) -> list[complex]:
+    """The places as seen from above, scaled so that the nearest two are `gap` apart; or else a row."""
+    shape = [complex(east, north) for east, north, _ in places]
+    nearest = min(abs(a - b) for a, b in combinations(shape, 2))
+    return [own * gap / nearest for own in shape] if nearest else [n * gap + 0j for n in range(len(shape))]
+
+
+def _cut(path: Sequence[Point], length: float) -> list[Point]:
+    """The path with more points, about `length` apart on a short leg."""
+    points = []
+    for a, b in pairwise(path):
+        pieces = min(math.ceil(math.dist(a, b) / length), MOST_PIECES)
+        points += [ahead(a, ahead(b, a, -1), piece / pieces) for piece in range(pieces)]
+    return [*points, path[-1]]

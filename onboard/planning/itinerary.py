@@ -45,6 +45,8 @@ class Itinerary:
     """It starts on the ground. With no stops such a drone cannot give way; a hovering one can."""
     lands: bool = False
     """Its last stop is on the ground."""
+    meetings: tuple[tuple[float, float], ...] = ()
+    """From and until when it meets another drone. Others give way so that it need not stray then."""
 
 
 @dataclass(frozen=True)

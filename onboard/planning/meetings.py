@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 from onboard import _core
@@ -89,16 +90,17 @@ def waypoint(place: Point, due: float, hold: float = 0.0) -> Errand:
 
 
 def _errands(plan: Sequence[Step], errands: Sequence[Errand], last_meeting: float) -> Iterator[Errand]:
-    now, before = 0.0, None
-    for task, place, end in plan:
+    now = 0.0
+    for (task, place), steps in groupby(plan, key=lambda step: step[:2]):
+        first, *later = (end for _, _, end in steps)
         if task is not None:
             errand = errands[task[0]].reversed() if task[1] else errands[task[0]]
             # Once its meetings are over, a drone need keep to no clock.
-            yield errand._replace(stop=replace(errand.stop, due=end if now < last_meeting else 0.0))
-        elif place is not None:
+            yield errand._replace(stop=replace(errand.stop, due=first if now < last_meeting else 0.0))
+        now = max([first, *later])
+        if place is not None:
             # A wait is a hold, or the timing step would feel free to send the drone aside during it.
-            yield waypoint(place, end, hold=end - now if place == before else 0.0)
-        now, before = end, place
+            yield waypoint(place, now, hold=now - first)
 
 
 def _resting_place(flyer: Flyer, errands: Sequence[Errand]) -> Point:

@@ -21,17 +21,18 @@ struct StopIn {
 
 /// Reads `onboard.planning.itinerary.Itinerary`.
 #[derive(FromPyObject)]
-pub struct ItineraryIn {
+struct ItineraryIn {
     start: Point,
     speed: f64,
     stops: Vec<StopIn>,
     grounded: bool,
     lands: bool,
+    meetings: Vec<(f64, f64)>,
 }
 
 impl ItineraryIn {
     /// The core's form of it, if its numbers are fit for the core.
-    pub fn checked(self) -> PyResult<Itinerary> {
+    fn checked(self) -> PyResult<Itinerary> {
         let fit = |stop: &StopIn| {
             let numbers = stop
                 .points
@@ -69,6 +70,7 @@ impl ItineraryIn {
             stops: stops.collect(),
             grounded: self.grounded,
             lands: self.lands,
+            meetings: self.meetings,
         })
     }
 }

@@ -66,7 +66,9 @@ fn bystanders(one: &Meeting, other: &Meeting) -> Vec<Meeting> {
         .into_iter()
         .flat_map(|a| other.drones.map(|b| [a, b]));
     pairs
-        .filter(|[a, b]| from <= until && !other.drones.contains(a) && !one.drones.contains(b))
+        .filter(|[a, b]| {
+            one.overlaps(other) && !other.drones.contains(a) && !one.drones.contains(b)
+        })
         .map(|drones| Meeting {
             drones,
             within: f64::INFINITY,

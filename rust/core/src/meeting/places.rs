@@ -4,6 +4,8 @@
 //! meeting costs least, and a twin a separation away from each, for a partner to be at. So the graph
 //! is as large for a room as for a survey of kilometres.
 
+use std::f64::consts::TAU;
+
 use rayon::prelude::*;
 
 use super::Problem;
@@ -31,6 +33,8 @@ const TWIN_SIDES: [Point; 5] = [
     [-1., 0., 0.],
     [0., -1., 0.],
 ];
+/// So many points of a ring are as far from their neighbours as from its centre.
+const RING_POINTS: u32 = 6;
 /// Metres forgiven to rounding.
 pub const ROUNDING: f64 = 1e-7;
 
@@ -45,40 +49,7 @@ pub struct Places {
 
 impl Places {
     pub fn new(problem: &Problem, world: &World) -> Self {
-        let mut points: Vec<Point> = problem
-            .drones
-            .iter()
-            .flat_map(|drone| drone.landmarks(usize::MAX))
-            .collect();
-        let ways: Vec<Vec<Point>> = pairs_to_join(problem)
-            .par_iter()
-            .filter_map(|&(a, b)| world.path(a, b))
-            .collect();
-        let spacing = (ways.iter().map(|way| length(way)).sum::<f64>() / POINTS_ON_WAYS)
-            .max(problem.separation / 2.0);
-        let samples = ways.iter().flat_map(|way| {
-            let along = (1..(length(way) / spacing).ceil() as usize)
-                .map(|count| point_along(way, count as f64 * spacing));
-            way.iter().copied().chain(along)
-        });
-        extend_apart(&mut points, samples, spacing / 2.0, world);
-        let twins: Vec<Point> = points
-            .iter()
-            .filter_map(|&point| twin(problem, world, point))
-            .collect();
-        extend_apart(
-            &mut points,
-            twins
-                .into_iter()
-                .chain(first_sights(problem, world))
-                .chain(wall_sides(problem, world)),
-            ROUNDING,
-            world,
-        );
-        if ways.iter().any(|way| way.len() > 2) {
-            let lattice = lattice(&points);
-            extend_apart(&mut points, lattice, ROUNDING, world);
-        }
+        let (points, spacing) = lay_out(problem, world);
         let (lengths, count) = (world.distances(&points), points.len());
         let is_vacant = |&point: &Point| {
             problem
@@ -124,6 +95,48 @@ impl Places {
         let nearest = &self.nearest[from];
         &nearest[..nearest.partition_point(|&to| self.length(from, to) <= reach)]
     }
+}
+
+/// The places, the drones' landmarks first, and their spacing along the ways.
+fn lay_out(problem: &Problem, world: &World) -> (Vec<Point>, f64) {
+    let landmarks = problem
+        .drones
+        .iter()
+        .flat_map(|drone| drone.landmarks(usize::MAX));
+    let mut points: Vec<Point> = landmarks.collect();
+    let ways: Vec<Vec<Point>> = pairs_to_join(problem)
+        .par_iter()
+        .filter_map(|&(a, b)| world.path(a, b))
+        .collect();
+    let whole: f64 = ways.iter().map(|way| length(way)).sum();
+    let spacing = (whole / POINTS_ON_WAYS).max(problem.separation / 2.0);
+    for way in &ways {
+        let counts = 1..(length(way) / spacing).ceil() as usize;
+        let along: Vec<Point> = counts
+            .map(|count| point_along(way, count as f64 * spacing))
+            .collect();
+        extend_apart(
+            &mut points,
+            &[&way[..], &along].concat(),
+            spacing / 2.0,
+            world,
+        );
+    }
+    let beside = [
+        points
+            .iter()
+            .filter_map(|&point| twin(problem, world, point))
+            .collect(),
+        first_sights(problem, world),
+        wall_sides(problem, world),
+        rings(problem, world, &points),
+    ];
+    extend_apart(&mut points, &beside.concat(), ROUNDING, world);
+    if ways.iter().any(|way| way.len() > 2) {
+        let lattice = lattice(&points);
+        extend_apart(&mut points, &lattice, ROUNDING, world);
+    }
+    (points, spacing)
 }
 
 /// The ends of the ways that get points: each drone's own legs, then those across to its partners.
@@ -189,13 +202,49 @@ fn wall_sides(problem: &Problem, world: &World) -> Vec<Point> {
     points
 }
 
+/// Where more than two drones meet at once: a ring round the one of `points` that all reach soonest.
+fn rings(problem: &Problem, world: &World, points: &[Point]) -> Vec<Point> {
+    let gap = twin_gap(problem);
+    let ring = |centre: Point| {
+        (0..RING_POINTS).map(move |count| {
+            let (north, east) = (TAU * f64::from(count) / f64::from(RING_POINTS)).sin_cos();
+            add(centre, [gap * east, gap * north, 0.0])
+        })
+    };
+    let mut rings = Vec::new();
+    for meeting in &problem.meetings {
+        let at_once = problem
+            .meetings
+            .iter()
+            .filter(|other| other.overlaps(meeting));
+        let drones: Vec<usize> = at_once.flat_map(|other| other.drones).collect();
+        if drones.iter().all(|drone| meeting.drones.contains(drone)) {
+            continue;
+        }
+        let last_arrival = |at: Point| {
+            let drones = drones.iter().map(|&drone| &problem.drones[drone]);
+            let arrivals = drones.map(|drone| distance(drone.launch, at) / drone.speed);
+            arrivals.fold(0.0, f64::max)
+        };
+        let centre = points
+            .iter()
+            .copied()
+            .filter(|&centre| ring(centre).all(|point| world.clear(centre, point)))
+            .min_by(|&a, &b| last_arrival(a).total_cmp(&last_arrival(b)));
+        rings.extend(centre.into_iter().flat_map(ring));
+    }
+    rings
+}
+
+/// How far apart two places lie that are meant for drones that meet.
+fn twin_gap(problem: &Problem) -> f64 {
+    let ranges = problem.meetings.iter().map(|meeting| meeting.within);
+    let room = ranges.fold(f64::INFINITY, f64::min) - problem.separation;
+    problem.separation + (TWIN_SPARE * problem.separation).min(room / 2.0)
+}
+
 fn twin(problem: &Problem, world: &World, point: Point) -> Option<Point> {
-    let room = problem
-        .meetings
-        .iter()
-        .map(|meeting| meeting.within - problem.separation)
-        .fold(f64::INFINITY, f64::min);
-    let gap = problem.separation + (TWIN_SPARE * problem.separation).min(room / 2.0);
+    let gap = twin_gap(problem);
     TWIN_SIDES
         .into_iter()
         .map(|side| add(point, scale(side, gap)))
@@ -233,13 +282,8 @@ fn lattice(points: &[Point]) -> Vec<Point> {
 }
 
 /// Adds those of `new` that are free, and further than `gap` from all before them.
-fn extend_apart(
-    points: &mut Vec<Point>,
-    new: impl IntoIterator<Item = Point>,
-    gap: f64,
-    world: &World,
-) {
-    for point in new {
+fn extend_apart(points: &mut Vec<Point>, new: &[Point], gap: f64, world: &World) {
+    for &point in new {
         if points.iter().all(|&old| distance(old, point) > gap) && world.is_free(point) {
             points.push(point);
         }

@@ -92,6 +92,11 @@ pub struct Meeting {
 }
 
 impl Meeting {
+    /// Whether the two have an instant in common.
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        self.from <= other.until && other.from <= self.until
+    }
+
     /// What is left of it from `time` on; or that instant, if nothing is.
     pub(super) fn not_before(self, time: f64) -> Self {
         Self {

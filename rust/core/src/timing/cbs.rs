@@ -13,7 +13,7 @@ use std::rc::Rc;
 use super::course::Course;
 use super::motion::FOREVER;
 use super::scene::Scene;
-use super::solo::{find, Effort};
+use super::solo::{continue_from, Effort};
 use super::track::Track;
 use super::traffic::{Other, Traffic};
 use crate::queue::Queue;
@@ -102,10 +102,14 @@ impl Node {
             .min_by(|a, b| a.time.total_cmp(&b.time))
     }
 
-    /// The sum of the drones' times, and the last one's again, since the mission waits for it.
-    fn cost(&self) -> f64 {
+    /// The sum of the drones' costs, and the last one's time again, since the mission waits for it.
+    fn cost(&self, courses: &[Course]) -> f64 {
+        let costs = courses
+            .iter()
+            .zip(&self.tracks)
+            .map(|(course, track)| course.cost(track));
         let finishes = self.tracks.iter().map(|track| track.finish());
-        finishes.clone().sum::<f64>() + finishes.fold(0.0, f64::max)
+        costs.sum::<f64>() + finishes.fold(0.0, f64::max)
     }
 
     fn replace(&mut self, drone: usize, track: Track, separation: f64) {
@@ -158,8 +162,8 @@ impl Window<'_> {
                 .into_iter()
                 .filter_map(|(drone, other)| self.branch(&node, drone, other))
             {
-                let priority =
-                    child.cost() + CONFLICT_COST * self.scene.beat * child.conflicts.len() as f64;
+                let priority = child.cost(self.courses)
+                    + CONFLICT_COST * self.scene.beat * child.conflicts.len() as f64;
                 open.push(priority.to_bits(), child);
             }
         }
@@ -177,57 +181,48 @@ impl Window<'_> {
             other,
             track: Rc::clone(&node.tracks[other]),
         });
-        let past = node.tracks[drone].until(self.start);
-        let plan = |others: Vec<Other>| {
-            let traffic = Traffic {
-                scene: self.scene,
-                others,
-            };
-            // The conflict may lie in a hold that began before the window, which no search can change.
-            find(
-                &self.courses[drone],
-                &past,
-                &traffic,
-                Effort::quick(self.scene.separation),
-            )
-            .ok()
-            .filter(|track| traffic.allows(track))
-        };
-        let constraints = child
-            .constraints
-            .iter()
-            .filter(|constraint| constraint.drone == drone);
-        let binding: Vec<Other> = constraints
-            .map(|constraint| self.binding(constraint.other, &constraint.track))
-            .collect();
-        // Best of all is a track that makes no new conflict either, if it is not much slower.
-        let spared = |&third: &usize| third != drone && third != other;
-        let bystanders = (0..node.tracks.len())
-            .filter(spared)
-            .map(|third| self.binding(third, &node.tracks[third]));
-        let conflicts = node
-            .conflicts
-            .iter()
-            .filter(|conflict| conflict.drones.contains(&drone))
-            .count();
-        let affordable =
-            node.tracks[drone].finish() + CONFLICT_COST * self.scene.beat * conflicts as f64;
-        let considerate = plan(binding.iter().copied().chain(bystanders).collect());
-        let track = match considerate {
-            Some(track) if track.finish() <= affordable => track,
-            _ => match (plan(binding), considerate) {
-                (Some(track), Some(slow))
-                    if slow.finish() <= track.finish() + CONFLICT_COST * self.scene.beat =>
-                {
-                    slow
-                }
-                (track, slow) => track.or(slow)?,
-            },
-        };
+        let track = self.replan(&child, drone, other)?;
         self.scene
             .count(node.tracks.len() * (track.knots.len() + 1));
         child.replace(drone, track, self.scene.separation);
         Some(child)
+    }
+
+    /// A track for `drone` under the node's constraints, the newest of which is to keep clear of `other`.
+    ///
+    /// Best of all is one that makes no new conflict either, if it is not much slower.
+    fn replan(&self, node: &Node, drone: usize, other: usize) -> Option<Track> {
+        let (course, old) = (&self.courses[drone], &node.tracks[drone]);
+        let past = old.until(self.start);
+        let plan = |others: Vec<Other>| {
+            let scene = self.scene;
+            continue_from(
+                course,
+                &past,
+                &Traffic { scene, others },
+                Effort::quick(scene.separation),
+            )
+        };
+        let own = node.constraints.iter().filter(|each| each.drone == drone);
+        let bound: Vec<Other> = own
+            .map(|each| self.binding(each.other, &each.track))
+            .collect();
+        let bystanders = (0..node.tracks.len())
+            .filter(|&third| third != drone && third != other)
+            .map(|third| self.binding(third, &node.tracks[third]));
+        let Some(considerate) = plan(bound.iter().copied().chain(bystanders).collect()) else {
+            return plan(bound);
+        };
+        let conflicts = node
+            .conflicts
+            .iter()
+            .filter(|each| each.drones.contains(&drone));
+        let (cost, a_conflict) = (course.cost(&considerate), CONFLICT_COST * self.scene.beat);
+        if cost <= course.cost(old) + a_conflict * conflicts.count() as f64 {
+            return Some(considerate);
+        }
+        let quicker = plan(bound).filter(|track| course.cost(track) + a_conflict < cost);
+        quicker.or(Some(considerate))
     }
 
     /// A constraint binds for a window beyond this one, or a drone would only put its conflict off;

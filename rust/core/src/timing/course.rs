@@ -7,6 +7,9 @@ use super::track::{Knot, Track, SAME_PLACE};
 use super::{Cause, Itinerary, Site};
 use crate::geometry::{distance, point_to_segment, Point};
 
+/// What it costs to be a metre out of place at a meeting, in seconds: far more than most ways round.
+const STRAYING_COST: f64 = 100.0;
+
 /// What a drone alone in the air would do on leaving one stage.
 #[derive(Clone, Copy, Debug)]
 struct Outlook {
@@ -27,6 +30,8 @@ pub struct Course {
     pub ideal: Track,
     /// The stops that were left out, and why.
     pub failures: Vec<(usize, Cause)>,
+    /// When it should be just where the ideal flight has it.
+    meetings: Vec<(f64, f64)>,
 }
 
 impl Course {
@@ -55,10 +60,14 @@ impl Course {
         if airborne && !landed {
             chain.come_to_rest(itinerary.speed);
         }
-        Self::along(chain, failures)
+        Self {
+            failures,
+            meetings: itinerary.meetings.clone(),
+            ..Self::along(chain)
+        }
     }
 
-    fn along(chain: Chain, failures: Vec<(usize, Cause)>) -> Self {
+    fn along(chain: Chain) -> Self {
         let (mut rest, mut floor) = (0.0, 0.0_f64);
         let mut outlooks = Vec::with_capacity(chain.stages.len());
         for (stage, &leg) in chain.stages.iter().zip(&chain.legs).rev() {
@@ -72,8 +81,23 @@ impl Course {
             stages: chain.stages,
             outlooks,
             ideal: Track::new(chain.knots),
-            failures,
+            failures: Vec::new(),
+            meetings: Vec::new(),
         }
+    }
+
+    /// What the searches minimise: when a track through it ends, and more if it strays at a meeting.
+    pub fn cost(&self, track: &Track) -> f64 {
+        let strays = self
+            .meetings
+            .iter()
+            .map(|&span| track.widest_gap(&self.ideal, span));
+        track.finish() + STRAYING_COST * strays.sum::<f64>()
+    }
+
+    /// How much more a track costs than the ideal one.
+    pub fn delay(&self, track: &Track) -> f64 {
+        self.cost(track) - self.ideal.finish()
     }
 
     /// Whether the drone stands on the ground and never leaves it.
@@ -110,7 +134,7 @@ impl Course {
         {
             chain.come_to_rest(first.speed);
         }
-        let mut course = Self::along(chain, Vec::new());
+        let mut course = Self::along(chain);
         course.rest_anywhere();
         course
     }

@@ -11,7 +11,7 @@ use super::cbs::conflicts;
 use super::course::Course;
 use super::scene::Scene;
 use super::search::Stuck;
-use super::solo::{find, fit, Effort, RUNGS};
+use super::solo::{continue_from, fit, Effort, RUNGS};
 use super::track::Track;
 use super::traffic::Traffic;
 use super::Itinerary;
@@ -138,9 +138,7 @@ impl<'a> Fallback<'a> {
             return fit(course, traffic, self.effort()).ok();
         }
         let past = Track::parked(course.ideal.start()).until(delay);
-        find(course, &past, traffic, self.effort())
-            .ok()
-            .filter(|track| traffic.allows(track))
+        continue_from(course, &past, traffic, self.effort())
     }
 
     /// Gives `drone` this track and new ones to all whom it hits; or changes nothing, and names one who cannot yield.
@@ -181,11 +179,9 @@ impl<'a> Fallback<'a> {
             .unwrap_or_default();
         let past = track.until(conflict - NOTICE * self.scene.beat);
         let amended = (past.len() > 1)
-            .then(|| find(course, &past, traffic, self.effort()).ok())
+            .then(|| continue_from(course, &past, traffic, self.effort()))
             .flatten();
-        amended
-            .filter(|track| traffic.allows(track))
-            .map_or_else(|| fit(course, traffic, self.effort()), Ok)
+        amended.map_or_else(|| fit(course, traffic, self.effort()), Ok)
     }
 
     /// The effort of the present rung, while the patience lasts.

@@ -34,7 +34,7 @@ pub fn improve(
         if idle == IDLE_ROUNDS * courses.len() || scene.steps() >= steps {
             return;
         }
-        let delay = (tracks[drone].finish() - courses[drone].ideal.finish()) / scene.beat;
+        let delay = courses[drone].delay(&tracks[drone]) / scene.beat;
         let mut group = vec![drone];
         // Each is tried alone first, which is cheap.
         let worth_trying = if turn < courses.len() {
@@ -65,7 +65,7 @@ fn replan(scene: &Scene, courses: &[Course], tracks: &mut [Track], group: &[usiz
     let old: Vec<Track> = group.iter().map(|&drone| tracks[drone].clone()).collect();
     let delays = group
         .iter()
-        .map(|&drone| tracks[drone].finish() - courses[drone].ideal.finish());
+        .map(|&drone| courses[drone].delay(&tracks[drone]));
     let mut spare = delays.sum::<f64>() - LEAST_GAIN * scene.beat;
     for (place, &drone) in group.iter().enumerate() {
         let ideal = courses[drone].ideal.finish();
@@ -73,7 +73,7 @@ fn replan(scene: &Scene, courses: &[Course], tracks: &mut [Track], group: &[usiz
         let traffic = Traffic::among(scene, tracks, |other| !group[place..].contains(&other));
         let Some(track) = fit(&courses[drone], &traffic, effort)
             .ok()
-            .filter(|track| track.finish() < ideal + spare)
+            .filter(|track| courses[drone].delay(track) < spare)
         else {
             group
                 .iter()
@@ -81,7 +81,7 @@ fn replan(scene: &Scene, courses: &[Course], tracks: &mut [Track], group: &[usiz
                 .for_each(|(&drone, track)| tracks[drone] = track);
             return false;
         };
-        spare -= track.finish() - ideal;
+        spare -= courses[drone].delay(&track);
         tracks[drone] = track;
     }
     true

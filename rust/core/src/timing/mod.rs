@@ -81,6 +81,8 @@ pub struct Itinerary {
     pub grounded: bool,
     /// Its last stop is on the ground.
     pub lands: bool,
+    /// From and until when it meets another drone. Others give way so that it need not stray then.
+    pub meetings: Vec<(f64, f64)>,
 }
 
 /// Why a stop was left out.

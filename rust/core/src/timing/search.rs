@@ -160,11 +160,26 @@ impl<'a> Search<'a> {
             return false;
         }
         let mut at_once = false;
-        for (motion, deadline) in self.arrivals(index, stage.at, stage.speed) {
+        // Of two flights that let the drone go on at the same time, the first is kept.
+        let unhurried = self.just_in_time(&knot, stage);
+        for (motion, deadline) in
+            unhurried
+                .into_iter()
+                .chain(self.arrivals(index, stage.at, stage.speed))
+        {
             at_once |=
                 self.complete(index, motion, stage.at, deadline) && motion.start == knot.time;
         }
         at_once
+    }
+
+    /// With time to spare, the flight that reaches a stage just when it is due, and how long it can stay.
+    fn just_in_time(&self, from: &Knot, stage: &Stage) -> Option<(Motion, f64)> {
+        let arrival = stage.due - stage.hold;
+        let spare = arrival - from.time - distance(from.at, stage.at) / stage.speed;
+        let motion = Motion::between(from.at, from.time, stage.at, arrival);
+        (spare > 0.0 && self.traffic.encounter(&motion).is_none())
+            .then(|| (motion, self.deadline(stage.at, arrival)))
     }
 
     /// Meets a moving stage and follows it through its hold. True if that can be done at once.

@@ -86,13 +86,20 @@ pub fn fit(course: &Course, traffic: &Traffic, effort: Effort) -> Result<Track, 
     find(course, &course.ideal.knots[..1], traffic, effort)
 }
 
-/// A track that begins with the knots of `past` and flies the rest of `course` clear of `traffic`.
-pub fn find(
+/// A track that begins with the knots of `past`, and is clear of `traffic` from time 0 on.
+pub fn continue_from(
     course: &Course,
     past: &[Knot],
     traffic: &Traffic,
     effort: Effort,
-) -> Result<Track, Stuck> {
+) -> Option<Track> {
+    // A conflict may lie in the past, as in a hold under way, which no search can change.
+    let track = find(course, past, traffic, effort).ok()?;
+    traffic.allows(&track).then_some(track)
+}
+
+/// A track that begins with the knots of `past` and flies the rest of `course` clear of `traffic`.
+fn find(course: &Course, past: &[Knot], traffic: &Traffic, effort: Effort) -> Result<Track, Stuck> {
     let from = past[past.len() - 1];
     let stage = course.stages.get(from.stage).ok_or(Stuck::UNTRIED)?;
     let bounds = bounds(course, &from, traffic, effort.before)?;

@@ -128,6 +128,23 @@ impl Track {
         self.last().time
     }
 
+    /// Where the drone is at `time`.
+    pub fn at(&self, time: f64) -> Point {
+        let piece = self.pieces_after(time).first();
+        piece.map_or(self.last().at, |(motion, _)| motion.at(time))
+    }
+
+    /// The furthest apart that the two are, from one time until another.
+    pub fn widest_gap(&self, other: &Self, (from, until): (f64, f64)) -> f64 {
+        let turns = self.knots.iter().chain(&other.knots).map(|knot| knot.time);
+        let times = turns
+            .filter(|&time| from < time && time < until)
+            .chain([from, until]);
+        times
+            .map(|time| distance(self.at(time), other.at(time)))
+            .fold(0.0, f64::max)
+    }
+
     /// The pieces that are not over by `time`.
     pub fn pieces_after(&self, time: f64) -> &[(Motion, Extent)] {
         &self.pieces[self
@@ -145,7 +162,7 @@ impl Track {
         } else if last.time < time {
             knots.push(Knot {
                 time,
-                at: self.pieces_after(time)[0].0.at(time),
+                at: self.at(time),
                 ..last
             });
         }
