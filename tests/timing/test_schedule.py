@@ -90,6 +90,28 @@ def test_two_drones_pass_at_the_one_bay_of_a_corridor(bay, width):
     assert makespan(flawless(corridor(bay, width))) < 2 * longer_way + 4
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["####.#", "ab....", "", "####.#", "ba...."],
+        ["###.###", "###.###", "abc....", "", "###.###", "###.###", "cba...."],
+        ["####.####", "ab......c", "", "####.####", "c......ab"],
+    ],
+    ids=["two swap in a dead end", "three turn round", "two meet one"],
+)
+def test_drones_that_must_all_back_off_still_reach_their_goals(rows):
+    before, after = rows[: rows.index("")], rows[rows.index("") + 1 :]
+
+    def cells(picture):
+        return [(x, y, mark) for y, row in enumerate(picture) for x, mark in enumerate(row)]
+
+    starts, goals = ({mark: (x + 0.5, y + 0.5, 1) for x, y, mark in cells(each)} for each in (before, after))
+    walls = [{"box": [(x, y, -9), (x + 1, y + 1, 9)]} for x, y, mark in cells(before) if mark == "#"]
+    bounds = [(0.2, 0.2, 1), (len(before[0]) - 0.2, len(before) - 0.2, 1)]
+    ends = [(starts[mark], goals[mark]) for mark in sorted(starts) if mark.isalpha()]
+    assert makespan(flawless(crossing(*ends, obstacles=walls, limits=PLANAR["limits"], bounds=bounds))) < 20
+
+
 def test_with_no_bay_both_stay_and_say_why():
     blocked = corridor(None)
     result = timed(blocked)
@@ -194,6 +216,24 @@ def test_a_stop_that_is_due_later_is_flown_to_slowly():
     itinerary = Itinerary(1, (0, 0, 5), 5.0, (Stop(((10, 0, 5),), due=8.0), Stop(((20, 0, 5),), speed=2.0)))
     (route,) = schedule([itinerary], World(mission()), [], 3.0, 10, 0).routes
     assert route.trajectory == [(0, 0, 0, 5), (8, 10, 0, 5), (13, 20, 0, 5)]
+
+
+@pytest.mark.parametrize("meeting", [0, 1])
+def test_of_two_that_cross_the_one_with_a_meeting_keeps_its_way(meeting):
+    itineraries = [
+        Itinerary(n, start, 5.0, (Stop((goal,)),), meetings=((4.0, 4.0),) * (n == meeting))
+        for n, (start, goal) in enumerate([((0, 20, 5), (40, 20, 5)), ((20, 0, 5), (20, 40, 5))])
+    ]
+    routes = schedule(itineraries, World(mission()), [], 3.0, 10, 0).routes
+    assert [len(route.trajectory) == 2 for route in routes] == [meeting == 0, meeting == 1]
+
+
+def test_a_drone_that_gave_way_still_flies_no_faster_than_it_must():
+    stops = (Stop(((40, 0, 5),)), Stop(((80, 0, 5),), due=100.0))
+    itineraries = [Itinerary(1, (0, 0, 5), 5.0, stops), Itinerary(2, (20, 0, 5), 5.0, grounded=True)]
+    route, _ = schedule(itineraries, World(mission()), [], 3.0, 10, 0).routes
+    assert [point[1:] for point in route.trajectory[-2:]] == [(40, 0, 5), (80, 0, 5)]
+    assert route.trajectory[-1][0] == 100
 
 
 @pytest.mark.parametrize("stop", [Stop(()), Stop(((math.nan, 0, 0),)), Stop(((1, 0, 5),), speed=0.0)])

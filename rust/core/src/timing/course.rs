@@ -124,6 +124,25 @@ impl Course {
         )
     }
 
+    /// The goal that a hovering drone has left out because another was in the way.
+    pub fn blocked_goal(&self, itinerary: &Itinerary) -> Option<Point> {
+        let (goal, before) = itinerary.stops.split_last()?;
+        let blocked = |&(stop, cause): &(usize, Cause)| {
+            stop == before.len() && matches!(cause, Cause::Drone(_))
+        };
+        let is_goal =
+            !goal.task && !goal.column && goal.points.len() == 1 && goal.velocity == STILL;
+        (is_goal && self.ends_hovering() && self.failures.iter().any(blocked))
+            .then(|| goal.points[0])
+    }
+
+    /// This course with its last stop no longer left out.
+    pub fn with_goal(&self, itinerary: &Itinerary, site: &Site) -> Self {
+        let mut failures = self.failures.clone();
+        failures.retain(|&(stop, _)| stop + 1 < itinerary.stops.len());
+        Self::new(itinerary, site, failures)
+    }
+
     /// The course of a drone that leaves its start only to make room.
     pub fn only_giving_way(&self) -> Self {
         let mut chain = Chain::new(self.ideal.start());

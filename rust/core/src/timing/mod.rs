@@ -3,7 +3,8 @@
 //! [`schedule`] finds the paths between the stops (`course`), and is done if no two flights conflict.
 //! Otherwise windowed conflict-based search (`cbs`) resolves the conflicts within a budget, and where
 //! it cannot, prioritised timing (`fallback`) does. Then `improve` takes out needless delay. All three
-//! plan one drone at a time with `solo`.
+//! plan one drone at a time with `solo`. Only to `untangle` a goal that is still blocked are several
+//! drones searched together.
 
 mod cbs;
 mod chain;
@@ -13,6 +14,7 @@ mod fallback;
 mod frontier;
 mod improve;
 mod motion;
+mod puzzle;
 mod resting;
 mod scene;
 mod search;
@@ -21,6 +23,7 @@ mod solo;
 mod stage;
 mod track;
 mod traffic;
+mod untangle;
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -37,6 +40,7 @@ use solo::{fit, Effort};
 use stage::Kind;
 use track::Track;
 use traffic::Traffic;
+use untangle::untangle;
 
 /// Steps in a millisecond, on one core of a desktop computer.
 pub const STEPS_A_MILLISECOND: f64 = 2_500.0;
@@ -180,6 +184,7 @@ fn deconflict(
     let mut tracks = resolved.unwrap_or_else(|tracks| {
         Fallback::new(scene, courses, tracks).run(itineraries, &mut random)
     });
+    untangle(scene, courses, itineraries, &mut tracks);
     let until = scene.steps() + (steps / 2).max(IMPROVING_STEPS * courses.len() as u64);
     improve(scene, courses, &mut tracks, until, &mut random);
     tracks

@@ -10,7 +10,7 @@ pub const FOREVER: f64 = 1e9;
 /// No velocity.
 pub const STILL: Point = [0.0; 3];
 /// Metres forgiven to rounding when a move is chosen, so that a gap of exactly the separation will do.
-const PLANNING_SLACK: f64 = 1e-8;
+pub const PLANNING_SLACK: f64 = 1e-8;
 /// Metres forgiven when moves are checked: more, so that what was chosen always passes.
 pub const CHECKING_SLACK: f64 = 1e-7;
 /// Velocities that differ by less than this, in m/s, are the same.

@@ -284,10 +284,8 @@ impl<'a> Search<'a> {
     }
 
     fn propose(&mut self, index: usize, to: Point, side_steps: u8) {
-        let world = &self.traffic.scene.site.world;
-        let skims =
-            to[2] < self.frontier.states[index].knot.at[2] && !world.is_cruising_height(to[2]);
-        if !skims && world.limits().contains(to) {
+        let from = self.frontier.states[index].knot.at;
+        if self.traffic.scene.site.suits_a_detour(from, to) {
             self.frontier
                 .propose(index, &self.soonest(index, to), side_steps);
         }

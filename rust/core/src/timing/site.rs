@@ -27,6 +27,12 @@ impl Site {
         })
     }
 
+    /// Whether a detour may lead from `from` to `to`: inside the limits, and not down to skim the ground.
+    pub(crate) fn suits_a_detour(&self, from: Point, to: Point) -> bool {
+        let skims = to[2] < from[2] && !self.world.is_cruising_height(to[2]);
+        !skims && self.world.limits().contains(to)
+    }
+
     pub(crate) fn velocity_of(&self, obstacle: usize) -> Point {
         self.moving[obstacle].1
     }
