@@ -96,6 +96,12 @@ def test_capt_gives_no_drone_a_slot_beyond_a_wall():
     planned(formation([(7, 0, 5), (13, 40, 5)], [(13, 0, 5), (7, 40, 5)], **keys))
 
 
+def test_capt_sends_no_drone_the_long_way_round_a_wall():
+    keys = {"obstacles": [{"box": [(9, -9, -9), (11, 90, 30)]}], "bounds": [(0, 0, 5), (20, 100, 5)]}
+    plan = planned(formation([(7, 0, 5), (13, 20, 5)], [(13, 0, 5), (7, 20, 5)], **keys))
+    assert plan.distance == pytest.approx(40)
+
+
 @pytest.mark.parametrize(("drones", "slots"), [(100, 100), (100, 50), (7, 5)])
 def test_swaps_never_raise_the_cost_to_go_and_fill_every_slot(drones, slots):
     random = np.random.default_rng(drones + slots)

@@ -15,6 +15,10 @@ from onboard.planning.drafting import draft
 from onboard.planning.formation import candidates, in_step, usable_slots
 from onboard.planning.job import Draft, Job
 from onboard.planning.routing import Table
+from onboard.planning.tables import straight_distances
+
+MOST_DETOUR = 2.0
+"""If obstacles multiply the summed squared distance by more than this, real paths are assigned instead."""
 
 
 def plan(job: Job) -> Draft:
@@ -29,26 +33,19 @@ def assign(job: Job) -> dict[int, int]:
     if not crew or not slots:
         return {}
     starts, goals, indices = [flyer.launch for flyer in crew], list(slots.values()), list(slots)
-    pairs = _core.assign(squared_distances(np.array(starts), np.array(goals)))
-    if not all(_can_fly(crew[row], job.site.distance(starts[row], goals[column])) for row, column in pairs):
-        # Straight lines know nothing of walls or batteries.
-        pairs = _core.assign(_squared_ways(crew, job.table([*starts, *goals])[: len(crew), len(crew) :]))
+    squared = straight_distances(starts, goals)
+    pairs = _core.assign(np.square(squared, out=squared))
+
+    # Beyond the paper: straight lines know nothing of walls or batteries.
+    ways = np.array([job.site.distance(starts[row], goals[column]) for row, column in pairs])
+    flown = _squared_if_in_range([crew[row] for row, _ in pairs], ways[:, None]).sum()
+    if flown > MOST_DETOUR * sum(squared[pair] for pair in pairs):
+        lengths = job.table([*starts, *goals])[: len(crew), len(crew) :]
+        pairs = _core.assign(_squared_if_in_range(crew, lengths))
     return {crew[row].id: indices[column] for row, column in pairs}
 
 
-def squared_distances(starts: Table, goals: Table) -> Table:
-    """From each start (row) to each goal (column)."""
-    table = np.zeros((len(starts), len(goals)))
-    for axis in range(3):
-        offsets = np.subtract.outer(starts[:, axis], goals[:, axis])
-        table += np.square(offsets, out=offsets)
-    return table
-
-
-def _can_fly(flyer: Flyer, length: float) -> bool:
-    return length < np.inf and flyer.climb + length <= flyer.endurance * flyer.speed
-
-
-def _squared_ways(crew: Sequence[Flyer], lengths: Table) -> Table:
+def _squared_if_in_range(crew: Sequence[Flyer], lengths: Table) -> Table:
+    """`lengths` has a row for each drone. Those beyond its endurance become infinite."""
     ranges = np.array([[flyer.endurance * flyer.speed - flyer.climb] for flyer in crew])
     return np.ascontiguousarray(np.where(lengths <= ranges, lengths**2, np.inf))
