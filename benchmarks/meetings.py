@@ -4,32 +4,42 @@ The office is 100 x 100 cells of 1 m: a cross of corridors between sixteen rooms
 cell a second, has four tasks and a goal, and meets at 120 s. `dpct` is timed as the whole of
 `onboard.plan`, in a process of its own so that its peak memory can be read.
 
-The peer is one A* for one robot over the full state (cell, 250 steps, tasks done), with the octile
-distance to the goal as its heuristic and the meeting place given. The paper makes 17 or 40 such
-searches. The peer is written in Python, which alone costs it a factor of some tens, and is stopped
-after `MOST_EXPANSIONS`, so the ratio is a rough lower bound for that language only.
+The peer is a plain A* for one robot over the full state (cell, 250 steps, tasks done), with the octile
+distance to the goal as its heuristic and the meeting place given. The paper makes 17 or 40 such searches.
+It is compared by work, which owes nothing to language or machine: whatever its ties, A* expands every
+state whose cost and heuristic come to less than the optimum, and tries nine moves from each. Those states
+are counted exactly, by a sweep over the steps in NumPy. Against them stand the moves that all of `dpct`'s
+searches try, which leaves out its table of distances. The time of one such sweep is also given: compiled
+code that solves the peer's problem with no queue at all.
 """
 
-import heapq
+import itertools
 import math
 import statistics
 import tempfile
-import time
+from collections import deque
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
 import onboard
-from benchmarks.meter import in_own_process, peak_megabytes
+from benchmarks.meter import in_own_process, peak_megabytes, timed
 from benchmarks.table import Row, main
 from benchmarks.tiny_grids import tiny_case
 from onboard.mission.model import Mission
+from onboard.planning.meetings import Arrangement, arrange
 from onboard.sim.referee import judge_plan
 
 SIDE, STEPS, MEETING = 100, 250, 120
-MOST_EXPANSIONS = 400_000
+MEETING_PLACE, WITHIN = (50, 50), 3
+MOVES = list(itertools.product((-1, 0, 1), repeat=2))
+ROUNDING = 1e-3
+"""Metres, in sums of single precision."""
+PAPERS_SECONDS = {2: 1311, 3: 3003}
 ROBOTS = [
     [(3, 50), (10, 36), (36, 36), (36, 12), (12, 12), (50, 3)],
     [(96, 50), (88, 62), (62, 62), (62, 88), (88, 88), (50, 96)],
@@ -65,49 +75,75 @@ def mission(robots: int, folder: Path) -> Mission:
             for n, own in enumerate(places, 1)
             for k in (1, 2, 3, 4)
         ],
-        "meetings": [{"drones": (n, n + 1), "within": 3, "at": MEETING} for n in range(1, robots)],
+        "meetings": [{"drones": (n, n + 1), "within": WITHIN, "at": MEETING} for n in range(1, robots)],
     }
     return Mission.model_validate({"version": 1, "objective": "distance", **keys})
 
 
-def plan_office(robots: int) -> tuple[float, float, str]:
-    """The seconds, the peak megabytes and the outcome."""
-    with tempfile.TemporaryDirectory() as folder:
+class Outcome(NamedTuple):
+    seconds: float
+    megabytes: float
+    moves_tried: int
+    verdict: str
+
+
+def plan_office(robots: int) -> Outcome:
+    arrangements: list[Arrangement] = []
+
+    def recorded(*arguments: object) -> Arrangement:
+        arrangements.append(arrange(*arguments))
+        return arrangements[-1]
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch("onboard.planning.strategies.dpct.arrange", recorded),
+    ):
         given = mission(robots, Path(folder))
-        began = time.process_time()
-        plan = onboard.plan(given, strategy="dpct")
-        took, peak = time.process_time() - began, peak_megabytes()
+        plan, seconds = timed(lambda: onboard.plan(given, strategy="dpct"))
+        megabytes = peak_megabytes()
         faults = [*plan.undone, *judge_plan(given, plan).violations, *plan.notes]
-    return (
-        took,
-        peak,
-        str(faults) if faults else f"meetings kept, {plan.distance:.0f} m, ends at {plan.makespan:.0f} s",
+    verdict = (
+        str(faults) if faults else f"meetings kept, {plan.distance:.0f} m, ends at {plan.makespan:.0f} s"
     )
+    return Outcome(seconds, megabytes, sum(each.moves_tried for each in arrangements), verdict)
 
 
-def plain_search_seconds() -> float:
-    walls, (start, *tasks, goal) = office().tolist(), ROBOTS[0]
-    bits = {cell: 1 << number for number, cell in enumerate(tasks)}
-    moves = [(x, y, math.hypot(x, y)) for x in (-1, 0, 1) for y in (-1, 0, 1)]
-    began, queue, closed = time.process_time(), [(0.0, 0.0, (*start, 0, 0))], set()
-    while queue and len(closed) < MOST_EXPANSIONS:
-        _, cost, state = heapq.heappop(queue)
-        east, north, step, done = state
-        if state == (*goal, STEPS, 15):
-            break
-        if state in closed or step == STEPS or (step == MEETING and math.dist(state[:2], (50, 50)) > 3):
-            continue
-        closed.add(state)
-        for x, y, length in moves:
-            e, n = east + x, north + y
-            if 0 <= e < SIDE and 0 <= n < SIDE and not walls[e][n]:
-                after = (e, n, step + 1, done | bits.get((e, n), 0))
-                less, more = sorted((abs(e - goal[0]), abs(n - goal[1])))
-                if after not in closed:
-                    heapq.heappush(
-                        queue, (cost + length + more + (math.sqrt(2) - 1) * less, cost + length, after)
-                    )
-    return time.process_time() - began
+def distances_from(cell: tuple[int, int]) -> np.ndarray:
+    """Along each axis, to every cell."""
+    return np.abs(np.indices((SIDE, SIDE)) - np.reshape(cell, (2, 1, 1)))
+
+
+def sweep() -> Iterator[np.ndarray]:
+    """After each step, the first robot's least cost by tasks done and cell."""
+    walls, (start, *tasks, _) = office(), ROBOTS[0]
+    costs = np.full((2 ** len(tasks), SIDE, SIDE), np.inf, np.float32)
+    costs[0][start] = 0
+    for step in range(1, STEPS + 1):
+        before = np.pad(costs, ((0, 0), (1, 1), (1, 1)), constant_values=np.inf)
+        for x, y in MOVES:
+            np.minimum(
+                costs, before[:, 1 + x : 1 + x + SIDE, 1 + y : 1 + y + SIDE] + math.hypot(x, y), out=costs
+            )
+        costs[:, walls] = np.inf
+        for number, (east, north) in enumerate(tasks):
+            here = costs[:, east, north]
+            undone = np.flatnonzero(np.arange(len(costs)) & 1 << number == 0)
+            here[undone | 1 << number] = np.minimum(here[undone | 1 << number], here[undone])
+            here[undone] = np.inf
+        if step == MEETING:
+            costs[:, np.hypot(*distances_from(MEETING_PLACE)) > WITHIN] = np.inf
+        yield costs
+
+
+def plain_search() -> tuple[int, float]:
+    """The moves that the plain A* must try, and the seconds of one sweep."""
+    goal = ROBOTS[0][-1]
+    (last,), seconds = timed(lambda: deque(sweep(), maxlen=1))
+    least, offsets = last[-1][goal], distances_from(goal)
+    assert least < np.inf
+    octile = offsets.max(axis=0) + (math.sqrt(2) - 1) * offsets.min(axis=0)
+    expanded = sum(np.count_nonzero(costs < least - ROUNDING - octile) for costs in sweep())
+    return len(MOVES) * expanded, seconds
 
 
 def tiny_row(cases: int) -> Row:
@@ -126,18 +162,20 @@ def tiny_row(cases: int) -> Row:
 
 
 def run(full: bool = False) -> Iterator[Row]:
-    offices = [in_own_process(partial(plan_office, robots)) for robots in (2, 3)]
-    peer = plain_search_seconds()
-    rows = [
-        Row(
-            f"dpct, {robots} robots in the office (the paper: {paper} s)",
-            f"{took:.2f} s, {peak:.0f} MB; {outcome}; "
-            f"one plain A* in Python, cut short, takes {peer / took:.0f} times as long",
+    peer_moves, peer_seconds = plain_search()
+    for robots, papers in PAPERS_SECONDS.items():
+        ours = in_own_process(partial(plan_office, robots))
+        yield Row(
+            f"dpct, {robots} robots in the office (the paper: {papers:,} s)",
+            f"{ours.seconds:.2f} s, {ours.megabytes:.0f} MB; {ours.verdict}",
             "under 2 s and 500 MB",
         )
-        for robots, paper, (took, peak, outcome) in zip((2, 3), ("1,311", "3,003"), offices, strict=True)
-    ]
-    yield from rows
+        yield Row(
+            "the same against one robot's plain A* over the full state",
+            f"{ours.moves_tried:,} moves tried against {peer_moves:,}, "
+            f"{peer_moves / ours.moves_tried:,.0f} times fewer; "
+            f"one sweep of that state takes {peer_seconds / ours.seconds:.1f} times as long as the plan",
+        )
     yield tiny_row(60)
 
 

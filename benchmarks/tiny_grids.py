@@ -43,16 +43,24 @@ def _least_distance(
     free: set[Cell], starts: list[Cell], tasks: list[Cell], goals: list[Cell], meeting: int
 ) -> float:
     """Step by step over (cell, cell, done, done). Drones may not share or swap cells."""
+    around = {(e, n): [(e + x, n + y) for x, y in MOVES if (e + x, n + y) in free] for e, n in free}
+    joint_moves = {
+        (a, b): [
+            (p, q, (p != a) + (q != b)) for p in around[a] for q in around[b] if p != q and (p, q) != (b, a)
+        ]
+        for a, b in itertools.permutations(free, 2)
+    }
     costs, time = {(*starts, False, False): 0}, 0
     while True:
         time += 1
         later = {}
         for (a, b, a_done, b_done), cost in costs.items():
-            for p, q in itertools.product(*([(e + x, n + y) for x, y in MOVES] for e, n in (a, b))):
-                legal = p in free and q in free and p != q and (p, q) != (b, a)
-                if legal and (time != meeting or math.dist(p, q) <= WITHIN):
-                    state = (p, q, a_done or p == tasks[0], b_done or q == tasks[1])
-                    later[state] = min(later.get(state, math.inf), cost + (p != a) + (q != b))
+            for p, q, length in joint_moves[a, b]:
+                state = (p, q, a_done or p == tasks[0], b_done or q == tasks[1])
+                if cost + length < later.get(state, math.inf) and (
+                    time != meeting or math.dist(p, q) <= WITHIN
+                ):
+                    later[state] = cost + length
         if time > meeting and later == costs:
             return costs.get((*goals, True, True), math.inf)
         costs = later

@@ -9,8 +9,8 @@ most drones for which it is listed. Times are of the processor, over all threads
 import csv
 import random
 import statistics
-import time
 from collections.abc import Iterator
+from functools import partial
 
 import onboard
 from benchmarks.data import DATA
@@ -98,9 +98,7 @@ def open_air_row(drones: int) -> Row:
             ]
             stops = (Stop((above,), column=True), *tasks, Stop((above,)), Stop((home,), column=True))
             itineraries.append(Itinerary(number, home, 5.0, stops, grounded=True, lands=True))
-        began = time.process_time()
-        schedule(itineraries, world, [], 4.0, 10.0, seed)
-        seconds.append(time.process_time() - began)
+        seconds.append(timed(partial(schedule, itineraries, world, [], 4.0, 10.0, seed))[1])
     figure = f"median {1000 * statistics.median(seconds):.2f} ms, worst of 50 {1000 * max(seconds):.1f} ms"
     return Row(f"timing {drones} drones in open air", figure, "about 1 ms")
 

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import defaultdict
 from itertools import combinations
 
 import pytest
@@ -10,29 +11,33 @@ from onboard.fleet.swaps import LEAST_GAIN, Swaps
 
 TICK = 0.2
 SPEED = 3.0
+QUIET = 40
 
 
 def fly(starts, slots, seed, loss=0.3, radio_range=math.inf, speed=SPEED, restarts=0.0, ticks=400):
+    """Until the drones have stood settled for `QUIET` ticks, by when no older message is under way."""
     draw = random.Random(seed)
     places = dict(enumerate(starts, 1))
     drones = {me: Swaps(me, places, slots) for me in places}
-    under_way = []
+    arriving, history = defaultdict(list), []
     for tick in range(ticks):
-        draw.shuffle(under_way)
-        for _, receiver, *message in (packet for packet in under_way if packet[0] == tick):
+        draw.shuffle(arriving[tick])
+        for receiver, *message in arriving.pop(tick):
             drones[receiver].hear(*message)
-        under_way = [packet for packet in under_way if packet[0] > tick]
         for me, drone in drones.items():
             drone.step(places[me])
+            message = (me, places[me], drone.outgoing())
             for other in places:
                 if other != me and math.dist(places[me], places[other]) <= radio_range:
-                    copies = draw.choice([1, 1, 2]) * (draw.random() > loss)
-                    message = (other, me, places[me], drone.outgoing())
-                    under_way += [(tick + draw.randint(1, 6), *message) for _ in range(copies)]
+                    for _ in range(draw.choice([1, 1, 2]) * (draw.random() > loss)):
+                        arriving[tick + 1 + int(6 * draw.random())].append((other, *message))
             if drone.slot is not None:
                 places[me] = towards(places[me], slots[drone.slot], speed * TICK)
             if draw.random() < restarts:
                 drones[me] = Swaps(me, places, slots, saved=drone.outgoing())
+        history.append([(places[me], drone.slot, drone.settled) for me, drone in drones.items()])
+        if all(drone.settled for drone in drones.values()) and history[-QUIET:] == [history[-1]] * QUIET:
+            break
     return drones, places
 
 
