@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onboard.mission.model import Meeting
+from onboard.planning.crew import Flyer
 from onboard.planning.job import Job
 from onboard.planning.result import Route, Undone
 
@@ -51,6 +52,18 @@ def appointments(job: Job) -> tuple[list[Appointment], list[Undone]]:
             slack = min(2 * job.site.margin, SLACK_SHARE * (meeting.within - job.site.separation))
             planned.append(Appointment(name, meeting.drones, meeting.within - slack, start, end))
     return planned, undone
+
+
+def climb_seconds(job: Job, flyer: Flyer, wanted: Sequence[Appointment]) -> float:
+    """How long its take-off lasts. Drones whose meeting begins before both are up keep to the slowest."""
+    seconds = {each.id: each.climb / each.speed for each in job.crew}
+    early = [each.drones for each in wanted if each.start < max(seconds[drone] for drone in each.drones)]
+    together = {drone for drones in early for drone in drones}
+    return (
+        max(seconds[drone] for drone in together)
+        if flyer.climb and flyer.id in together
+        else seconds[flyer.id]
+    )
 
 
 def endurance_of(job: Job, drone: int) -> float:

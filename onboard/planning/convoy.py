@@ -29,11 +29,12 @@ Pose = tuple[Point, int]
 
 
 def convoys(job: Job, allocation: Allocation, wanted: Sequence[Appointment]) -> Iterator[Allocation]:
-    """Allocations in which the drones of the longest span fly as one. They are yet to be timed and judged."""
-    spans = _linked_to_longest(wanted)
-    if not spans:
+    """Allocations in which the drones of the longest meeting fly as one. They are yet to be judged."""
+    linked = _linked_to_longest(wanted)
+    until = max(each.end for each in linked)
+    if all(each.start == until for each in linked):
         return
-    convoy, until = _Convoy(job, allocation, spans), max(span.end for span in spans)
+    convoy = _Convoy(job, allocation, linked)
     if not convoy.gather():
         return
     convoy.work(until)
@@ -43,28 +44,28 @@ def convoys(job: Job, allocation: Allocation, wanted: Sequence[Appointment]) -> 
 
 
 def _linked_to_longest(wanted: Sequence[Appointment]) -> list[Appointment]:
-    """The longest span, and those that a chain of shared drones and times ties to it."""
-    spans = sorted((each for each in wanted if each.end > each.start), key=lambda each: each.start - each.end)
-    linked = spans[:1]
+    """The longest meeting, the others of its pair, and those that share a drone and a time with any."""
+
+    def are_linked(one: Appointment, other: Appointment) -> bool:
+        shared = len(set(one.drones) & set(other.drones))
+        return shared == 2 or (shared == 1 and other.start <= one.end and one.start <= other.end)
+
+    linked = [max(wanted, key=lambda each: each.end - each.start)]
+    # The list grows as it is read, so that links of links are found too.
     for one in linked:
-        linked += [
-            other
-            for other in spans
-            if other not in linked and set(other.drones) & set(one.drones)
-            if other.start < one.end and one.start < other.end
-        ]
+        linked += [other for other in wanted if other not in linked and are_linked(one, other)]
     return linked
 
 
 class _Convoy:
     """Its members are counted from 0, in the order of the crew."""
 
-    def __init__(self, job: Job, allocation: Allocation, spans: Sequence[Appointment]) -> None:
+    def __init__(self, job: Job, allocation: Allocation, meetings: Sequence[Appointment]) -> None:
         self._site, self._world, self._allocation = job.site, job.site.world, allocation
-        drones = {drone for span in spans for drone in span.drones}
+        drones = {drone for each in meetings for drone in each.drones}
         self._rows = [row for row, flyer in enumerate(job.crew) if flyer.id in drones]
         self._crew = [job.crew[row] for row in self._rows]
-        room = min(span.within for span in spans) - job.site.separation
+        room = min(each.within for each in meetings) - job.site.separation
         self._gap = job.site.separation + min(SPARE * job.site.separation, room / 2)
         self._places = [flyer.launch for flyer in self._crew]
         self._shape = _shape_of(self._places, self._gap)

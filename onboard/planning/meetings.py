@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from onboard import _core
 from onboard.mission.model import Point
-from onboard.planning.appointments import Appointment, endurance_of
+from onboard.planning.appointments import Appointment, climb_seconds, endurance_of
 from onboard.planning.crew import Flyer
 from onboard.planning.errands import Errand
 from onboard.planning.itinerary import Stop
@@ -36,6 +36,7 @@ class _Drone(NamedTuple):
 
     start: Point
     launch: Point
+    airborne: float
     speed: float
     endurance: float
     tasks: list[tuple[tuple[Point, ...], float, float]]
@@ -62,7 +63,7 @@ def arrange(
     members = [row for row, flyer in enumerate(job.crew) if any(flyer.id in each.drones for each in wanted)]
     index = {job.crew[row].id: number for number, row in enumerate(members)}
     problem = _Problem(
-        drones=[_drone(job, job.crew[row], allocation[row], pace) for row in members],
+        drones=[_drone(job, job.crew[row], allocation[row], wanted, pace) for row in members],
         meetings=[([index[d] for d in each.drones], each.within, each.start, each.end) for each in wanted],
         parked=[
             _resting_place(flyer, errands)
@@ -111,10 +112,13 @@ def _resting_place(flyer: Flyer, errands: Sequence[Errand]) -> Point:
     return east, north, up if flyer.ending.ground is None else flyer.ending.ground
 
 
-def _drone(job: Job, flyer: Flyer, errands: Sequence[Errand], pace: float) -> _Drone:
+def _drone(
+    job: Job, flyer: Flyer, errands: Sequence[Errand], wanted: Sequence[Appointment], pace: float
+) -> _Drone:
     return _Drone(
         start=flyer.start,
         launch=flyer.launch,
+        airborne=climb_seconds(job, flyer, wanted) / pace,
         speed=pace * flyer.speed,
         endurance=endurance_of(job, flyer.id),
         tasks=[(each.places, each.stop.hold, pace * (each.stop.speed or math.inf)) for each in errands],

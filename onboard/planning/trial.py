@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from onboard.planning.accounting import account
-from onboard.planning.appointments import Appointment, endurance_of
+from onboard.planning.appointments import Appointment, climb_seconds, endurance_of
+from onboard.planning.crew import Flyer
 from onboard.planning.drafting import draft
+from onboard.planning.itinerary import Itinerary
 from onboard.planning.job import Allocation, Draft, Job
 from onboard.planning.result import Route, Undone
 from onboard.planning.site import length_of
@@ -42,8 +44,7 @@ def try_out(
     wanted = [each for each in wanted if all(row.task != each.name for row in refused)]
     untimed = draft(replace(job, mission=job.mission.model_copy(update={"keep_order": True})), allocation)
     itineraries = [
-        replace(own, meetings=tuple((each.start, each.end) for each in wanted if own.drone in each.drones))
-        for own in untimed.itineraries
+        _with_meetings(job, *each, wanted) for each in zip(job.crew, untimed.itineraries, strict=True)
     ]
     site = job.site
     timed = schedule(itineraries, site.world, job.moving_obstacles, site.separation, job.budget_ms, job.seed)
@@ -58,6 +59,15 @@ def try_out(
     stranded = sum(not route.tasks for route in spent)
     lost = len(account(drafted, timed)) + len(spent)
     return Trial(drafted, Faults(stranded, len(missed), lost, _value(job, timed.routes)))
+
+
+def _with_meetings(job: Job, flyer: Flyer, itinerary: Itinerary, wanted: Sequence[Appointment]) -> Itinerary:
+    """The itinerary with the times of the drone's meetings, and its take-off paced for them."""
+    spans = tuple((each.start, each.end) for each in wanted if flyer.id in each.drones)
+    stops = list(itinerary.stops)
+    if spans and stops and stops[0].column and stops[0].points == (flyer.launch,):
+        stops[0] = replace(stops[0], due=climb_seconds(job, flyer, wanted))
+    return replace(itinerary, stops=tuple(stops), meetings=spans)
 
 
 def _value(job: Job, routes: Sequence[Route]) -> float:

@@ -136,3 +136,52 @@ def test_a_meeting_beyond_the_endurance_is_refused():
     )
     (refusal,) = onboard.plan(tired).undone
     assert "endurance of drone 1" in refusal.reason
+
+
+@pytest.mark.parametrize(("endurance", "is_kept"), [(33.0, True), (31.0, False)])
+def test_a_drone_meets_only_where_it_can_get_home_from(endurance, is_kept):
+    # Each must fly 10 m out and back, so the meeting at 30 s ends their flights at 32 s at best.
+    drones = [{"id": n, "start": (28 * n, 0, 5), "endurance": endurance} for n in (1, 2)]
+    meetings = [{"drones": (1, 2), "within": 8, "at": 30}]
+    plan = onboard.plan(
+        mission(drones=drones, meetings=meetings, finish="return", bounds=[(0, -9, 5), (99, 9, 5)])
+    )
+    assert plan.makespan <= endurance
+    assert ["endurance" in row.reason for row in plan.undone] == ([] if is_kept else [True])
+
+
+def test_a_span_that_outlasts_the_drones_is_kept_on_the_ground():
+    drones = [{"id": n, "start": (6 * n, 0, 0), "endurance": 100} for n in (1, 2)]
+    meetings = [{"drones": (1, 2), "within": 8, "during": (0, 600)}]
+    tasks = [{"id": "a", "at": (0, 60, 6)}]
+    assert (
+        kept(mission(drones=drones, tasks=tasks, meetings=meetings, finish="return"), budget_ms=10).makespan
+        < 100
+    )
+
+
+def test_four_meet_at_once_in_a_plane_with_little_room():
+    starts = [(136, 73, 5), (10, 137, 5), (85, 11, 5), (125, 116, 5)]
+    drones = [{"id": n, "start": start} for n, start in enumerate(starts, 1)]
+    meetings = [{"drones": two, "within": 3.5, "at": 60} for two in ((1, 3), (4, 3), (4, 2))]
+    kept(mission(drones=drones, meetings=meetings, bounds=[(0, 0, 5), (150, 150, 5)]), budget_ms=10)
+
+
+@pytest.mark.parametrize(("count", "door"), [(2, 3), (3, 6)])
+def test_a_tethered_chain_turns_to_get_through_a_door(count, door):
+    keys = {
+        "drones": [{"id": n, "start": (10, 4 * n, 5)} for n in range(1, count + 1)],
+        "tasks": [{"id": str(n), "at": (45, 5 * n, 5), "drone": n} for n in range(1, count + 1)],
+        "obstacles": [{"box": [(24, south, 0), (26, north, 9)]} for south, north in ((-30, 7), (7 + door, 50))],
+        "meetings": [{"drones": (n, n + 1), "within": 4.5, "during": (0, 600)} for n in range(1, count)],
+    }
+    assert (
+        kept(mission(**keys, bounds=[(0, -20, 5), (60, 40, 5)], finish="return"), budget_ms=10).makespan < 100
+    )
+
+
+def test_tethered_drones_of_different_speeds_climb_together():
+    drones = [{"id": 1, "start": (0, 0, 0), "speed": 2}, {"id": 2, "start": (6, 0, 0)}]
+    tasks = [{"id": str(n), "at": (10 * n, 20, 30), "drone": n} for n in (1, 2)]
+    meetings = [{"drones": (1, 2), "within": 8, "during": (0, 12)}]
+    kept(mission(drones=drones, tasks=tasks, meetings=meetings, limits={"floor": 25}), budget_ms=10)

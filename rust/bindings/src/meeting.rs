@@ -12,6 +12,7 @@ use crate::world::World;
 struct DroneIn {
     start: Point,
     launch: Point,
+    airborne: f64,
     speed: f64,
     endurance: f64,
     tasks: Vec<(Vec<Point>, f64, f64)>,
@@ -41,6 +42,7 @@ impl From<DroneIn> for Drone {
         Self {
             start: drone.start,
             launch: drone.launch,
+            airborne: drone.airborne,
             speed: drone.speed,
             endurance: drone.endurance,
             tasks: drone.tasks.into_iter().map(task).collect(),

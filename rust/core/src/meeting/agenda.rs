@@ -63,7 +63,7 @@ pub struct Agenda<'a> {
     /// The places at the two ends of each task.
     ends: Vec<[usize; 2]>,
     end: Option<usize>,
-    /// The spans of its constraints, and all their checkpoints in order.
+    /// The spans of its meetings, and all their checkpoints in order.
     spans: Vec<(f64, f64)>,
     checkpoints: Vec<f64>,
     /// The answers of `tour` so far.
@@ -80,11 +80,8 @@ impl<'a> Agenda<'a> {
         let drone = &problem.drones[index];
         let own = constraints
             .iter()
-            .filter(|constraint| constraint.side_of(index).is_some());
-        let meetings = own
-            .clone()
-            .filter(|constraint| constraint.meeting.within.is_finite());
-        let mut checkpoints: Vec<f64> = meetings.flat_map(Constraint::checkpoints).collect();
+            .filter(|each| each.side_of(index).is_some() && each.meeting.within.is_finite());
+        let mut checkpoints: Vec<f64> = own.clone().flat_map(Constraint::checkpoints).collect();
         checkpoints.sort_by(f64::total_cmp);
         Self {
             drone,
@@ -110,7 +107,7 @@ impl<'a> Agenda<'a> {
         let place = self.places.index_of(self.drone.launch);
         State {
             place,
-            time: self.drone.airborne(),
+            time: self.drone.airborne,
             done: 0,
             flown: 0.0,
         }
@@ -175,7 +172,7 @@ impl<'a> Agenda<'a> {
         state.flown + left + self.haste * time + OVERRUN_COST * overrun
     }
 
-    /// Whether the way of a move has bends while a constraint is in force. Its fixes leave those out.
+    /// Whether the way of a move has bends during one of its meetings. Its fixes leave those out.
     pub fn bends_in_a_span(&self, state: &State, step: Move) -> bool {
         let (to, arrival) = self.approach(state, step);
         let in_force = |&(from, until): &(f64, f64)| state.time < until && from < arrival;

@@ -37,7 +37,7 @@ pub fn book(problem: &Problem, places: &Places) -> Booking {
         vec![Stay {
             place: places.index_of(drone.launch),
             from: 0.0,
-            until: drone.airborne(),
+            until: drone.airborne,
         }]
     };
     let launches: Vec<Vec<Stay>> = problem.drones.iter().map(launch).collect();
@@ -111,7 +111,7 @@ impl Search<'_> {
     /// The pairs of places at which the two can be in time, each with the way there and on, the shortest first.
     fn choices(&mut self, meeting: &Meeting) -> Vec<(f64, [usize; 2])> {
         let [a, b] = meeting.drones.map(|drone| &self.problem.drones[drone]);
-        let too_early = meeting.from < a.airborne().max(b.airborne())
+        let too_early = meeting.from < a.airborne.max(b.airborne)
             && distance(a.start, b.start) > meeting.within + ROUNDING;
         let [mine, theirs] = meeting.drones.map(|drone| {
             let mut options = self.options(drone, meeting);

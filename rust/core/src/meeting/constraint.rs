@@ -35,15 +35,14 @@ pub struct Constraint {
     pub blacklist: Vec<Ban>,
 }
 
-/// One for each meeting, and one that only keeps apart each two drones that are in different meetings at once.
+/// One for each meeting, and those that keep other drones out of its way.
 ///
 /// `spacing` is that of the places.
 pub fn constraints(problem: &Problem, meetings: &[Meeting], spacing: f64) -> Vec<Constraint> {
     let mut all = meetings.to_vec();
-    for (index, one) in meetings.iter().enumerate() {
-        for other in &meetings[..index] {
-            all.extend(bystanders(one, other));
-        }
+    for meeting in meetings {
+        let thirds = (0..problem.drones.len()).filter(|third| !meeting.drones.contains(third));
+        all.extend(thirds.flat_map(|third| keeping_off(third, meeting, meetings)));
     }
     let constraint = |meeting: Meeting| {
         let [a, b] = meeting.drones.map(|drone| problem.drones[drone].speed);
@@ -58,24 +57,27 @@ pub fn constraints(problem: &Problem, meetings: &[Meeting], spacing: f64) -> Vec
     all.into_iter().map(constraint).collect()
 }
 
-/// While both meetings last, a meeting at any distance for each two drones that are in only one each.
-fn bystanders(one: &Meeting, other: &Meeting) -> Vec<Meeting> {
-    let (from, until) = (one.from.max(other.from), one.until.min(other.until));
-    let pairs = one
-        .drones
-        .into_iter()
-        .flat_map(|a| other.drones.map(|b| [a, b]));
-    pairs
-        .filter(|[a, b]| {
-            one.overlaps(other) && !other.drones.contains(a) && !one.drones.contains(b)
-        })
-        .map(|drones| Meeting {
-            drones,
+/// Meetings at any distance, which only keep a third drone apart from the two of `meeting`: while it has
+/// a meeting of its own, or else as theirs begins. At other times it is free to step aside.
+fn keeping_off(third: usize, meeting: &Meeting, all: &[Meeting]) -> Vec<Meeting> {
+    let own = all
+        .iter()
+        .filter(|own| own.drones.contains(&third) && own.overlaps(meeting));
+    let mut spans: Vec<_> = own
+        .map(|own| (own.from.max(meeting.from), own.until.min(meeting.until)))
+        .collect();
+    if spans.is_empty() {
+        spans.push((meeting.from, meeting.from));
+    }
+    let apart = |(from, until)| {
+        meeting.drones.map(|drone| Meeting {
+            drones: [drone, third],
             within: f64::INFINITY,
             from,
             until,
         })
-        .collect()
+    };
+    spans.into_iter().flat_map(apart).collect()
 }
 
 /// The two drones may not both be near these points at this time: an attempt came to grief there.

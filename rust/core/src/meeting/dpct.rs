@@ -37,7 +37,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// The cheaper of what the penalties find and of the flights through each drone's booked `stays`.
+    /// The best of the flights through each drone's booked `stays`, and of what the penalties find.
     pub fn solve(&mut self, stays: &[Vec<Stay>]) -> Vec<Flight> {
         let booked = self.agendas.iter_mut().zip(stays);
         let booked: Vec<Flight> = booked
@@ -45,10 +45,14 @@ impl<'a> Solver<'a> {
             .collect();
         let safe = self.polish(booked.clone());
         let found = self.converge(booked).map(|flights| self.polish(flights));
-        let total = |flights: &[Flight]| flights.iter().map(|flight| flight.cost).sum::<f64>();
-        found
-            .filter(|found| total(found) < total(&safe))
-            .unwrap_or(safe)
+        let is_better = |found: &Vec<Flight>| !self.are_kept(&safe) || total(found) < total(&safe);
+        found.filter(is_better).unwrap_or(safe)
+    }
+
+    fn are_kept(&self, flights: &[Flight]) -> bool {
+        self.constraints
+            .iter()
+            .all(|each| each.is_kept(pair(each, flights)))
     }
 
     /// The paper's algorithm, from any flights. None if no superiteration ends with the constraints kept.
@@ -58,11 +62,7 @@ impl<'a> Solver<'a> {
             let (mut flights, mut weight) = (unconstrained.clone(), FIRST_WEIGHT);
             for _ in 0..ROUNDS {
                 self.round(&mut flights, weight, superiteration);
-                if self
-                    .constraints
-                    .iter()
-                    .all(|each| each.is_kept(pair(each, &flights)))
-                {
+                if self.are_kept(&flights) {
                     return Some(flights);
                 }
                 weight *= WEIGHT_GROWTH;
@@ -104,6 +104,10 @@ impl<'a> Solver<'a> {
         }
         changed
     }
+}
+
+fn total(flights: &[Flight]) -> f64 {
+    flights.iter().map(|flight| flight.cost).sum()
 }
 
 /// The flights of a constraint's two drones.

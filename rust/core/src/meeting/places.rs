@@ -174,8 +174,8 @@ fn first_sights(problem: &Problem, world: &World) -> Vec<Point> {
         };
         let (whole, gap) = (length(&way), meeting.within - 10.0 * ROUNDING);
         let time =
-            (whole - gap + a.speed * a.airborne() + b.speed * b.airborne()) / (a.speed + b.speed);
-        let mine = (a.speed * (time - a.airborne())).min(whole - gap).max(0.0);
+            (whole - gap + a.speed * a.airborne + b.speed * b.airborne) / (a.speed + b.speed);
+        let mine = (a.speed * (time - a.airborne)).min(whole - gap).max(0.0);
         points.extend([point_along(&way, mine), point_along(&way, mine + gap)]);
     }
     points

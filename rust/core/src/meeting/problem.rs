@@ -35,6 +35,8 @@ pub struct Drone {
     pub start: Point,
     /// Where it flies straight from there: the top of its take-off, or `start`.
     pub launch: Point,
+    /// When it gets there.
+    pub airborne: f64,
     /// Positive.
     pub speed: f64,
     /// Its flight must end by this time, which may be infinite.
@@ -50,11 +52,6 @@ pub struct Drone {
 }
 
 impl Drone {
-    /// When it gets to `launch`.
-    pub(super) fn airborne(&self) -> f64 {
-        distance(self.start, self.launch) / self.speed
-    }
-
     /// Where it comes to rest if its free flight ends at `top`.
     pub(super) fn rest_below(&self, top: Point) -> Point {
         [top[0], top[1], self.ground.unwrap_or(top[2])]
@@ -128,7 +125,7 @@ impl Problem {
     /// Two that start too close cannot be the separation apart from the start.
     pub(super) fn least_gap(&self, meeting: &Meeting) -> f64 {
         let [a, b] = meeting.drones.map(|drone| &self.drones[drone]);
-        if meeting.from > a.airborne().max(b.airborne()) {
+        if meeting.from > a.airborne.max(b.airborne) {
             return self.separation;
         }
         self.separation
