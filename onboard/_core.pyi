@@ -142,7 +142,9 @@ def schedule(
     budget_ms: float,
     seed: int,
 ) -> list[
-    tuple[list[tuple[float, float, float, float]], list[tuple[int, int, int]], list[tuple[int, str, int]]]
+    tuple[
+        list[tuple[float, float, float, float]], list[tuple[int, int, int]], list[tuple[int | None, str, int]]
+    ]
 ]:
     """For each `Itinerary`: its trajectory, (stop, first point, last point) and (stop, cause, culprit)."""
 

@@ -27,7 +27,7 @@ def _failures(draft: Draft, schedule: Schedule) -> Iterator[Undone]:
     endings = {flyer.id: flyer.ending.name for flyer in draft.job.crew}
     for failure in schedule.failures:
         own = stops[failure.drone]
-        if failure.stop < 0:
+        if failure.stop is None:
             yield Undone(safety_name(failure.drone), failure.reason)
         elif (task := own[failure.stop].task) is not None:
             yield Undone(task, failure.reason)

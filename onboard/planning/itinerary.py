@@ -54,8 +54,8 @@ class Failure:
     """A stop that was left out of a drone's route."""
 
     drone: int
-    stop: int
-    """An index into the itinerary's stops; -1 if the drone has no safe place even without them."""
+    stop: int | None
+    """An index into the itinerary's stops; None if the drone has no safe place even without them."""
     reason: str
     """For example "drone 2 is in the way, and there is no room to pass"."""
 

@@ -134,7 +134,7 @@ def _refused(draft: Draft, schedule: Schedule) -> dict[tuple[int, str], str]:
     return {
         (failure.drone, task): failure.reason
         for failure in schedule.failures
-        if failure.stop >= 0 and (task := stops[failure.drone][failure.stop].task) is not None
+        if failure.stop is not None and (task := stops[failure.drone][failure.stop].task) is not None
     }
 
 

@@ -25,18 +25,18 @@ def schedule(
     world: World,
     moving_obstacles: Sequence[Obstacle],
     separation: float,
-    budget: float,
+    budget_ms: float,
     seed: int,
 ) -> Schedule:
     """Routes through the stops that keep speed, separation and clearance at every instant.
 
     Drones that start too close only widen the gap. A stop that cannot be had is left out and named
-    in the failures. `budget`, in milliseconds, is spent only on conflicts; if it runs out, a slower
+    in the failures. The budget is spent only on conflicts; if it runs out, a slower
     way of timing takes over, so the routes are safe at any budget.
     """
     moving = [obstacle for obstacle in moving_obstacles if obstacle.velocity != STILL]
     prisms = [(prism_of(obstacle), obstacle.velocity) for obstacle in moving]
-    answers = _core.schedule(itineraries, world.core, prisms, separation, budget, seed % 2**64)
+    answers = _core.schedule(itineraries, world.core, prisms, separation, budget_ms, seed % 2**64)
 
     def reason(cause: str, culprit: int) -> str:
         if cause in ("obstacle", "struck"):

@@ -40,9 +40,11 @@ def itinerary(mission, drone):
     return Itinerary(drone.id, drone.start, mission.speed_of(drone), tuple(stops), grounded, lands)
 
 
-def timed(mission, budget=10.0, seed=0):
+def timed(mission, budget_ms=10.0, seed=0):
     itineraries = [itinerary(mission, drone) for drone in mission.drones]
-    return schedule(itineraries, World(mission), mission.obstacles, mission.limits.separation, budget, seed)
+    return schedule(
+        itineraries, World(mission), mission.obstacles, mission.limits.separation, budget_ms, seed
+    )
 
 
 def violations(mission, result):
@@ -51,7 +53,7 @@ def violations(mission, result):
     undone = [
         Undone(stops[failure.drone][failure.stop].task or f"goal of drone {failure.drone}", failure.reason)
         for failure in result.failures
-        if failure.stop >= 0
+        if failure.stop is not None
     ]
     return judge_plan(mission, Plan("auto", 0.0, makespan(result), None, result.routes, undone)).violations
 

@@ -172,7 +172,9 @@ def test_a_tethered_chain_turns_to_get_through_a_door(count, door):
     keys = {
         "drones": [{"id": n, "start": (10, 4 * n, 5)} for n in range(1, count + 1)],
         "tasks": [{"id": str(n), "at": (45, 5 * n, 5), "drone": n} for n in range(1, count + 1)],
-        "obstacles": [{"box": [(24, south, 0), (26, north, 9)]} for south, north in ((-30, 7), (7 + door, 50))],
+        "obstacles": [
+            {"box": [(24, south, 0), (26, north, 9)]} for south, north in ((-30, 7), (7 + door, 50))
+        ],
         "meetings": [{"drones": (n, n + 1), "within": 4.5, "during": (0, 600)} for n in range(1, count)],
     }
     assert (

@@ -14,8 +14,8 @@ from tests.timing.cases import crossing, makespan, mission, random_mission, time
 PLANAR = {"limits": {"speed": 1, "separation": 0.7, "clearance": 0.2}, "bounds": [(0, 0, 1), (11, 2, 1)]}
 
 
-def flawless(mission, budget=10.0):
-    result = timed(mission, budget)
+def flawless(mission):
+    result = timed(mission)
     assert result.failures == []
     assert violations(mission, result) == []
     return result
@@ -209,7 +209,7 @@ def test_a_moving_obstacle_is_dodged_in_flight_and_at_rest(goal):
 def test_a_grounded_drone_in_the_way_of_an_obstacle_is_named():
     lorry = {"box": [(5, -1, 0), (9, 1, 3)], "velocity": (-3, 0, 0), "name": "the lorry"}
     (failure,) = timed(crossing(((0, 0, 0), None), obstacles=[lorry])).failures
-    assert (failure.stop, failure.reason) == (-1, "it cannot get out of the way of the lorry")
+    assert (failure.stop, failure.reason) == (None, "it cannot get out of the way of the lorry")
 
 
 def test_a_stop_that_is_due_later_is_flown_to_slowly():

@@ -79,32 +79,25 @@ impl ItineraryIn {
 type RouteOut = (
     Vec<(f64, f64, f64, f64)>,
     Vec<(usize, usize, usize)>,
-    Vec<(isize, &'static str, usize)>,
+    Vec<(Option<usize>, &'static str, usize)>,
 );
 
 fn route_out(route: Route) -> RouteOut {
-    let failure = |stop: isize, cause| match cause {
-        Cause::NoWay => (stop, "no way", 0),
-        Cause::Obstructed => (stop, "obstructed", 0),
-        Cause::TooFast => (stop, "too fast", 0),
-        Cause::Drone(other) => (stop, "drone", other),
-        Cause::Taken(other) => (stop, "taken", other),
-        Cause::Obstacle(obstacle) => (stop, "obstacle", obstacle),
+    let failure = |(stop, cause)| match cause {
+        Cause::NoWay => (Some(stop), "no way", 0),
+        Cause::Obstructed => (Some(stop), "obstructed", 0),
+        Cause::TooFast => (Some(stop), "too fast", 0),
+        Cause::Drone(other) => (Some(stop), "drone", other),
+        Cause::Taken(other) => (Some(stop), "taken", other),
+        Cause::Obstacle(obstacle) => (Some(stop), "obstacle", obstacle),
     };
-    let struck = route.struck_by.map(|obstacle| (-1, "struck", obstacle));
-    let failures = route
-        .failures
+    let struck = route.struck_by.map(|obstacle| (None, "struck", obstacle));
+    let failures = struck
         .into_iter()
-        .map(|(stop, cause)| failure(stop as isize, cause));
-    let trajectory = route
-        .trajectory
-        .into_iter()
-        .map(|(time, [east, north, up])| (time, east, north, up));
-    (
-        trajectory.collect(),
-        route.visits,
-        struck.into_iter().chain(failures).collect(),
-    )
+        .chain(route.failures.into_iter().map(failure));
+    let point = |(time, [east, north, up]): (f64, Point)| (time, east, north, up);
+    let trajectory = route.trajectory.into_iter().map(point);
+    (trajectory.collect(), route.visits, failures.collect())
 }
 
 #[pyfunction]
