@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def pose(job: Job, crew: Sequence[Flyer], errands: Sequence[Errand]) -> Problem:
     # Risk is no time, so it can count only where time does not.
     untimed = job.mission.objective == "distance" and all(flyer.endurance == math.inf for flyer in crew)
     with_risk = untimed and bool(job.mission.risk_radius)
-    return tabulate(job, crew, errands, lambda points: job.table(points, with_risk), job.mission.objective)
+    return tabulate(job, crew, errands, partial(job.table, with_risk=with_risk), job.mission.objective)
 
 
 def tabulate(
@@ -59,6 +60,7 @@ def tabulate(
 
 
 def allocation_of(errands: Sequence[Errand], tours: Sequence[Tour]) -> Allocation:
+    """The tours of a problem that was posed with these errands."""
     return [
         [errands[task].reversed() if backwards else errands[task] for task, backwards in tour.visits]
         for tour in tours
@@ -106,6 +108,7 @@ def steady(job: Job, allocation: Allocation) -> Allocation:
 
 
 def lists_of(job: Job, allocation: Allocation) -> list[list[int]]:
+    """The allocation as indices into the job's errands."""
     index_of = {errand.id: index for index, errand in enumerate(job.errands)}
     return [[index_of[errand.id] for errand in errands] for errands in allocation]
 
@@ -122,6 +125,7 @@ def fill_slots(job: Job) -> Job:
 
 
 def _better(problem: Problem, running: list[Tour], new: list[Tour], gain: float) -> list[Tour]:
+    """The tours with more tasks; else the running ones, unless the new gain this share."""
     if count_tasks(new) != count_tasks(running):
         return max(running, new, key=count_tasks)
     return new if problem.value(new) < (1 - gain) * problem.value(running) else running

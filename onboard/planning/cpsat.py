@@ -21,7 +21,12 @@ WORK_PER_SECOND = 0.25
 """CP-SAT's deterministic seconds that take at most about one second of one core."""
 ARCS_PER_SECOND = 5000
 """The arcs that can be modelled and presolved in a second, with time left to search."""
+MODELLING_SHARE = 0.1
+"""The part of that second which goes on the model, and which the solver's own time leaves out."""
 PROOF_TOLERANCE = 0.001
+"""The relative gap at which the proof of a makespan ends."""
+ROUNDING = 1e-9
+"""The share by which a route may seem to exceed its limit only because sums are inexact."""
 
 
 @dataclass
@@ -32,6 +37,7 @@ class Allowance:
     deadline: float | None = None
 
     def covers(self, arcs: int) -> bool:
+        """Whether a model of this size is worth starting."""
         in_time = self.deadline is None or time.monotonic() < self.deadline
         return in_time and arcs <= ARCS_PER_SECOND * self.seconds
 
@@ -148,7 +154,7 @@ def _least_distance(problem: Problem, achieved: float, allowance: Allowance) -> 
         legs = _legs(problem, drone, ways)[0]
         nodes = np.ix_(*[[drone, *range(drones, len(lengths))]] * 2)
         lengths[nodes] = np.minimum(lengths[nodes], legs)
-    # Each start is split in two: node `drone` is only left, and its finish leads on to the next start.
+    # A leg to one drone's finish leads to the next drone's start, which chains the routes into a circuit.
     model = cp_model.CpModel()
     usable = lengths <= achieved
     arcs = [
@@ -160,11 +166,14 @@ def _least_distance(problem: Problem, achieved: float, allowance: Allowance) -> 
         model.add_exactly_one(~skip for skip, way in zip(skips, ways, strict=True) if way.task == task)
     model.add_circuit([*arcs, *((node, node, skip) for node, skip in enumerate(skips, drones))])
     if drones == 1 and usable[0, 0]:
+        # A lone drone's idle leg is a loop, which would let the circuit leave its start out.
         model.add(arcs[0][2] == 0)
     flown = [literal for _, _, literal in arcs]
-    model.minimize(cp_model.LinearExpr.weighted_sum(flown, _units(lengths[usable], achieved / 10)))
+    # Finer units than for one route, as the rounding of all the fleet's legs adds up.
+    whole = achieved / 10
+    model.minimize(cp_model.LinearExpr.weighted_sum(flown, _units(lengths[usable], whole)))
     solver, status = _solve(model, allowance, len(arcs) // 2, share=1.0)
-    return 0.0 if status == cp_model.INFEASIBLE else solver.best_objective_bound * achieved / 10 / UNITS
+    return 0.0 if status == cp_model.INFEASIBLE else solver.best_objective_bound * whole / UNITS
 
 
 def _solve(
@@ -178,7 +187,9 @@ def _solve(
     if allowance.deadline is not None:
         solver.parameters.max_time_in_seconds = max(allowance.deadline - time.monotonic(), 0.0)
     status = solver.solve(model)
-    allowance.seconds -= solver.deterministic_time / WORK_PER_SECOND + arcs / ARCS_PER_SECOND / 10
+    allowance.seconds -= (
+        solver.deterministic_time / WORK_PER_SECOND + MODELLING_SHARE * arcs / ARCS_PER_SECOND
+    )
     return solver, status
 
 
@@ -219,8 +230,9 @@ def _usable(seconds: Table, limit: float) -> np.typing.NDArray[np.bool_]:
         from_node = np.minimum(from_node, (seconds + from_node).min(axis=1))
         if np.array_equal(before, (to_node, from_node)):
             break
-    return np.asarray(to_node[:, np.newaxis] + seconds + from_node <= limit * (1 + 1e-9))
+    return np.asarray(to_node[:, np.newaxis] + seconds + from_node <= limit * (1 + ROUNDING))
 
 
 def _units(values: Table, whole: float) -> list[int]:
+    """Rounded down, with `UNITS` of them to the whole."""
     return [int(value * UNITS / whole) if value else 0 for value in values]

@@ -65,6 +65,7 @@ def chase_seconds(start: Point, speed: float, target: Point, velocity: Point) ->
 
 
 def ahead(point: Point, velocity: Point, seconds: float) -> Point:
+    """Where a moving point is after that time."""
     east, north, up = (x + v * seconds for x, v in zip(point, velocity, strict=True))
     return east, north, up
 

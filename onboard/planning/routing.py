@@ -98,6 +98,7 @@ class Problem:
         )
 
     def value(self, tours: Sequence[Tour]) -> float:
+        """Of the objective: metres or seconds."""
         if self.objective == "distance":
             return sum(tour.length for tour in tours)
         return max(tour.seconds for tour in tours)

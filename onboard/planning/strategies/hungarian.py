@@ -4,6 +4,7 @@ The paper has as many goals as drones. Here, further rounds go on from where the
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -16,17 +17,15 @@ from onboard.planning.routing import Problem
 
 def plan(job: Job) -> Draft:
     job = fill_slots(job)
-    problem = tabulate(
-        job, job.crew, job.errands, lambda points: job.table(points, with_risk=True), "distance"
-    )
-    lists = assign_in_rounds(problem)
+    problem = tabulate(job, job.crew, job.errands, partial(job.table, with_risk=True), "distance")
+    lists = _assign_in_rounds(problem)
     if any(flyer.endurance < math.inf for flyer in job.crew):
         # Risk is no time: endurance is judged on the lengths of the same paths.
         problem = pose(job, job.crew, job.errands)
     return draft(job, steady(job, allocation_of(job.errands, problem.mend(lists))))
 
 
-def assign_in_rounds(problem: Problem) -> list[list[int]]:
+def _assign_in_rounds(problem: Problem) -> list[list[int]]:
     """Each round gives every drone at most one more task, for the least total cost."""
     lists: list[list[int]] = [[] for _ in problem.speeds]
     places = np.arange(len(lists))

@@ -19,12 +19,12 @@ from onboard.planning.result import Duty, TrackedBound
 from onboard.planning.routing import Problem, Tour, ample_steps, count_tasks, steps_in
 
 TOLERANCE = 0.01
+"""The relative gap at which the bisection ends."""
 TIME_LIMIT = 7.0
 """Seconds of work for the bisection, unless the budget is larger. The whole plan then stays under 10 s."""
-ROUNDING = 1e-9
 
 
-class Assignment(NamedTuple):
+class _Assignment(NamedTuple):
     tours: list[Tour]
     bound: float
     """Seconds that the least makespan is proved not to be under."""
@@ -35,7 +35,7 @@ class Assignment(NamedTuple):
 def plan(job: Job) -> Draft:
     job = fill_slots(job)
     problem = tabulate(job, job.crew, job.errands, job.table, "makespan")
-    found = reassign(problem, running_lists(job), _tracked_bound(job), job)
+    found = _reassign(problem, running_lists(job), _tracked_bound(job), job)
     allocation = allocation_of(job.errands, found.tours)
     if found.complete:
         allocation = steady(job, allocation)
@@ -44,7 +44,7 @@ def plan(job: Job) -> Draft:
     return replace(draft(job, allocation), tracked=TrackedBound(found.bound, duties), proved=proved)
 
 
-def reassign(problem: Problem, running: list[list[int]], bound: float | None, job: Job) -> Assignment:
+def _reassign(problem: Problem, running: list[list[int]], bound: float | None, job: Job) -> _Assignment:
     """Section V-B: a partial reassignment if that is within gamma of the bound, else a complete one.
 
     The tasks of a deadlocked drone come here as new ones, once the timing step has refused them.
@@ -53,11 +53,11 @@ def reassign(problem: Problem, running: list[list[int]], bound: float | None, jo
     tours = problem.mend(running)
     if bound is not None and count_tasks(tours) == len(problem.tasks):
         if [tour.tasks for tour in tours] == running:
-            return Assignment(tours, bound, complete=False)
+            return _Assignment(tours, bound, complete=False)
         tours = _partial(problem, running, allowance, job)
         if count_tasks(tours) == len(problem.tasks) and problem.value(tours) <= job.mission.gamma * bound:
-            return Assignment(tours, bound, complete=False)
-    return Assignment(*_least_makespan(problem, tours, bound or 0.0, allowance, job), complete=True)
+            return _Assignment(tours, bound, complete=False)
+    return _Assignment(*_least_makespan(problem, tours, bound or 0.0, allowance, job), complete=True)
 
 
 def _least_makespan(
@@ -68,7 +68,7 @@ def _least_makespan(
         bound, better = cpsat.bisect(problem, bound, problem.value(tours), TOLERANCE, allowance)
         tours = better or tours
         if problem.value(tours) <= bound * (1 + TOLERANCE):
-            limit = problem.value(tours) * (1 + ROUNDING)
+            limit = problem.value(tours) * (1 + cpsat.ROUNDING)
             shortest = cpsat.within(problem, limit, allowance, shortest=True).tours
             return min(tours, shortest or tours, key=lambda found: sum(t.length for t in found)), bound
     # Too large to prove in the time, or more work than the fleet can last.
@@ -129,6 +129,7 @@ def _tracked_bound(job: Job) -> float | None:
 
 
 def _duties(flyer: Flyer, errands: list[Errand]) -> list[Duty]:
+    """What `_tracked_bound` will need to know of this drone's share."""
     duties = [Duty(None, flyer.start, flyer.launch, flyer.speed, flyer.climb / flyer.speed)]
     for errand in errands:
         speed = errand.speed_for(flyer)
