@@ -30,7 +30,7 @@ class Path:
 
 
 class Grid:
-    """A 2D or 3D grid in which true cells are occupied. It keeps its own copy, one bit a cell.
+    """A 2D or 3D grid in which true cells are occupied. It keeps its own copy, packed into bits.
 
     Cells are index tuples into the array. No path touches an occupied cell, not even at a corner.
 
