@@ -7,6 +7,7 @@ from onboard.agent.context import Context
 from onboard.agent.course import Course
 from onboard.agent.leg import Leg, Purpose
 from onboard.agent.situation import carried
+from onboard.control.reference import slope_speed
 from onboard.mission.model import Point, Task
 
 HOLD_SLACK = 0.3
@@ -129,8 +130,9 @@ class Duty:
         """Get to a place on the task's way before it does, and go along with it from there."""
         clock, lead = self._context.clock, AMBUSH_LEAD * (1 + self._attempts)
         wait = lead
-        while wait < LONGEST_CHASE and (
-            math.dist(position, _place(task, clock + wait)) > (wait - lead) * leg.speed * AMBUSH_PACE
+        while (
+            wait < LONGEST_CHASE
+            and _travel_time(position, _place(task, clock + wait), leg.speed) > wait - lead
         ):
             wait += CHASE_STEP
         meet = clock + wait
@@ -155,3 +157,10 @@ class Duty:
 
 def _place(task: Task, clock: float) -> Point:
     return carried(task, clock).points[0]
+
+
+def _travel_time(start: Point, end: Point, speed: float) -> float:
+    """About, with the limits on climb and descent."""
+    distance = math.dist(start, end)
+    rise = (end[2] - start[2]) / distance if distance else 0.0
+    return distance / (AMBUSH_PACE * min(speed, slope_speed(rise)))

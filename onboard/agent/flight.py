@@ -7,12 +7,12 @@ from onboard.agent.context import Context
 from onboard.agent.course import Course
 from onboard.agent.duty import Duty
 from onboard.agent.io import VehicleState
-from onboard.agent.leg import Leg, Purpose
+from onboard.agent.leg import ON_PATH, Leg, Purpose
 from onboard.agent.meetings import is_late, tether_speed
 from onboard.agent.navigator import Navigator
 from onboard.agent.passage import Passage
 from onboard.agent.pathfinder import Pathfinder
-from onboard.mission.model import Point, Task
+from onboard.mission.model import Mission, Point, Task
 
 MOVING = 0.05
 """m/s of the reference."""
@@ -47,7 +47,17 @@ class Flight:
     @property
     def busy(self) -> bool:
         """Whether it has something to finish before it takes up a new plan."""
-        return self.duty.in_hand is not None or self.course.coming[0].purpose is Purpose.FLEE
+        return self._committed or self.course.coming[0].purpose is Purpose.FLEE
+
+    @property
+    def _committed(self) -> bool:
+        """Whether it will see its leg through: a task is in hand, or it has gone under the floor to land."""
+        course, mission = self.course, self._context.mission
+        if course.leg.purpose is not Purpose.LAND or course.changing:
+            return self.duty.in_hand is not None
+        path, along = course.leg.path, course.reference.along
+        sinks = path.directions[path.segment(along)][2] < 0
+        return sinks and path.at(along)[2] < _floor(mission) - ON_PATH
 
     @property
     def wants_plan(self) -> bool:
@@ -79,7 +89,7 @@ class Flight:
     def anchor(self, vehicle: VehicleState) -> Point:
         """Where a new plan can take the drone over."""
         course = self.course
-        if self.duty.in_hand is not None:
+        if self._committed:
             return course.leg.goal
         return course.leg.path.at(course.stopping_arc(vehicle.run_on))
 
@@ -158,3 +168,9 @@ class Flight:
         self.duty.break_off()
         escape = Leg.towards(Purpose.FLEE, leg.goal, context.speed)
         self.navigator.halt(None if stops_short else vehicle.run_on, [escape, *legs])
+
+
+def _floor(mission: Mission) -> float:
+    """The height under which a drone may only take off and land."""
+    heights = (mission.limits.floor, mission.bounds[0][2] if mission.bounds else None)
+    return max((height for height in heights if height is not None), default=-math.inf)

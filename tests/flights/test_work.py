@@ -101,3 +101,14 @@ def test_a_fleet_spreads_out_of_radio_range_and_merges_its_ledgers():
 def test_drmamp_looks_again_in_flight_and_moves_work_only_now_and_then():
     outcome = completed(site(2, side=60).model_copy(update={"strategy": "drmamp"}))
     assert 1 <= len(said(outcome, "better shared")) <= 5
+
+
+def test_a_landing_that_has_gone_under_the_floor_is_finished_before_new_work():
+    late = [{"time": 9, "add_task": {"id": "late", "at": (0, 9, 12)}}]
+    outcome = completed(mission([(0, 0, 12)], [(0, 5, 12)], late, limits={"floor": 12}))
+    assert len(said(outcome, "landed")) == 2
+
+
+def test_a_moving_task_high_above_is_caught_at_the_first_try():
+    outcome = completed(mission(LINE[:1], [{"at": [0, 5, 40], "velocity": [0.5, 0, 0]}], finish="hold"))
+    assert not said(outcome, "missed")
