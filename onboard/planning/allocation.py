@@ -88,8 +88,7 @@ def optimise(job: Job) -> Allocation:
     tours = problem.optimise(min(steps, ample_steps(len(job.errands))), job.seed, running, job.deadline)
     mended = problem.mend(running)
     new_work = count_tasks(mended) > sum(map(len, running))
-    gain = GAIN_WITH_NEW_WORK if new_work else REAL_GAIN
-    return allocation_of(job.errands, _better(problem, mended, tours, gain))
+    return allocation_of(job.errands, _better(job, problem, mended, tours, new_work))
 
 
 def mend(job: Job, lists: Sequence[Sequence[int]]) -> Allocation:
@@ -103,7 +102,7 @@ def steady(job: Job, allocation: Allocation) -> Allocation:
     if not any(running) or sum(map(len, running)) < len(job.errands):
         return allocation
     problem = pose(job, job.crew, job.errands)
-    tours = _better(problem, problem.mend(running), problem.mend(lists_of(job, allocation)), REAL_GAIN)
+    tours = _better(job, problem, problem.mend(running), problem.mend(lists_of(job, allocation)))
     return allocation_of(job.errands, tours)
 
 
@@ -124,11 +123,17 @@ def fill_slots(job: Job) -> Job:
     return job.filling({free[row].id: indices[column] for row, column in pairs})
 
 
-def _better(problem: Problem, running: list[Tour], new: list[Tour], gain: float) -> list[Tour]:
-    """The tours with more tasks; else the running ones, unless the new gain this share."""
+def _better(
+    job: Job, problem: Problem, running: list[Tour], new: list[Tour], new_work: bool = False
+) -> list[Tour]:
+    """The tours with more tasks; else the running ones, unless the new are a real gain."""
     if count_tasks(new) != count_tasks(running):
         return max(running, new, key=count_tasks)
-    return new if problem.value(new) < (1 - gain) * problem.value(running) else running
+    value = problem.value(running)
+    # A drone that is sent elsewhere must stop and turn, which no share of a small value pays for.
+    turning = job.site.stopping * (max(problem.speeds) if problem.objective == "distance" else 1.0)
+    least_gain = GAIN_WITH_NEW_WORK * value if new_work else max(REAL_GAIN * value, turning)
+    return new if problem.value(new) < value - least_gain else running
 
 
 def _work(errand: Errand, places: list[Point]) -> Work:

@@ -119,6 +119,15 @@ def test_tasks_change_hands_only_for_a_real_gain(strategy):
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("objective", ["makespan", "distance"])
+def test_a_last_task_is_not_handed_on_for_less_than_a_turn_costs(strategy, objective):
+    mission = mission_of(
+        [(0, 0, 5), (15, 0, 5)], [(10, 0, 5)], finish="hold", strategy=strategy, objective=objective
+    )
+    assert lists(replanned(mission, running={1: ["1"], 2: []})) == [["1"], []]
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
 def test_a_lost_drones_tasks_and_new_ones_are_taken_up(strategy):
     mission = mission_of([(0, 0, 5), (50, 50, 5)], scattered(0, 6), strategy=strategy)
     assert not replanned(mission, running={1: ["1", "done"], 2: ["2"], 3: ["3", "4"]}).undone
