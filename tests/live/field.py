@@ -54,7 +54,7 @@ MEADOW = Field(
 )
 YARD = Field(
     height=3.0,
-    waypoints=((-8, 14), (12, 17), (32, 14)),
-    keep_out=((11, 7), (13, 7), (13, 9), (11, 9)),
+    waypoints=((-6, 11), (12, 13), (30, 11)),
+    keep_out=((11, 5), (13, 5), (13, 7), (11, 7)),
 )
 """For flights that must be short."""
