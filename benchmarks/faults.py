@@ -43,8 +43,9 @@ def run(full: bool = False) -> Iterator[Row]:
 
 
 def _campaign(seeds: range, fast: bool) -> Row:
-    trials = list(campaign.run(((seed, campaign_site(seed)) for seed in seeds), fast))
-    for trial in trials:
+    trials = []
+    for trial in campaign.run(((seed, campaign_site(seed)) for seed in seeds), fast):
+        trials.append(trial)
         for failure in trial.failures:
             print(f"seed {trial.seed}: {failure}", file=sys.stderr)
     flights = [trial.flight for trial in trials]
