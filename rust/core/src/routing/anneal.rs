@@ -5,10 +5,10 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::bound::longest_errand;
-use super::descent::Sums;
 use super::neighbours::{nearest, Neighbour};
 use super::problem::{Objective, Problem};
 use super::solution::{Rank, Solution};
+use super::splice::Sums;
 use super::tour::{Scoring, Tour};
 use super::Budget;
 

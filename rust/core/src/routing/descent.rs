@@ -1,76 +1,14 @@
 //! Moves that carry long stretches at once, which removing a few tasks cannot: reversing or swapping
 //! parts of a route, exchanging the heads or tails of two, and handing a tail over.
-//!
-//! A move spells its new tours as pieces of the old ones, and running sums price each piece at once.
 
 use super::anneal::Search;
 use super::solution::Seat;
-use super::tour::{Stop, Tour};
+use super::splice::{Piece, Recipe, STEPS_PER_MOVE, STEPS_PER_STOP};
 
-/// The work of pricing one move.
-const STEPS_PER_MOVE: u64 = 16;
-/// The work of adding one stop to the running sums.
-const STEPS_PER_SUM: u64 = 2;
-/// The work of building a tour: fixed, and for each stop.
-const STEPS_PER_TOUR: u64 = 40;
-const STEPS_PER_STOP: u64 = 4;
 /// A task is joined only to this many of its nearest neighbours.
 const PARTNERS: usize = 6;
 /// More where the direction matters, since a neighbour may be near only the other way.
 const ONE_WAY_PARTNERS: usize = 20;
-/// A smaller relative gain is rounding.
-const LEAST_GAIN: f64 = 1e-10;
-
-/// Totals from a tour's start to the exit of one of its stops.
-#[derive(Clone, Copy, Default)]
-pub struct Sums {
-    length: f64,
-    /// The length with every leg flown the other way.
-    backward: f64,
-    delays: f64,
-}
-
-/// The stops `from..to` of a drone's tour.
-#[derive(Clone, Copy)]
-struct Piece {
-    drone: usize,
-    from: usize,
-    to: usize,
-    reversed: bool,
-}
-
-impl Piece {
-    fn of(drone: usize, from: usize, to: usize) -> Self {
-        let reversed = false;
-        Self {
-            drone,
-            from,
-            to,
-            reversed,
-        }
-    }
-
-    fn reversed(self) -> Self {
-        Self {
-            reversed: true,
-            ..self
-        }
-    }
-}
-
-/// A new tour: a drone keeps its stops up to and with `keep`, and flies `pieces` after them.
-#[derive(Clone, Copy)]
-struct Recipe<'a> {
-    keep: Seat,
-    pieces: &'a [Piece],
-}
-
-impl<'a> Recipe<'a> {
-    fn new(drone: usize, index: usize, pieces: &'a [Piece]) -> Self {
-        let keep = Seat { drone, index };
-        Self { keep, pieces }
-    }
-}
 
 impl Search<'_> {
     /// Makes improving moves around the tasks in `pending`, and around those that the moves disturb.
@@ -285,126 +223,5 @@ impl Search<'_> {
             Recipe::new(a.drone, 0, &tails),
             Recipe::new(b.drone, b.index - 1, &[head]),
         ])
-    }
-
-    /// Makes the move if it lowers the score and breaks no limit.
-    #[inline]
-    fn try_move<const N: usize>(&mut self, recipes: [Recipe; N]) -> bool {
-        self.steps += STEPS_PER_MOVE;
-        let old_tours = recipes
-            .iter()
-            .map(|recipe| &self.trial.tours[recipe.keep.drone]);
-        let to_beat = old_tours.map(|tour| self.scoring.of(tour)).sum::<f64>() * (1.0 - LEAST_GAIN);
-        recipes
-            .iter()
-            .map(|recipe| self.estimate(recipe))
-            .sum::<f64>()
-            < to_beat
-            && self.make_move(&recipes, to_beat)
-    }
-
-    fn make_move(&mut self, recipes: &[Recipe], to_beat: f64) -> bool {
-        let tours: Vec<_> = recipes.iter().map(|recipe| self.build(recipe)).collect();
-        self.steps += tours
-            .iter()
-            .map(|tour| STEPS_PER_TOUR + STEPS_PER_STOP * tour.stops.len() as u64)
-            .sum::<u64>();
-        let score: f64 = tours.iter().map(|tour| self.scoring.of(tour)).sum();
-        let is_permitted = |tour: &Tour| {
-            let allowed = |stop: &Stop| self.problem.allows(tour.drone, stop.task);
-            self.admits_tour(tour) && tour.tasks().iter().all(allowed)
-        };
-        if score >= to_beat || !tours.iter().all(is_permitted) {
-            return false;
-        }
-        for piece in recipes.iter().flat_map(|recipe| recipe.pieces) {
-            if let [first, .., last] | [first @ last] =
-                &self.trial.tours[piece.drone].stops[piece.from..piece.to]
-            {
-                self.pending.extend([first.task, last.task]);
-            }
-        }
-        for tour in tours {
-            let drone = tour.drone;
-            self.trial.tours[drone] = tour;
-            self.trial.touch(drone);
-            self.trial.settle(self.problem, drone);
-            self.summed.retain(|&summed| summed != drone);
-        }
-        true
-    }
-
-    /// The score of the new tour: exact, unless tasks limit the speed.
-    #[inline]
-    fn estimate(&self, recipe: &Recipe) -> f64 {
-        let Seat { drone, index } = recipe.keep;
-        let Sums {
-            mut length,
-            mut delays,
-            ..
-        } = self.sums[drone][index];
-        let mut place = self.trial.tours[drone].stops[index].exit;
-        for piece in recipe.pieces.iter().filter(|piece| piece.from < piece.to) {
-            let (stops, sums) = (
-                &self.trial.tours[piece.drone].stops,
-                &self.sums[piece.drone],
-            );
-            let (first, last) = (&stops[piece.from], &stops[piece.to - 1]);
-            let (before, through) = (&sums[piece.from - 1], &sums[piece.to - 1]);
-            if piece.reversed {
-                let line = sums[piece.from].length - before.length - first.leg;
-                length += self.problem.distance(place, last.exit) + through.backward
-                    - sums[piece.from].backward
-                    + line;
-                place = first.entry;
-            } else {
-                length += self.problem.distance(place, first.entry) + through.length
-                    - before.length
-                    - first.leg;
-                place = last.exit;
-            }
-            delays += through.delays - before.delays;
-        }
-        length += self.problem.finish(drone, place);
-        let seconds = length / self.problem.drones[drone].speed + delays;
-        if !self.admits(drone, length, seconds) {
-            return f64::INFINITY;
-        }
-        self.scoring.score(length, seconds)
-    }
-
-    fn build(&self, recipe: &Recipe) -> Tour {
-        let Seat { drone, index } = recipe.keep;
-        let mut stops = self.trial.tours[drone].stops[1..=index].to_vec();
-        for piece in recipe.pieces {
-            let old = &self.trial.tours[piece.drone].stops[piece.from..piece.to];
-            if piece.reversed {
-                stops.extend(old.iter().rev().copied().map(Stop::reversed));
-            } else {
-                stops.extend(old);
-            }
-        }
-        Tour::new(self.problem, drone, stops)
-    }
-
-    /// Brings a tour's running sums up to date, if they are not.
-    fn sum(&mut self, drone: usize) {
-        if self.summed.contains(&drone) {
-            return;
-        }
-        self.summed.push(drone);
-        let (stops, sums) = (&self.trial.tours[drone].stops, &mut self.sums[drone]);
-        let speed = self.problem.drones[drone].speed;
-        let mut total = Sums::default();
-        sums.clear();
-        sums.push(total);
-        sums.extend(stops.windows(2).map(|pair| {
-            let task = &self.problem.tasks[pair[1].task];
-            total.length += pair[1].leg + task.length;
-            total.backward += self.problem.distance_into(pair[0].exit, pair[1].entry) + task.length;
-            total.delays += task.delay(pair[1].leg, speed);
-            total
-        }));
-        self.steps += STEPS_PER_SUM * stops.len() as u64;
     }
 }

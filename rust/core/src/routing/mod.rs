@@ -14,6 +14,7 @@ mod problem;
 mod recreate;
 mod ruin;
 mod solution;
+mod splice;
 #[cfg(test)]
 mod tests;
 mod tour;
