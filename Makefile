@@ -19,7 +19,7 @@ demo: build
 	$(BIN)/covey sim examples/demo.plan --drones 3 --out out
 
 test: build test-rust
-	$(BIN)/pytest -n auto -m "not slow and not realtime"
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow and not realtime"
 	$(BIN)/pytest -n 3 -m "realtime and not slow" tests/live
 
 test-rust: | tools

@@ -1,4 +1,4 @@
-"""The README and docs/ against the code. docs/architecture.md states the conventions."""
+"""The README and docs/ against the code. docs/developing.md states the conventions."""
 
 import ast
 import glob

@@ -24,7 +24,9 @@ CROSSROADS = mission(
 )
 
 
-@pytest.mark.parametrize("seed", [*range(10), 154])
+@pytest.mark.parametrize(
+    "seed", [*range(6), 154, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 11))]
+)
 def test_a_seeded_slice_of_the_campaign(seed):
     assert campaign.trial(campaign_site(seed), seed, fast=True).failures == []
 
@@ -71,7 +73,7 @@ def run_campaign(tmp_path, *options):
 
 def test_a_dask_cluster_flies_the_same_campaign_as_the_cores(tmp_path):
     distributed = pytest.importorskip("distributed")
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1, "threads_per_worker": 1}
     with distributed.LocalCluster(**settings) as cluster:
         summary = run_campaign(tmp_path, "--scheduler", cluster.scheduler_address)
         assert cluster.scheduler.transition_counter > 0

@@ -64,17 +64,3 @@ def test_an_id_that_mavlink_lacks_is_bad_input(tmp_path):
     result = covey("sim", saved(tmp_path, mission([{"id": 300, "start": [0, 0, 0]}])), "--fast")
     assert (result.returncode, result.stdout) == (2, "")
     assert "can be planned but not flown" in result.stderr
-
-
-@pytest.mark.parametrize("mode", [["--fast"], pytest.param([], marks=pytest.mark.slow)], ids=["fast", "full"])
-def test_the_first_flight(shared, tmp_path, mode):
-    plan = shared / "missions" / "first_flight.plan"
-    result = covey("sim", plan, "--drones", 3, "--json", "--out", tmp_path, *mode)
-    assert result.returncode == 0, result.stderr
-    summary = json.loads(result.stdout)
-    assert (len(summary["done"]), summary["min_separation"] >= 3) == (9, True)
-    for track in tracks(tmp_path).values():
-        assert math.dist(track[0], track[-1]) < 0.5
-        assert all(math.dist(place[:2], track[0][:2]) < 1 for place in track if place[2] < 49)
-    alone = json.loads(covey("sim", plan, "--json", *mode).stdout)
-    assert summary["duration"] <= 0.85 * alone["duration"]

@@ -112,3 +112,14 @@ def test_a_landing_that_has_gone_under_the_floor_is_finished_before_new_work():
 def test_a_moving_task_high_above_is_caught_at_the_first_try():
     outcome = completed(mission(LINE[:1], [{"at": [0, 5, 40], "velocity": [0.5, 0, 0]}], finish="hold"))
     assert not said(outcome, "missed")
+
+
+@pytest.mark.parametrize("fast", [True, pytest.param(False, marks=pytest.mark.slow)], ids=["fast", "full"])
+def test_the_first_flight(shared, fast):
+    plan = shared / "missions" / "first_flight.plan"
+    outcome = completed(onboard.load(plan, drones=3), fast)
+    assert (len(outcome.flight.done), outcome.flight.min_separation >= 3) == (9, True)
+    for track in outcome.record.positions.values():
+        assert math.dist(track[0], track[-1]) < 0.5
+        assert all(math.dist(place[:2], track[0][:2]) < 1 for place in track if place[2] < 49)
+    assert outcome.flight.duration <= 0.85 * onboard.simulate(onboard.load(plan), fast=fast).duration
