@@ -48,7 +48,7 @@ class RunOn:
     def speed(self, distance: float) -> float:
         """The highest speed whose run-on is within `distance`. It must cover speed + surge x acceleration."""
         lag = self.braking * self.delay
-        return math.sqrt(lag * lag + 2 * self.braking * max(distance, 0.0)) - lag
+        return math.sqrt(lag * lag + 2 * self.braking * distance) - lag if distance > 0 else 0.0
 
 
 @dataclass(frozen=True)

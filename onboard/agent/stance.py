@@ -37,7 +37,9 @@ class Stance:
         level = along - arc < (LOOK_BACK if course.reference.speed else self._context.margins.tracking / 2)
         course.tail = along if level else arc
         held = course.held()
-        beyond = Polyline(held).nearest(position)[1] - self._context.margins.tracking
+        margin = self._context.margins.tracking
+        is_near_tail = math.dist(position, held[0]) <= margin
+        beyond = 0.0 if is_near_tail else Polyline(held).nearest(position)[1] - margin
         stray = STRAY_STEP * math.ceil(beyond / STRAY_STEP) if beyond > 0 else 0.0
         if stray and not self.stray:
             self._context.outbox.tell("trouble", "pushed out of its claim; widening it")

@@ -39,17 +39,23 @@ def thrust(upward: float, roll: float, pitch: float, *, maths: ModuleType = math
 
 def advance(state: State, command: Command, wind: Point, seconds: float, maths: ModuleType = math) -> State:
     """The state after a short time. `wind` is the acceleration that the air adds to that of still air."""
-    upward, *asked = command
+    east, north, up, to_east, to_north, to_up, roll, pitch = state
+    upward, roll_error, pitch_error = command[0], command[1] - roll, command[2] - pitch
     settled = 1 - math.exp(-seconds / TILT_LAG)
     mean_settled = 1 - settled * TILT_LAG / seconds
-    roll, pitch = (now + (goal - now) * mean_settled for now, goal in zip(state[6:], asked, strict=True))
-    east, north, up = thrust(upward, roll, pitch, maths=maths)
-    pushes = east + wind[0], north + wind[1], up + wind[2] - GRAVITY
-    gains = [(push - DRAG * speed) * seconds for push, speed in zip(pushes, state[3:6], strict=True)]
+    push = thrust(upward, roll + roll_error * mean_settled, pitch + pitch_error * mean_settled, maths=maths)
+    east_gain = (push[0] + wind[0] - DRAG * to_east) * seconds
+    north_gain = (push[1] + wind[1] - DRAG * to_north) * seconds
+    up_gain = (push[2] + wind[2] - GRAVITY - DRAG * to_up) * seconds
     return [
-        *(state[axis] + (state[3 + axis] + gains[axis] / 2) * seconds for axis in range(3)),
-        *(state[3 + axis] + gains[axis] for axis in range(3)),
-        *(now + (goal - now) * settled for now, goal in zip(state[6:], asked, strict=True)),
+        east + (to_east + east_gain / 2) * seconds,
+        north + (to_north + north_gain / 2) * seconds,
+        up + (to_up + up_gain / 2) * seconds,
+        to_east + east_gain,
+        to_north + north_gain,
+        to_up + up_gain,
+        roll + roll_error * settled,
+        pitch + pitch_error * settled,
     ]
 
 

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from onboard.mission.model import STILL, Point
 
@@ -18,13 +18,13 @@ class Polyline:
 
     def __init__(self, points: Iterable[Point]) -> None:
         self.points = tuple(points)
-        self.arcs = (0.0, *accumulate(math.dist(a, b) for a, b in pairwise(self.points)))
+        self.arcs = (0.0, *accumulate(map(math.dist, self.points, self.points[1:])))
         self.length = self.arcs[-1]
-        self.directions = tuple(_direction(a, b) for a, b in pairwise(self.points)) or (STILL,)
+        self.directions = tuple(map(_direction, self.points, self.points[1:])) or (STILL,)
 
     def segment(self, arc: float) -> int:
         """The index of the segment that goes on from `arc`; at the end, of the last."""
-        return max(min(bisect_right(self.arcs, arc), len(self.directions)) - 1, 0)
+        return bisect_right(self.arcs, arc, 1, len(self.directions)) - 1
 
     def segments(self, start: float, end: float) -> list[int]:
         """The indices of the segments that have some length between those arcs."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from mavlink_bridge.state import RunOn
 from onboard.control.leeway import NO_LEEWAY, Leeway
-from onboard.control.motion import PERIOD, Target
+from onboard.control.motion import PERIOD, Target, displaced
 from onboard.control.polyline import Polyline
 from onboard.mission.model import Point
 
@@ -78,27 +78,32 @@ class Reference:
         """Move on. If the drone is further off than its margin, slow down until it has caught up."""
         behind = math.dist(position, self.path.at(self.along)) / (bounds.margin + self.speed * USUAL_LAG)
         self._caught_up = min(max(2 - behind, 0.0), 1.0)
-        self.along, self.speed = self._next(self.along, self.speed, seconds, 0.0, bounds)
+        limits = self._limits_at(self.along, bounds)
+        self.along, self.speed = self._next(self.along, self.speed, seconds, 0.0, limits)
 
     def targets(self, count: int, bounds: Bounds) -> list[Target]:
         """Where it is now and will be at each following period, if the bounds stay as they are."""
-        targets = []
+        targets: list[Target] = []
         along, speed = self.along, self.speed
-        for step in range(count):
-            e, n, u = self._limits_at(along, bounds).direction
-            next_along, next_speed = self._next(along, speed, PERIOD, step * PERIOD, bounds)
-            rate = max((next_speed - speed) / PERIOD, -BRAKING)
-            velocity, acceleration = (e * speed, n * speed, u * speed), (e * rate, n * rate, u * rate)
-            targets.append(Target(self.path.at(along), velocity, acceleration))
+        while len(targets) < count:
+            limits = self._limits_at(along, bounds)
+            next_along, next_speed = self._next(along, speed, PERIOD, len(targets) * PERIOD, limits)
+            (e, n, u), rate = limits.direction, max((next_speed - speed) / PERIOD, -BRAKING)
+            target = Target(
+                limits.at(along), (e * speed, n * speed, u * speed), (e * rate, n * rate, u * rate)
+            )
+            has_stopped = along >= bounds.stop and not speed
+            targets += [target] * (count - len(targets) if has_stopped else 1)
             along, speed = next_along, next_speed
         return targets
 
     def _next(
-        self, along: float, speed: float, seconds: float, ahead: float, bounds: Bounds
+        self, along: float, speed: float, seconds: float, ahead: float, limits: "_SegmentLimits"
     ) -> tuple[float, float]:
+        """The arc and the speed after `seconds`, from those at `ahead` seconds from now."""
+        bounds, soon = limits.bounds, along + speed * seconds
         if along >= bounds.stop:
             return along, 0.0
-        limits, soon = self._limits_at(along, bounds), along + speed * seconds
         safe = max(limits.safe_speed(along, soon), CREEP)
         stopping = max(_braking_speed(0.0, bounds.stop - soon), CREEP)
         wish = min(bounds.speed * self._caught_up, limits.slope_speed, safe, stopping)
@@ -125,6 +130,7 @@ class _SegmentLimits:
         self.bounds = bounds
         self.direction = path.directions[segment]
         self.begins, self.bend = path.arcs[segment], path.arcs[min(segment + 1, len(path.arcs) - 1)]
+        self._start, self._end = path.points[segment], path.at(self.bend)
         self.slope_speed = slope_speed(self.direction[2])
         self._room = RUN_ON_SHARE * bounds.margin
         self._leeway = bounds.leeways.get(segment, NO_LEEWAY)
@@ -138,6 +144,10 @@ class _SegmentLimits:
         """How far the run-on can go level before it leaves the claim, with no keel."""
         self._without_keel = self._levelled.speed(self._level_run)
 
+    def at(self, along: float) -> Point:
+        """As `Polyline.at`, without the search for the segment."""
+        return displaced(self._start, self.direction, along - self.begins) if along < self.bend else self._end
+
     def safe_speed(self, along: float, soon: float) -> float:
         """For a drone that is at `along`, and will be at `soon` before it can change its speed."""
         run_on, leeway = self.bounds.run_on, self._leeway
@@ -146,7 +156,9 @@ class _SegmentLimits:
             on_spur = run_on.speed(self.bend + leeway.spur + self._room - soon)
             ahead = max(ahead, min(on_spur, _braking_speed(self._at_bend, self.bend - soon)))
         levelling = self._without_keel
-        for end, sag in leeway.cover(along) if levelling < ahead else ():
+        if levelling >= ahead:
+            return ahead
+        for end, sag in leeway.cover(along):
             on_keel = self._levelled.speed(self._level_run + sag / self._rise)
             levelling = max(levelling, min(on_keel, run_on.speed(end + self._room - soon)))
         return min(ahead, levelling)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import repeat
 
 from onboard import _core
 from onboard.mission.model import Point
@@ -22,7 +23,7 @@ class Claim:
     _extent: float = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        extent = max(math.dist(self.held[-1], point) for point in self.path)
+        extent = max(map(math.dist, repeat(self.held[-1]), self.path))
         object.__setattr__(self, "_extent", extent + self.radius)
 
     @property

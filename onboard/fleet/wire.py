@@ -70,7 +70,12 @@ def decode(packet: bytes) -> Message | None:
 
 
 def _pack(layout: str, *values: float) -> bytes:
-    return struct.pack("<" + layout, *values)
+    return _little_endian(layout).pack(*values)
+
+
+@lru_cache(maxsize=1024)
+def _little_endian(layout: str) -> struct.Struct:
+    return struct.Struct("<" + layout)
 
 
 def _blob(data: bytes) -> bytes:
@@ -142,8 +147,9 @@ class _Reader:
         self._at = 0
 
     def take(self, layout: str) -> tuple[Any, ...]:
-        values = struct.unpack_from("<" + layout, self._data, self._at)
-        self._at += struct.calcsize("<" + layout)
+        fields = _little_endian(layout)
+        values = fields.unpack_from(self._data, self._at)
+        self._at += fields.size
         return values
 
     def blob(self) -> bytes:
