@@ -1,9 +1,10 @@
 """Many flights with random faults, on every core or on a Dask cluster."""
 
+import asyncio
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import Any
 
 import joblib
 
@@ -34,11 +35,11 @@ class Trial:
 
 def run(missions: Iterable[tuple[int, Mission]], fast: bool, scheduler: str | None = None) -> Iterator[Trial]:
     """Fly each mission with the faults of its seed. Results come in order, as they are ready."""
-    with ExitStack() as stack:
-        if scheduler is not None:
-            _join_cluster(stack, scheduler)
-        calls = (joblib.delayed(trial)(mission, seed, fast) for seed, mission in missions)
-        yield from joblib.Parallel(n_jobs=-1, return_as="generator")(calls)
+    if scheduler is not None:
+        return _on_cluster(missions, fast, scheduler)
+    calls = (joblib.delayed(trial)(mission, seed, fast) for seed, mission in missions)
+    trials: Iterator[Trial] = joblib.Parallel(n_jobs=-1, return_as="generator")(calls)
+    return trials
 
 
 def trial(mission: Mission, seed: int, fast: bool) -> Trial:
@@ -67,17 +68,29 @@ def _excused(row: Undone, mission: Mission) -> bool:
     return lost == roster or bool(named & lost)
 
 
-def _join_cluster(stack: ExitStack, address: str) -> None:
+def _on_cluster(missions: Iterable[tuple[int, Mission]], fast: bool, address: str) -> Iterator[Trial]:
+    """Not through joblib, which flies them all here instead if the cluster has only one thread."""
+    with _connect(address) as client:
+        futures = [client.submit(trial, mission, seed, fast, pure=False) for seed, mission in missions]
+        for future in futures:
+            yield future.result()
+
+
+def _connect(address: str) -> Any:  # noqa: ANN401 (Dask's client has no types)
+    def refusal(cause: str, fix: str) -> InputError:
+        return InputError.at("--scheduler", address, cause, fix)
+
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError.at(
-            "--scheduler", "", "Dask is not installed", "Install covey with its `cluster` extra"
-        ) from error
+        raise refusal("Dask is not installed", "Install covey with its `cluster` extra") from error
     try:
-        stack.enter_context(Client(address, timeout=CONNECT_TIMEOUT))  # type: ignore[no-untyped-call]
+        client = Client(address, timeout=CONNECT_TIMEOUT)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
-        raise InputError.at(
-            "--scheduler", address, "no Dask scheduler answers there", "Check the address"
-        ) from error
-    stack.enter_context(joblib.parallel_config(backend="dask"))
+        raise refusal("no Dask scheduler answers there", "Check the address") from error
+    try:
+        client.wait_for_workers(1, timeout=CONNECT_TIMEOUT)
+    except asyncio.TimeoutError as error:
+        client.close()  # type: ignore[no-untyped-call]
+        raise refusal("that cluster has no workers", "Start one with `dask worker`") from error
+    return client

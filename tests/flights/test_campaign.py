@@ -46,15 +46,16 @@ def skip_the_votes(monkeypatch):
     monkeypatch.setattr(Majority, "carries", lambda quorum, voters: True)
 
 
-def has_a_long_early_split(faulty):
-    cuts = [event.cut for event in faulty.simulation.events if event.cut and 2 < event.time < 12]
+def has_a_long_split(faulty, earliest, latest):
+    cuts = [event.cut for event in faulty.simulation.events if event.cut and earliest <= event.time < latest]
     return any(cut.seconds > 15 and not cut.one_way for cut in cuts)
 
 
-@pytest.mark.parametrize("sabotage", [forget_the_silent, skip_the_votes])
-def test_the_campaign_finds_the_collisions_of_a_broken_protocol(monkeypatch, tmp_path, sabotage):
+@pytest.mark.parametrize(("sabotage", "span"), [(forget_the_silent, (2, 12)), (skip_the_votes, (0, 2))])
+def test_the_campaign_finds_the_collisions_of_a_broken_protocol(monkeypatch, tmp_path, sabotage, span):
+    """To be quick, it flies only the seeds with a split that begins in the span that tells on each."""
     sabotage(monkeypatch)
-    seeds = (seed for seed in range(1000) if has_a_long_early_split(with_faults(CROSSROADS, seed, 40)))
+    seeds = (seed for seed in range(1000) if has_a_long_split(with_faults(CROSSROADS, seed, 40), *span))
     trials = (campaign.trial(CROSSROADS, seed, fast=True) for seed in seeds)
     crash = next(t for t in trials if any(line.startswith("separation") for line in t.failures))
     saved = onboard.load(campaign_results.save(crash, tmp_path, fast=True))
@@ -79,3 +80,14 @@ def test_a_dask_cluster_flies_the_same_campaign_as_the_cores(tmp_path):
         assert cluster.scheduler.transition_counter > 0
     assert summary == run_campaign(tmp_path)
     assert (summary["runs"], summary["failed"]) == (2, 0)
+
+
+def test_a_cluster_with_no_workers_is_refused(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(campaign, "CONNECT_TIMEOUT", 1)
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 0}
+    with (
+        distributed.LocalCluster(**settings) as cluster,
+        pytest.raises(onboard.InputError, match="no workers"),
+    ):
+        list(campaign.run([(0, CROSSROADS)], True, cluster.scheduler_address))
