@@ -8,11 +8,15 @@ estimate would switch those loops off instead.
 
 from onboard.control.model import State
 from onboard.control.motion import Target
+from onboard.control.reference import CLIMB, DESCENT
 from onboard.mission.model import STILL, Point
 
-MAX_LEAD = 3.0
+UP = 2
+MAX_LEAD = (3.0, 3.0, 0.3)
 MAX_SPEED_LEAD = 1.5
-"""Metres and m/s from the vehicle, on each axis, so that it cannot run away from one that does not follow."""
+"""Metres and m/s from the vehicle, on each axis, so that it cannot run away from one that does not follow.
+Level, a lead is needed against drag. In height it would only build up while the autopilot is at its limit
+of climb or descent, and would pull the vehicle out of its claim if the setpoints then stopped."""
 FIRST_LEAD = 0.25
 """The same at the start: a step too small to drive ArduCopter's filter to its limits."""
 ANSWERED = 0.5
@@ -37,8 +41,11 @@ class Guide:
         for axis, acceleration in enumerate(self.acceleration):
             gain = acceleration * seconds
             position = self.position[axis] + (self.velocity[axis] + gain / 2) * seconds
-            self.position[axis] = _near(position, vehicle[axis], MAX_LEAD)
-            self.velocity[axis] = _near(self.velocity[axis] + gain, vehicle[3 + axis], MAX_SPEED_LEAD)
+            self.position[axis] = _near(position, vehicle[axis], MAX_LEAD[axis])
+            velocity = self.velocity[axis] + gain
+            if axis == UP:
+                velocity = min(max(velocity, -DESCENT), CLIMB)
+            self.velocity[axis] = _near(velocity, vehicle[3 + axis], MAX_SPEED_LEAD)
             offset = vehicle[axis] - self.position[axis]
             self._offset[axis] = _near(offset, self._offset[axis], FASTEST_SLIP * seconds)
 

@@ -87,7 +87,7 @@ CLAIM_RADIUS = 1.93
 
 @pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
 @pytest.mark.parametrize(
-    "time", [8.2, 13.8, *(pytest.param(t / 2, marks=pytest.mark.slow) for t in range(8, 42))]
+    "time", [8.2, 13.8, 19.4, *(pytest.param(t / 2, marks=pytest.mark.slow) for t in range(8, 42))]
 )
 def test_when_its_companion_dies_a_drone_stays_inside_its_claim(monkeypatch, autopilot, time):
     last = []
