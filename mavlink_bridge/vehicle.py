@@ -74,6 +74,10 @@ class Vehicle:
         return self.session is not None and self.session.status.armed
 
     @property
+    def has_consent(self) -> bool:
+        return self.session is not None and self.session.flight.consent.given
+
+    @property
     def home(self) -> Place | None:
         return self.session.status.home if self.session else None
 

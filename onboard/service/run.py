@@ -95,7 +95,7 @@ class Service:
         while not self._stop.is_set():
             self._clock.follow(time.monotonic(), self._vehicle.simulated_time)
             now = self._now()
-            self._watchdog.feed(now)
+            self._watchdog.feed(now, flying=self._vehicle.has_consent)
             yield now
             due = max(due + PERIOD, self._now())
             time.sleep(max(0.0, due - self._now()) / self._clock.rate)

@@ -1,3 +1,4 @@
+import select
 import shutil
 import socket
 import subprocess
@@ -39,16 +40,40 @@ def test_the_install_script_refuses_before_it_changes_anything(tmp_path, words, 
     assert cause in result.stderr
 
 
-def test_the_watchdog_speaks_systemds_protocol(tmp_path, monkeypatch):
+@pytest.fixture
+def systemd(tmp_path, monkeypatch):
+    """Returns what has been sent to it since the last call."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("NOTIFY_SOCKET", "notify")
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
-        systemd.bind("notify")
-        systemd.setblocking(False)
-        watchdog = Watchdog()
-        watchdog.ready()
-        for now in (0.0, FEED_PERIOD / 2, FEED_PERIOD):
-            watchdog.feed(now)
-        assert [systemd.recv(99) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
-        with pytest.raises(BlockingIOError):
-            systemd.recv(99)
+    monkeypatch.setenv("WATCHDOG_USEC", "10000000")
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind("notify")
+
+        def heard():
+            while select.select([manager], [], [], 0)[0]:
+                yield manager.recv(99).decode().split()
+
+        yield lambda: list(heard())
+
+
+def test_the_watchdog_speaks_systemds_protocol(systemd):
+    watchdog = Watchdog()
+    watchdog.ready()
+    for now in (0.0, FEED_PERIOD / 2, FEED_PERIOD):
+        watchdog.feed(now, flying=True)
+    assert systemd() == [["READY=1"], *[["WATCHDOG=1", "WATCHDOG_USEC=10000000"]] * 2]
+
+
+def test_the_watchdog_leaves_time_to_read_a_map_but_not_in_flight(systemd):
+    watchdog = Watchdog()
+    for flying in (False, True, False):
+        watchdog.feed(0.0, flying)
+    assert [words[1] for words in systemd()] == [f"WATCHDOG_USEC={s}000000" for s in (120, 10, 120)]
+
+
+def test_a_unit_without_a_watchdog_is_not_given_one(systemd, monkeypatch):
+    monkeypatch.delenv("WATCHDOG_USEC")
+    watchdog = Watchdog()
+    watchdog.ready()
+    watchdog.feed(0.0, flying=False)
+    assert systemd() == [["READY=1"]]
