@@ -25,6 +25,15 @@ typedef struct {
     double position[3], velocity[3], acceleration[3];
 } Target;
 
+/* As `Solver.aim` packs it. */
+typedef struct {
+    double state[NMPC_NX];
+    double most_change[NMPC_NU];
+    double wind[3];
+    double margin;
+    Target targets[NMPC_N + 1]; /* From now. */
+} Aim;
+
 static double dot(const double *a, const double *b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
 static double length(const double *a) { return sqrt(dot(a, a)); }
@@ -99,12 +108,23 @@ static void claim(Stage *stages, double margin) {
     }
 }
 
-/* Takes NMPC_N + 1 targets from now. Past the last, the reference is taken to go on at its velocity. */
-void nmpc_aim(Stage *stages, const Target *targets, const double *origin, const double *wind, double margin) {
-    for (int index = 0; index < NMPC_N; index++) {
-        refer(stages[index].reference, &targets[index + 1], 0, origin, wind);
+static void begin(Stage *first, const Aim *aim) {
+    memcpy(first->state, aim->state, sizeof first->state);
+    for (int axis = 0; axis < 3; axis++) first->state[POSITION + axis] = 0;
+    for (int input = 0; input < NMPC_NU; input++) {
+        first->least_change[input] = -aim->most_change[input];
+        first->most_change[input] = aim->most_change[input];
     }
-    refer(stages[NMPC_N].reference, &targets[NMPC_N], PERIOD, origin, wind);
+}
+
+/* Past the last target, the reference is taken to go on at its velocity. */
+void nmpc_aim(Stage *stages, const Aim *aim) {
+    const double *origin = aim->state + POSITION;
+    begin(&stages[0], aim);
+    for (int index = 0; index < NMPC_N; index++) {
+        refer(stages[index].reference, &aim->targets[index + 1], 0, origin, aim->wind);
+    }
+    refer(stages[NMPC_N].reference, &aim->targets[NMPC_N], PERIOD, origin, aim->wind);
     limit_pull(stages);
-    claim(stages, margin);
+    claim(stages, aim->margin);
 }

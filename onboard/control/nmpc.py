@@ -1,7 +1,6 @@
 """The NMPC: from the autopilot's estimate and the targets of the next second to one setpoint."""
 
 import math
-from array import array
 from collections.abc import Sequence
 from itertools import chain
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from onboard.control.guide import Guide
 from onboard.control.model import DRAG, GRAVITY, STATES, Command, State, attitude_for, thrust
-from onboard.control.motion import PERIOD, Motion, Setpoint, Target
+from onboard.control.motion import PERIOD, Motion, Setpoint, Target, displaced
 from onboard.control.predictor import Predictor
 from onboard.control.solver import Solver
 from onboard.mission.model import Point
@@ -32,8 +31,10 @@ class Nmpc:
         self.solver = Solver()
         self._attitude = attitude
         self._spell: _Spell | None = None
-        self._rates = (ATTITUDE_JERK if attitude else POSITION_JERK) / np.array([1, GRAVITY, GRAVITY])
-        self._limit_change(slice(None), PERIOD)
+        jerk = ATTITUDE_JERK if attitude else POSITION_JERK
+        self._rates = jerk, jerk / GRAVITY, jerk / GRAVITY
+        most = np.array(self._most_change(PERIOD))
+        self.solver.stages["least_change"], self.solver.stages["most_change"] = -most, most
 
     def reset(self) -> None:
         """Forget the wind and the commands sent, as when somebody else has flown the vehicle."""
@@ -56,18 +57,18 @@ class Nmpc:
             self._spell = _Spell(now, motion, targets[0], self._attitude)
             self.solver.stages["state"] = (*[0.0] * STATES, *self._spell.predictor.last_command)
             self.solver.stages["change"] = 0.0
-        self._limit_change(0, now - self._spell.time)  # Or late steps would slow the command down.
+        most_change = self._most_change(now - self._spell.time)  # Or late steps would slow the command down.
         start, predictor = self._spell.advance(now, motion, yaw), self._spell.predictor
-        self.solver.aim(start, predictor.last_command, array("d", numbers), predictor.wind, margin)
+        self.solver.aim(start, predictor.last_command, most_change, predictor.wind, margin, numbers)
         if not self.solver.solve(predictor.wind):
             self.reset()
             return None
-        planned = self.solver.stages["state"][1].tolist()
+        planned = self.solver.next_state
         return self._spell.setpoint(planned[:STATES], planned[STATES:])
 
-    def _limit_change(self, stages: int | slice, seconds: float) -> None:
-        most = self._rates * max(seconds, PERIOD / 2)
-        self.solver.stages["least_change"][stages], self.solver.stages["most_change"][stages] = -most, most
+    def _most_change(self, seconds: float) -> Command:
+        seconds = max(seconds, PERIOD / 2)
+        return [rate * seconds for rate in self._rates]
 
 
 class _Spell:
@@ -105,7 +106,7 @@ class _Spell:
             )
         # The motors answer sooner than the tilt does, so the thrust suits the tilt that there will be.
         total = math.hypot(*thrust(command[0], planned[6], planned[7])) / GRAVITY
-        acceleration = _point(np.add(acceleration, self.predictor.wind).tolist())
+        acceleration = displaced(acceleration, self.predictor.wind, 1.0)
         tilt = (*attitude_for(command[1], command[2], self._yaw), total)
         return Setpoint(_point(self._vehicle), _point(self._vehicle[3:]), acceleration, self._yaw, tilt)
 

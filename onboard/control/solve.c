@@ -1,5 +1,7 @@
 /* One whole solve in one call from Python. Compiled with the code that acados generates; see solver.py. */
 
+#include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -56,8 +58,18 @@ static int solve_quietly(nmpc_solver_capsule *solver) {
 #endif
 }
 
-/* Takes NMPC_N + 1 stages, the first of which holds the present state. Returns 0 if it converged. */
+static bool are_finite(const Stage *stages) {
+    const double *numbers = (const double *)stages;
+    for (size_t index = 0; index < (NMPC_N + 1) * sizeof *stages / sizeof *numbers; index++) {
+        if (!isfinite(numbers[index])) return false;
+    }
+    return true;
+}
+
+/* Takes NMPC_N + 1 stages, the first of which holds the present state.
+ * Returns 1 if it converged, and the problem and the solution are finite; else 0. */
 int nmpc_step(nmpc_solver_capsule *solver, Stage *stages, double *wind) {
+    if (!are_finite(stages)) return 0;
     constrain(solver, 0, "lbx", stages[0].state);
     constrain(solver, 0, "ubx", stages[0].state);
     for (int index = 0; index <= NMPC_N; index++) load(solver, index, &stages[index], wind);
@@ -69,5 +81,5 @@ int nmpc_step(nmpc_solver_capsule *solver, Stage *stages, double *wind) {
         ocp_nlp_out_get(solver->nlp_config, solver->nlp_dims, solver->nlp_out, index, "u", stage->change);
     }
     if (status == ACADOS_SUCCESS) ocp_nlp_get(STATISTICS(solver), "qp_status", &status);
-    return status;
+    return status == ACADOS_SUCCESS && are_finite(stages);
 }

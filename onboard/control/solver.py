@@ -1,8 +1,8 @@
 """The compiled solver: numbers in, numbers out, with one call to set a problem and one to solve it."""
 
 import ctypes
+import struct
 import weakref
-from array import array
 from functools import cache
 from pathlib import Path
 
@@ -30,6 +30,9 @@ STAGE = np.dtype(
 DEPENDENCIES = ("blasfeo", "hpipm", "qpOASES_e", "qdldl", "osqp", "daqp")
 """Those that acados was built with are loaded before it, as it does not say where they are."""
 TARGET_NUMBERS = 9
+AIM_NUMBERS = STATES + 2 * COMMANDS + 3 + 1 + (HORIZON + 1) * TARGET_NUMBERS
+"""The doubles of `Aim` in horizon.c."""
+_AIM = struct.Struct(f"{AIM_NUMBERS}d")
 _Vector = ctypes.c_double * 3
 
 
@@ -55,27 +58,34 @@ class Solver:
 
     def __init__(self) -> None:
         self.stages = np.zeros(HORIZON + 1, STAGE)
-        self._numbers = self.stages.view(float)
+        self._next_state = self.stages["state"][1]
+        self._aim = (ctypes.c_double * AIM_NUMBERS)()
         self._address = ctypes.c_void_p(self.stages.ctypes.data)
         self.library = _library()
         self._create()
 
-    def aim(self, start: State, last: Command, targets: "array[float]", wind: Point, margin: float) -> None:
-        """Set the problem. `targets` are the numbers of HORIZON + 1 of them, from now."""
-        if len(targets) != (HORIZON + 1) * TARGET_NUMBERS:
-            raise ValueError(f"the NMPC needs {HORIZON + 1} targets")
-        self.stages["state"][0] = (0.0, 0.0, 0.0, *start[3:], *last)
-        address = ctypes.c_void_p(targets.buffer_info()[0])
-        self.library.nmpc_aim(
-            self._address, address, _Vector(*start[:3]), _Vector(*wind), ctypes.c_double(margin)
-        )
+    @property
+    def next_state(self) -> list[float]:
+        """In the solution: the state after one period, and then the command that leads to it."""
+        state: list[float] = self._next_state.tolist()
+        return state
+
+    def aim(
+        self,
+        start: State,
+        last: Command,
+        most_change: Command,
+        wind: Point,
+        margin: float,
+        targets: list[float],
+    ) -> None:
+        """Set the problem. `most_change` bounds the first command; `targets` are the numbers of them all."""
+        _AIM.pack_into(self._aim, 0, *start, *last, *most_change, *wind, margin, *targets)
+        self.library.nmpc_aim(self._address, self._aim)
 
     def solve(self, wind: Point) -> bool:
         """One real-time iteration from the first stage's state. False if it failed or is not finite."""
-        if not np.isfinite(self._numbers).all():
-            return False
-        status = self.library.nmpc_step(self.capsule, self._address, _Vector(*wind))
-        if status == 0 and np.isfinite(self._numbers).all():
+        if self.library.nmpc_step(self.capsule, self._address, _Vector(*wind)):
             return True
         self._free()  # A failure can leave NaN in acados' own memory.
         self._create()

@@ -1,3 +1,4 @@
+import math
 import os
 import subprocess
 import sys
@@ -64,12 +65,16 @@ def test_what_stops_the_build_is_named(tmp_path, monkeypatch, variable, value, m
     assert not list(tmp_path.glob("*.so"))
 
 
-def test_it_works_again_after_a_failure():
+@pytest.mark.parametrize(
+    ("field", "place", "value"),
+    [("state", (0, 3), 1e200), ("reference", (0, 0), math.nan), ("change", (-1, -1), math.inf)],
+)
+def test_it_works_again_after_a_failure(field, place, value):
     solver = Solver()
     solver.stages["most_change"], solver.stages["least_change"] = 1, -1
     solver.stages["state"][:, 8] = 9.8
     sound = solver.stages.copy()
-    solver.stages["state"][0, 3] = 1e200
+    solver.stages[field][place] = value
     assert not solver.solve((0, 0, 0))
     solver.stages[:] = sound
     assert solver.solve((0, 0, 0))
