@@ -10,6 +10,9 @@ use super::solution::Seat;
 const ENOUGH: usize = 14;
 /// Long enough to empty a short route, so that another drone can take it over.
 const LONGEST_STRING: usize = 30;
+/// A route that no string could empty gives shorter ones, and one for each time that it passes nearby.
+/// One string a route would never let two parts of the same route exchange their tasks.
+const LONGEST_OF_SEVERAL: usize = 10;
 
 impl Search<'_> {
     /// Fills `loose` with the tasks taken out, and with those nearby that were in no route.
@@ -24,8 +27,12 @@ impl Search<'_> {
                 _ => self.near[centre][rank - 1].node,
             };
             match (node.seat(&self.trial), node) {
+                (Some(seat), _) if self.is_long(seat.drone) => {
+                    self.remove_string(seat, LONGEST_OF_SEVERAL);
+                    self.trial.seat_tasks(seat.drone);
+                }
                 (Some(seat), _) if !self.trial.touched.contains(&seat.drone) => {
-                    self.remove_string(seat)
+                    self.remove_string(seat, LONGEST_STRING)
                 }
                 (None, Node::Task(task)) if self.current.seats[task as usize].is_none() => {
                     self.loose.push(task as usize);
@@ -38,15 +45,19 @@ impl Search<'_> {
         }
     }
 
+    fn is_long(&self, drone: usize) -> bool {
+        self.current.tours[drone].tasks().len() > LONGEST_STRING
+    }
+
     /// Takes out a string that holds the stop at `seat`, or for a start the first task.
-    fn remove_string(&mut self, seat: Seat) {
+    fn remove_string(&mut self, seat: Seat, longest: usize) {
         let tour = &mut self.trial.tours[seat.drone];
         let tasks = tour.tasks().len();
         if tasks == 0 {
             return;
         }
         let index = seat.index.max(1);
-        let count = self.random.random_range(1..=tasks.min(LONGEST_STRING));
+        let count = self.random.random_range(1..=tasks.min(longest));
         let earliest = (index + 1).saturating_sub(count).max(1);
         let first = self
             .random

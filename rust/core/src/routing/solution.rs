@@ -73,7 +73,8 @@ impl Solution {
         self.seat_tasks(drone);
     }
 
-    fn seat_tasks(&mut self, drone: usize) {
+    /// Brings only its seats up to date.
+    pub fn seat_tasks(&mut self, drone: usize) {
         for (index, stop) in self.tours[drone].stops.iter().enumerate().skip(1) {
             self.seats[stop.task] = Some(Seat { drone, index });
         }
