@@ -47,9 +47,15 @@ def outdoors(seed, meetings, count=2, tasks=6, **keys):
 def test_feasible_whenever_the_joint_search_is(seeds):
     for tiny, least in map(tiny_case, seeds):
         if least < math.inf:
-            assert kept(tiny).distance <= 1.5 * least
+            assert kept(tiny).distance <= 1.25 * least
         else:
             assert judge_plan(tiny, onboard.plan(tiny)).violations == []
+
+
+@pytest.mark.parametrize("seed", [224, 232])
+def test_after_a_meeting_a_drone_lets_the_other_by_before_it_parks_in_the_way(seed):
+    tiny, least = tiny_case(seed)
+    assert kept(tiny).distance <= least
 
 
 def test_a_drone_changes_its_task_order_to_make_the_meeting():

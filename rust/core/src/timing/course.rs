@@ -100,6 +100,11 @@ impl Course {
         self.cost(track) - self.ideal.finish()
     }
 
+    /// When the last of its meetings is over, if it has any.
+    pub fn end_of_meetings(&self) -> Option<f64> {
+        self.meetings.iter().map(|span| span.1).reduce(f64::max)
+    }
+
     /// Whether the drone stands on the ground and never leaves it.
     pub fn is_fixed(&self) -> bool {
         self.stages.is_empty()

@@ -8,9 +8,9 @@ use rand::Rng;
 
 use super::course::Course;
 use super::scene::Scene;
-use super::solo::{fit, Effort};
-use super::track::Track;
-use super::traffic::Traffic;
+use super::solo::{continue_from, fit, Effort};
+use super::track::{Knot, Track};
+use super::traffic::{Other, Traffic};
 
 /// A smaller gain is not worth planning again, in beats.
 const LEAST_GAIN: f64 = 0.5;
@@ -18,6 +18,8 @@ const LEAST_GAIN: f64 = 0.5;
 const LONG_DELAY: f64 = 4.0;
 /// How many of those are planned again with it.
 const MOST_PARTNERS: usize = 3;
+/// For this many beats after a meeting a drone may be left in peace, to get out of another's way.
+const TIME_TO_PART: f64 = 2.0;
 /// The search ends after this many rounds of the fleet without a gain.
 const IDLE_ROUNDS: usize = 4;
 
@@ -52,36 +54,85 @@ pub fn improve(
         } else {
             false
         };
-        idle = if worth_trying && replan(scene, courses, tracks, &group) {
-            0
-        } else {
-            idle + 1
-        };
+        let promises: Vec<_> = (group.iter())
+            .filter_map(|&drone| Promise::of(drone, &courses[drone], &tracks[drone], scene.beat))
+            .collect();
+        let mut gains = |promises: &[Promise]| replan(scene, courses, tracks, &group, promises);
+        let gained = worth_trying && (gains(&[]) || (!promises.is_empty() && gains(&promises)));
+        idle = if gained { 0 } else { idle + 1 };
+    }
+}
+
+/// A drone's track up to the end of its meetings, and then a short wait in which to part.
+///
+/// Planned wholly afresh, drones are pushed out of their meetings, which never gains.
+struct Promise {
+    drone: usize,
+    track: Track,
+}
+
+impl Promise {
+    /// None for a drone that has no meeting.
+    fn of(drone: usize, course: &Course, track: &Track, beat: f64) -> Option<Self> {
+        let mut knots = track.until(course.end_of_meetings()?);
+        let last = *knots.last()?;
+        let time = last.time + TIME_TO_PART * beat;
+        knots.push(Knot { time, ..last });
+        let track = Track::new(knots);
+        Some(Self { drone, track })
+    }
+
+    /// What its drone must keep to: all but the wait.
+    fn past(&self) -> &[Knot] {
+        &self.track.knots[..self.track.knots.len() - 1]
+    }
+
+    /// What the others must keep clear of.
+    fn as_traffic(&self) -> Other<'_> {
+        Other {
+            drone: self.drone,
+            track: &self.track,
+            until: self.track.finish(),
+        }
     }
 }
 
 /// Plans the drones of `group` afresh, in that order, and keeps their new tracks if together they gain.
-fn replan(scene: &Scene, courses: &[Course], tracks: &mut [Track], group: &[usize]) -> bool {
+fn replan(
+    scene: &Scene,
+    courses: &[Course],
+    tracks: &mut [Track],
+    group: &[usize],
+    promises: &[Promise],
+) -> bool {
     let old: Vec<Track> = group.iter().map(|&drone| tracks[drone].clone()).collect();
     let delays = group
         .iter()
         .map(|&drone| courses[drone].delay(&tracks[drone]));
     let mut spare = delays.sum::<f64>() - LEAST_GAIN * scene.beat;
+    let promise_of = |drone: usize| promises.iter().find(|promise| promise.drone == drone);
     for (place, &drone) in group.iter().enumerate() {
-        let ideal = courses[drone].ideal.finish();
-        let effort = Effort::quick(scene.separation).ending_before(ideal + spare);
-        let traffic = Traffic::among(scene, tracks, |other| !group[place..].contains(&other));
-        let Some(track) = fit(&courses[drone], &traffic, effort)
-            .ok()
-            .filter(|track| courses[drone].delay(track) < spare)
-        else {
+        let course = &courses[drone];
+        let effort = Effort::quick(scene.separation).ending_before(course.ideal.finish() + spare);
+        let mut traffic = Traffic::among(scene, tracks, |other| !group[place..].contains(&other));
+        let later = group[place + 1..]
+            .iter()
+            .filter_map(|&other| promise_of(other));
+        traffic
+            .others
+            .extend(later.map(|promise| promise.as_traffic()));
+        let found = match promise_of(drone) {
+            Some(promise) => continue_from(course, promise.past(), &traffic, effort),
+            None => fit(course, &traffic, effort).ok(),
+        };
+        let Some(track) = found.filter(|track| course.delay(track) < spare) else {
             group
                 .iter()
                 .zip(old)
                 .for_each(|(&drone, track)| tracks[drone] = track);
             return false;
         };
-        spare -= courses[drone].delay(&track);
+        spare -= course.delay(&track);
         tracks[drone] = track;
     }
     true
