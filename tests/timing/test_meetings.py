@@ -58,6 +58,12 @@ def test_after_a_meeting_a_drone_lets_the_other_by_before_it_parks_in_the_way(se
     assert kept(tiny).distance <= least
 
 
+@pytest.mark.parametrize("seed", [446, 911])
+def test_two_that_meet_head_on_in_a_corridor_give_way_afterwards(seed):
+    tiny, least = tiny_case(seed)
+    assert kept(tiny).distance <= 1.25 * least
+
+
 def test_a_drone_changes_its_task_order_to_make_the_meeting():
     keys = {
         "objective": "distance",

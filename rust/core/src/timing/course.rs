@@ -88,11 +88,13 @@ impl Course {
 
     /// What the searches minimise: when a track through it ends, and more if it strays at a meeting.
     pub fn cost(&self, track: &Track) -> f64 {
-        let strays = self
-            .meetings
-            .iter()
-            .map(|&span| track.widest_gap(&self.ideal, span));
-        track.finish() + STRAYING_COST * strays.sum::<f64>()
+        track.finish() + STRAYING_COST * self.strays(track)
+    }
+
+    /// Metres by which a track is out of place, summed over the meetings.
+    pub fn strays(&self, track: &Track) -> f64 {
+        let spans = self.meetings.iter();
+        spans.map(|&span| track.widest_gap(&self.ideal, span)).sum()
     }
 
     /// How much more a track costs than the ideal one.

@@ -9,7 +9,7 @@ use rand::Rng;
 use super::course::Course;
 use super::scene::Scene;
 use super::solo::{continue_from, fit, Effort};
-use super::track::{Knot, Track};
+use super::track::{Knot, Track, SAME_PLACE};
 use super::traffic::{Other, Traffic};
 
 /// A smaller gain is not worth planning again, in beats.
@@ -54,26 +54,49 @@ pub fn improve(
         } else {
             false
         };
-        let promises: Vec<_> = (group.iter())
-            .filter_map(|&drone| Promise::of(drone, &courses[drone], &tracks[drone], scene.beat))
-            .collect();
-        let mut gains = |promises: &[Promise]| replan(scene, courses, tracks, &group, promises);
-        let gained = worth_trying && (gains(&[]) || (!promises.is_empty() && gains(&promises)));
+        let gained = worth_trying
+            && (replan(scene, courses, tracks, &group, &[])
+                || replan_after_meetings(scene, courses, tracks, group));
         idle = if gained { 0 } else { idle + 1 };
     }
 }
 
-/// A drone's track up to the end of its meetings, and then a short wait in which to part.
+/// Has the drones of `group` keep their meetings, and only then lets the first, or else the last, go first.
 ///
-/// Planned wholly afresh, drones are pushed out of their meetings, which never gains.
+/// Planned wholly afresh, a drone gives way at once, even if that costs it a meeting.
+fn replan_after_meetings(
+    scene: &Scene,
+    courses: &[Course],
+    tracks: &mut [Track],
+    mut group: Vec<usize>,
+) -> bool {
+    let promises: Vec<_> = group
+        .iter()
+        .filter_map(|&drone| Promise::of(drone, &courses[drone], &tracks[drone], scene.beat))
+        .collect();
+    if promises.is_empty() {
+        return false;
+    }
+    replan(scene, courses, tracks, &group, &promises) || {
+        group.reverse();
+        group.len() > 1 && replan(scene, courses, tracks, &group, &promises)
+    }
+}
+
+/// A drone's track up to the end of its meetings, and then a short wait in which to part.
 struct Promise {
     drone: usize,
     track: Track,
 }
 
 impl Promise {
-    /// None for a drone that has no meeting.
+    /// Along `track` if that keeps the meetings, or else along the ideal one. None if there are none.
     fn of(drone: usize, course: &Course, track: &Track, beat: f64) -> Option<Self> {
+        let track = if course.strays(track) < SAME_PLACE {
+            track
+        } else {
+            &course.ideal
+        };
         let mut knots = track.until(course.end_of_meetings()?);
         let last = *knots.last()?;
         let time = last.time + TIME_TO_PART * beat;
