@@ -6,7 +6,7 @@ from mavlink_bridge.state import RunOn
 from onboard.agent.leg import Leg, Purpose
 from onboard.control.leeway import NO_LEEWAY, Leeway, claimed
 from onboard.control.polyline import SAME_PLACE, straightened
-from onboard.control.reference import ACCELERATION, BRAKING, Reference
+from onboard.control.reference import ACCELERATION, Reference
 from onboard.mission.model import Point
 from onboard.planning.result import Route
 
@@ -110,7 +110,7 @@ class Course:
     def stopping_arc(self, run_on: RunOn | None) -> float:
         """Where it can stop: at the end of its run-on, or as soon as it can if `run_on` is None."""
         speed = self.reference.speed
-        distance = speed * speed / (2 * BRAKING)
+        distance = self.reference.hard_stop(self.leg.speed)
         if run_on is not None and speed:
             distance = max(distance, run_on.distance(speed, ACCELERATION))
         return min(self.reference.along + distance, self.stop)
@@ -153,4 +153,5 @@ class Course:
     def _set(self, index: int, leg: Leg) -> None:
         self.legs[index] = leg
         if index == 0:
-            self.reference = Reference(leg.path, self.reference.along, self.reference.speed)
+            old = self.reference
+            self.reference = Reference(leg.path, old.along, old.speed, old.acceleration)

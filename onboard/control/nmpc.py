@@ -10,13 +10,12 @@ from onboard.control.guide import Guide
 from onboard.control.model import DRAG, GRAVITY, STATES, Command, State, attitude_for, thrust
 from onboard.control.motion import PERIOD, Motion, Setpoint, Target, displaced
 from onboard.control.predictor import Predictor
+from onboard.control.reference import JERK
 from onboard.control.solver import Solver
 from onboard.mission.model import Point
 
-POSITION_JERK = 4.5
-"""m/s3 on each axis. ArduCopter's stock filter passes 5; asking for more makes the loop swing ever wider."""
 ATTITUDE_JERK = 20.0
-"""m/s3 on each axis: about 120 degrees a second of tilt."""
+"""m/s3 on each axis, in place of JERK: about 120 degrees a second of tilt."""
 YAW_RATE = math.radians(60)
 """Per second, as ArduCopter's stock limit. A quicker turn takes thrust from the tilt."""
 MAX_GAP = 0.5
@@ -31,7 +30,7 @@ class Nmpc:
         self.solver = Solver()
         self._attitude = attitude
         self._spell: _Spell | None = None
-        jerk = ATTITUDE_JERK if attitude else POSITION_JERK
+        jerk = ATTITUDE_JERK if attitude else JERK
         self._rates = jerk, jerk / GRAVITY, jerk / GRAVITY
         most = np.array(self._most_change(PERIOD))
         self.solver.stages["least_change"], self.solver.stages["most_change"] = -most, most

@@ -18,6 +18,12 @@ ACCELERATION = 2.5
 """m/s2, speeding up and slowing down. The bridge's run-on assumes no more."""
 BRAKING = 3.0
 """m/s2, for a stop that was not foreseen."""
+JERK = 4.5
+"""m/s3. ArduCopter's stock filter passes 5; asking for more makes the loop swing ever wider. The reference
+gathers acceleration no faster: the NMPC has no notice of a start or a grant, and would be left behind."""
+HARD_STOP = RunOn(delay=0.6, braking=BRAKING, surge=1.0)
+"""The shortest stop that the NMPC can fly without notice, as measured in the simulator. At JERK it takes over
+a second to swing from speeding up into braking."""
 CLIMB = 2.5
 """m/s, as ArduCopter's stock limit. The descent is that of both autopilots."""
 DESCENT = 1.5
@@ -66,10 +72,13 @@ def useful_spur(run_on: RunOn, speed: float) -> float:
 
 
 class Reference:
-    def __init__(self, path: Polyline, along: float = 0.0, speed: float = 0.0) -> None:
+    def __init__(
+        self, path: Polyline, along: float = 0.0, speed: float = 0.0, acceleration: float = 0.0
+    ) -> None:
         self.path = path
         self.along = along
         self.speed = speed
+        self.acceleration = acceleration
         self._caught_up = 1.0
         """The share of its speed limit that it may use: less while the drone lags."""
         self._limits: _SegmentLimits | None = None
@@ -78,16 +87,22 @@ class Reference:
         """Move on. If the drone is further off than its margin, slow down until it has caught up."""
         behind = math.dist(position, self.path.at(self.along)) / (bounds.margin + self.speed * USUAL_LAG)
         self._caught_up = min(max(2 - behind, 0.0), 1.0)
-        limits = self._limits_at(self.along, bounds)
-        self.along, self.speed = self._next(self.along, self.speed, seconds, 0.0, limits)
+        limits, before = self._limits_at(self.along, bounds), self.speed
+        self.along, self.speed = self._next(self.along, before, self.acceleration, seconds, 0.0, limits)
+        self.acceleration = (self.speed - before) / seconds if seconds else 0.0
+
+    def hard_stop(self, top_speed: float) -> float:
+        """Metres in which the drone can stop without notice. Near `top_speed` it is already easing off."""
+        most = top_speed + ACCELERATION**2 / (2 * JERK)
+        return HARD_STOP.distance(self.speed, min(self.acceleration, (most - self.speed) / HARD_STOP.surge))
 
     def targets(self, count: int, bounds: Bounds) -> list[Target]:
         """Where it is now and will be at each following period, if the bounds stay as they are."""
         targets: list[Target] = []
-        along, speed = self.along, self.speed
+        along, speed, rate = self.along, self.speed, self.acceleration
         while len(targets) < count:
             limits = self._limits_at(along, bounds)
-            next_along, next_speed = self._next(along, speed, PERIOD, len(targets) * PERIOD, limits)
+            next_along, next_speed = self._next(along, speed, rate, PERIOD, len(targets) * PERIOD, limits)
             (e, n, u), rate = limits.direction, max((next_speed - speed) / PERIOD, -BRAKING)
             target = Target(
                 limits.at(along), (e * speed, n * speed, u * speed), (e * rate, n * rate, u * rate)
@@ -98,9 +113,9 @@ class Reference:
         return targets
 
     def _next(
-        self, along: float, speed: float, seconds: float, ahead: float, limits: "_SegmentLimits"
+        self, along: float, speed: float, rate: float, seconds: float, ahead: float, limits: "_SegmentLimits"
     ) -> tuple[float, float]:
-        """The arc and the speed after `seconds`, from those at `ahead` seconds from now."""
+        """The arc and the speed after `seconds`, from those and the acceleration `ahead` seconds from now."""
         bounds, soon = limits.bounds, along + speed * seconds
         if along >= bounds.stop:
             return along, 0.0
@@ -111,7 +126,8 @@ class Reference:
             lag = bounds.pace.arc + bounds.pace.speed * ahead - along
             wish = min(wish, max(bounds.pace.speed + CATCH_UP * lag, CREEP if lag > 0 else 0.0))
         # An autopilot keeps the last acceleration for a while, so speeding up lengthens the run-on too.
-        rate = min(ACCELERATION, max(safe - speed, 0.0) / (bounds.run_on.surge + PERIOD))
+        safe_rate = max(safe - speed, 0.0) / (bounds.run_on.surge + PERIOD)
+        rate = min(ACCELERATION, safe_rate, max(rate, 0.0) + JERK * seconds)
         next_speed = min(max(wish, speed - BRAKING * seconds), speed + rate * seconds)
         next_along = along + (speed + next_speed) / 2 * seconds
         return (next_along, next_speed) if next_along < bounds.stop else (bounds.stop, 0.0)

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from onboard.agent.agent import Agent
+from onboard.agent.helm import LANDING_HEIGHT
 from onboard.agent.io import Inputs, Memory, Order, Setup
 from onboard.agent.leg import legs_of
+from onboard.agent.margins import Margins
 from onboard.fleet import wire
 from onboard.fleet.airspace import Airspace
 from onboard.fleet.briefing import Briefing
@@ -109,10 +111,29 @@ def test_a_route_kept_out_of_radio_range_may_name_a_cancelled_task():
     assert (leg.task, leg.path.length) == (None, 10)
 
 
+@pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
+@pytest.mark.parametrize(
+    "time", [1.2, 2.0, *(pytest.param(t / 10, marks=pytest.mark.slow) for t in range(5, 50, 4))]
+)
+def test_a_drone_that_must_stop_while_it_speeds_up_stays_inside_its_claim(order, autopilot, time):
+    order(time, "pause")
+    order(time + 5, "resume")
+    weather = {"autopilot": autopilot, "wind": (3, 0, 0)}
+    outcome = completed(mission([(0, 0, 10)], [(35, 0, 10)], simulation=weather, finish="hold"), fast=False)
+    assert max(outcome.record.tracking) < Margins(None, 5.0).tracking
+
+
+def test_a_short_hop_down_a_slope_stays_inside_the_claim():
+    hops = [(0, 4, 10), (-2, 0, 8), (2, 3, 6), (0, -2, 4)]
+    windy = mission([(0, 0, 10)], hops, simulation={"wind": (2, 2, 0)}, finish="hold", keep_order=True)
+    assert max(completed(windy, fast=False).record.tracking) < Margins(None, 5.0).tracking
+
+
 def test_a_pause_during_touchdown_gives_no_airspace_back(order):
     plain = mission(ALONE, [(0, 5, 3)])
-    touchdown = flown(plain).flight.duration
-    order(round(touchdown - 0.7, 1), "pause")
+    record = flown(plain).record
+    heights = zip(record.times, record.positions[1], strict=True)
+    order(max(time for time, (_, _, up) in heights if up >= LANDING_HEIGHT) + 0.2, "pause")
     assert not said(flown(plain), "pushed out")
 
 
