@@ -25,6 +25,8 @@ WARM_UP = 4.0
 SAMPLE_PERIOD = 0.1
 TOUCHING = 0.01
 """Metres above the ground."""
+TOUCHDOWN_SAMPLES = 3
+"""Kept after the last step that left a drone in the air, so that its track ends on the ground itself."""
 COASTING = 0.5
 """m/s above which a drone that covey does not fly has yet to come to rest."""
 QUIET_END = 3.0
@@ -167,7 +169,7 @@ class Fleet:
 
     def _cut_off_after(self, time: float) -> None:
         """The wait for motors to stop and the fleet to settle is no part of the flight."""
-        keep = round(time / SAMPLE_PERIOD) + 3
+        keep = round(time / SAMPLE_PERIOD) + 1 + TOUCHDOWN_SAMPLES
         del self._record.times[keep:]
         for track in self._record.positions.values():
             del track[keep:]
