@@ -77,6 +77,9 @@ def _undone(sortie: Sortie) -> tuple[Undone, ...]:
     if airman.stuck:
         named = {row.task for row in rows}
         reason = f"drone {context.me} waits: {airman.hindrance}"
+        if not context.crew.quorate:
+            # No new plan can be made, so what the last one found in the way may have gone since.
+            rows = [Undone(row.task, f"{row.reason}, by the last plan. Now {reason}") for row in rows]
         rows += [Undone(task, reason) for task in context.ledger.open if task not in named]
         if airman.vehicle is not None and not airman.vehicle.on_ground and not airman.finished:
             rows.append(Undone(f"the rest of the route of drone {context.me}", airman.hindrance))

@@ -51,6 +51,15 @@ def test_a_task_in_a_silent_drones_claim_waits_for_the_strike():
     completed(mission(drones, [task | {"hold": 1}], [*killed, {"time": 20, "strike": 2}]))
 
 
+def test_with_the_majority_lost_an_old_reason_is_not_given_as_the_whole_story():
+    drones = [(0, 0, 0), (10, 20, 5), (16, 0, 0)]
+    tasks = [{"at": [10, 20, 6], "hold": 60}, {"at": [0, 80, 6], "hold": 60}]
+    events = [{"time": 0.1, "kill": 2}, {"time": 15, "kill": 3}, {"time": 25, "restart": 2}]
+    reasons = {row.task: row.reason for row in flown(mission(drones, tasks, events)).flight.undone}
+    assert "claim of drone 2, by the last plan" in reasons["1"]
+    assert "no majority" in reasons["1"]
+
+
 def test_tasks_are_added_and_cancelled_in_flight_and_after_landing():
     events = [
         {"time": 6, "add_task": {"id": "late", "at": [5, 15, 6]}},
