@@ -11,8 +11,8 @@ from onboard.fleet.messages import Sighting
 from onboard.mission.model import STILL, Mission, Obstacle, Point, Shape
 from onboard.world.moving import distance_to, moved, swept
 
-REACTION = 4.0
-"""Seconds from noticing a moving obstacle to being under way: a plan, a grant and the acceleration."""
+REACTION = 5.5
+"""Seconds from noticing a moving obstacle to being under way: a stop, a plan, a grant and the start."""
 SIGHTINGS_PER_PACKET = 8
 SIGHTINGS_QUEUED = 400
 """When a sensor outruns the radio, the oldest sightings are not passed on."""

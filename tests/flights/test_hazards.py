@@ -32,7 +32,7 @@ def test_a_drone_that_stands_at_the_margin_of_a_wall_can_flee():
 
 
 @pytest.mark.parametrize(
-    "seed", [1, 44, 64], ids=["nose to nose", "a claim into the lane", "two in one lane"]
+    "seed", [1, 44, 64, 16], ids=["nose to nose", "a claim into the lane", "two in one lane", "a long stop"]
 )
 def test_a_fleet_works_among_moving_obstacles(seed):
     assert flown(crossed_site(seed), seed=seed).flight.duration < 70
