@@ -127,8 +127,8 @@ class Reference:
             wish = min(wish, max(bounds.pace.speed + CATCH_UP * lag, CREEP if lag > 0 else 0.0))
         # An autopilot keeps the last acceleration for a while, so speeding up lengthens the run-on too.
         safe_rate = max(safe - speed, 0.0) / (bounds.run_on.surge + PERIOD)
-        rate = min(ACCELERATION, safe_rate, max(rate, 0.0) + JERK * seconds)
-        next_speed = min(max(wish, speed - BRAKING * seconds), speed + rate * seconds)
+        most_rate = min(ACCELERATION, safe_rate, max(rate, 0.0) + JERK * seconds)
+        next_speed = min(max(wish, speed - BRAKING * seconds), speed + most_rate * seconds)
         next_along = along + (speed + next_speed) / 2 * seconds
         return (next_along, next_speed) if next_along < bounds.stop else (bounds.stop, 0.0)
 

@@ -23,7 +23,7 @@ def test_a_pause_holds_every_drone_until_the_resume(order):
     order(10, "pause")
     order(70, "resume")
     outcome = completed(mission(LINE, FIELD))
-    assert [travel(outcome, drone, 15, 70) for drone in (1, 2, 3)] == pytest.approx([0, 0, 0], abs=0.01)
+    assert [travel(outcome, drone, 13.5, 70) for drone in (1, 2, 3)] == pytest.approx([0, 0, 0], abs=0.01)
     assert not said(outcome, "cannot be done")
 
 
