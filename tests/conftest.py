@@ -3,6 +3,7 @@ from hypothesis import settings
 
 from benchmarks.data import DATA, SHARED
 
+pytest.register_assert_rewrite("tests.flights.missions")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 

@@ -102,7 +102,7 @@ def _reason(missed: Undone, record: Record) -> str:
         return "no drone's companion was left running"
     statuses = sorted(record.statuses.values(), key=lambda status: status.state == "no majority")
     if any(missed.task in status.done for status in statuses):
-        return f"the fleet took it as done, but it was {missed.reason}"
+        return "the fleet took it as done, but the true flight did not do it"
     given = [row.reason for status in statuses for row in status.undone if row.task == missed.task]
     refused = [notice.text for _, _, notice in record.notices if notice.kind == "refusal"]
     idle = ["no drone was under covey's control"] if all(s.state == "pilot" for s in statuses) else []

@@ -50,6 +50,11 @@ def test_a_line_is_flown_whole_by_one_drone_in_either_direction(trajectories, fl
     assert bool(verdict.done) == flown
 
 
+def test_a_short_line_is_flown_though_the_drone_came_by_its_middle():
+    track = [(0, 1.5, 0.5, 5), (2, -0.5, 0, 5), (3, 0, 0, 5), (5, 1.5, 0, 5), (7, 1.5, -3, 5)]
+    assert fly(track, tasks=[{"id": "a", "line": [[0, 0, 5], [1.5, 0, 5], [1.5, -3, 5]]}]).done
+
+
 @pytest.mark.parametrize(("time", "done"), [(4, True), (6, False), (60, False)])
 def test_an_added_task_counts_from_its_time(time, done):
     verdict = fly(EAST, simulation={"events": [{"time": time, "add_task": TASK}]})

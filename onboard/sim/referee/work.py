@@ -99,21 +99,23 @@ def _finish(job: Job, track: Track, reach: float, tolerance: Tolerance) -> float
 
 def _line_flown(track: Track, line: Sequence[Point], width: float) -> float | None:
     """When the track first passed all the line's points in order, never straying from the legs between."""
-    for time, _ in track.spans_near(line[0], width):
-        for start, end in pairwise(line):
-            arrivals = (
-                max(time, enters) for enters, leaves in track.spans_near(end, width) if leaves >= time
-            )
-            arrival = next(arrivals, None)
-            if (
-                arrival is None
-                or _from_leg(track.between(time, arrival).points, start, end) > width + ROUNDING
-            ):
-                break
-            time = arrival
-        else:
-            return time
-    return None
+    times = [enters for enters, _ in track.spans_near(line[0], width)]
+    for start, end in pairwise(line):
+        # Every visit to a point is kept, as the first may be by chance, on the way to the line's start.
+        arrivals = (_arrival(track, times, span, start, end, width) for span in track.spans_near(end, width))
+        times = [time for time in arrivals if time is not None]
+    return min(times, default=None)
+
+
+def _arrival(
+    track: Track, departures: list[float], span: tuple[float, float], start: Point, end: Point, width: float
+) -> float | None:
+    """The first time in the span near `end` at which the track has come along the leg from `start`."""
+    enters, leaves = span
+    last = max((time for time in departures if time <= enters), default=None)
+    if last is not None and _from_leg(track.between(last, enters).points, start, end) <= width + ROUNDING:
+        return enters
+    return min((time for time in departures if enters < time <= leaves), default=None)
 
 
 def _from_leg(points: Floats, start: Point, end: Point) -> float:
