@@ -81,8 +81,9 @@ class Leg:
             return Pace(time * speed, speed)
         if self.times is None or time >= self.times[-1]:
             return None
-        arc = self.arc_at(time)
-        return Pace(arc, (self.arc_at(time + PACE_SPAN) - arc) / PACE_SPAN)
+        # Until its timetable begins, the drone makes for the place at which it does.
+        arc, later = (self.arc_at(max(moment, self.times[0])) for moment in (time, time + PACE_SPAN))
+        return Pace(arc, (later - arc) / PACE_SPAN)
 
     def joined(self, flown: tuple[Point, ...], is_clear: Callable[[Point, Point], bool]) -> "Leg":
         """This leg, for a drone that comes by way of `flown`. Off the path, the rest is yet to find."""

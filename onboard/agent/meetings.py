@@ -2,9 +2,11 @@
 
 import math
 
+from mavlink_bridge.state import RunOn
 from onboard.agent.context import Context
 from onboard.agent.course import Course
 from onboard.control.motion import displaced
+from onboard.control.reference import ACCELERATION
 from onboard.fleet.messages import Mode
 from onboard.mission.model import Meeting, Mission, Point
 
@@ -12,12 +14,14 @@ EARLY, LATE = 4.0, 2.0
 """Seconds by which a meeting at an instant is widened, so that a drone a little off its pace keeps it."""
 SLACK = 3.0
 """Metres by which a plan aims inside `within`, where the separation leaves room for that."""
-TETHER_TIME = 1.2
-"""Seconds. A drone opens the gap to its partner no faster than would use up what is left in this time."""
+TETHER = RunOn(delay=0.8, braking=ACCELERATION)
+"""A drone opens the gap to its partner no faster than lets it stop like this before that is too wide."""
 NUDGE = 0.3
 """m/s that the one further behind the plan keeps, so that two drones cannot hold each other still."""
 BEHIND = 3.0
 """Seconds behind the timetable at which a drone asks for a new one, if a meeting is still to come."""
+MADE_UP = 0.5
+"""Seconds of lag that a drone can make up in each second left, from the timetable's reserve of speed."""
 
 
 def span(meeting: Meeting) -> tuple[float, float]:
@@ -40,8 +44,8 @@ def to_plan(meeting: Meeting, clock: float, closest: float) -> Meeting | None:
 
 
 def tether_speed(context: Context, course: Course, progress: float | None) -> float:
-    """The fastest that keeps the drone near enough to those that it is meeting now."""
-    limit = math.inf
+    """The fastest that keeps the drone near enough to those that it is meeting, or is about to."""
+    limit, stopping_time = math.inf, TETHER.delay + context.speed / TETHER.braking
     for meeting in _own(context.mission, context.me):
         begins, ends = span(meeting)
         (other,) = set(meeting.drones) - {context.me}
@@ -49,11 +53,11 @@ def tether_speed(context: Context, course: Course, progress: float | None) -> fl
         if partner is None or partner.bulletin.claim is None or partner.report.mode != Mode.WORKING:
             continue
         gap, opening = _gap_and_opening(course, partner.bulletin.claim.held[0])
-        if begins <= context.clock <= ends and opening > 0:
+        if begins - stopping_time <= context.clock <= ends and opening > 0:
             theirs = partner.report.progress
             lagging = progress is not None and theirs is not None and progress < theirs
             left = max(meeting.within - context.margins.total - gap, 0.0)
-            limit = min(limit, max(left / TETHER_TIME / opening, NUDGE if lagging else 0.0))
+            limit = min(limit, max(TETHER.speed(left) / opening, NUDGE if lagging else 0.0))
     return limit
 
 
@@ -68,11 +72,13 @@ def _gap_and_opening(course: Course, partner: Point) -> tuple[float, float]:
 def is_late(context: Context, course: Course, progress: float | None) -> bool:
     """Whether the drone is off the timetable, or well behind it, with a meeting still to come."""
     epoch = course.leg.epoch
-    coming = any(span(meeting)[0] > context.clock + BEHIND for meeting in _own(context.mission, context.me))
-    if not coming or epoch is None or course.halting or course.arrived:
+    waits = (span(meeting)[0] - context.clock for meeting in _own(context.mission, context.me))
+    wait = min((wait for wait in waits if wait > BEHIND), default=None)
+    if wait is None or epoch is None or course.halting or course.arrived:
         return False
     planned = course.leg.time_at(course.reference.along, leaving=True)
-    return progress is None or (planned is not None and context.clock - epoch - planned > BEHIND)
+    lag = 0.0 if planned is None else context.clock - epoch - planned
+    return progress is None or lag > max(BEHIND, MADE_UP * wait)
 
 
 def _own(mission: Mission, me: int) -> list[Meeting]:

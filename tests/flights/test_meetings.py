@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from onboard.agent.leg import Leg, Purpose
+from onboard.control.polyline import Polyline
 from onboard.sim.flight import fly
 from tests.flights.missions import completed, mission, said
 
@@ -47,6 +49,12 @@ def test_a_drone_with_no_task_takes_off_to_keep_a_meeting():
     meeting = {"drones": [1, 2], "within": 10, "at": 30}
     outcome = completed(mission([(0, 0, 0), (6, 0, 0)], [(6, 30, 5)], finish="land", meetings=[meeting]))
     assert gaps(outcome)[-1] <= 10
+
+
+def test_a_drone_does_not_stop_short_of_where_a_new_timetable_begins():
+    planned = Leg(Purpose.PARK, Polyline([(10, 0, 5), (30, 0, 5)]), (30, 0, 5), 5.0, times=(0, 8), epoch=20.0)
+    joined = planned.joined(((0, 0, 5), (10, 0, 5)), lambda a, b: True)
+    assert [joined.pace(clock).arc for clock in (18.5, 20, 22)] == [10, 10, 15]
 
 
 def test_after_the_last_meeting_the_drones_fly_at_full_speed():
