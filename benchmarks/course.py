@@ -102,9 +102,8 @@ class Follower:
             path = self._next_part(self._spot)
             self._reference = Reference(path, path.nearest(motion.position)[0], max(motion.velocity[2], 0.0))
         reference, path = self._reference, self._reference.path
-        bounds = Bounds(path.length, path.length, self._speed, margin, vehicle.run_on)
-        reference.advance(seconds, motion.position, bounds)
-        targets = reference.targets(HORIZON + 1, bounds)
+        bounds = Bounds(path.length, path.length, self._speed, margin, vehicle.run_on, vehicle.top_speeds)
+        targets = reference.advance(seconds, motion.position, bounds, HORIZON + 1)
         east, north, _ = path.directions[path.segment(reference.along)]
         self._yaw = math.atan2(east, north) if east or north else self._yaw
         setpoint = self._nmpc.step(now, motion, targets, margin, self._yaw)

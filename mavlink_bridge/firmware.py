@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mavlink_bridge.projection import Projection
-from mavlink_bridge.state import Place, RunOn
+from mavlink_bridge.state import UNLIMITED, Place, RunOn, TopSpeeds
 
 Kind = Literal["px4", "ardupilot"]
 Values = Mapping[str, float]
@@ -31,6 +31,7 @@ class Behaviour:
     hover_thrust: float | None
     """SET_ATTITUDE_TARGET's thrust for a hover; None when that field would not be read as thrust."""
     faults: tuple[Fault, ...]
+    top_speeds: TopSpeeds = UNLIMITED
 
     @property
     def refusal(self) -> str | None:

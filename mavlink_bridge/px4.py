@@ -11,7 +11,7 @@ from mavlink_bridge.firmware import (
     unread,
 )
 from mavlink_bridge.projection import AzimuthalEquidistant
-from mavlink_bridge.state import RunOn
+from mavlink_bridge.state import RunOn, TopSpeeds
 from mavlink_bridge.wire import mav
 
 
@@ -64,6 +64,8 @@ MODE_RATE_HZ = 10.0
 
 RECOMMENDED = {"COM_OBL_RC_ACT": HOLD_ON_LOSS, "COM_OF_LOSS_T": 1.0, "COM_RC_OVERRIDE": 3}
 _REQUIRED = ("COM_OBL_RC_ACT", "COM_OF_LOSS_T", "MPC_ACC_HOR", "MPC_THR_HOVER")
+_TOP_SPEEDS = {"MPC_XY_VEL_MAX": 12.0, "MPC_Z_VEL_MAX_UP": 3.0, "MPC_Z_VEL_MAX_DN": 1.5}
+"""Level, up and down, each with its stock value. They hold in Offboard too."""
 
 
 def _behaviour(values: Values, system_id: int) -> Behaviour:
@@ -72,7 +74,8 @@ def _behaviour(values: Values, system_id: int) -> Behaviour:
     faults = tuple(_faults(values))
     bounded = not any(fault.forbids_flight for fault in faults)
     run_on = _run_on(values) if bounded else UNKNOWN_RUN_ON
-    return Behaviour(run_on, values["COM_OF_LOSS_T"], values["MPC_THR_HOVER"], faults)
+    top_speeds = TopSpeeds(*(values.get(name, stock) for name, stock in _TOP_SPEEDS.items()))
+    return Behaviour(run_on, values["COM_OF_LOSS_T"], values["MPC_THR_HOVER"], faults, top_speeds)
 
 
 def _run_on(values: Values) -> RunOn:
@@ -120,7 +123,7 @@ PX4 = Firmware(
     change_rates={mav.MAVLINK_MSG_ID_CURRENT_MODE: MODE_RATE_HZ},
     home_row=False,
     download_window=1,
-    parameters=(*((name,) for name in _REQUIRED), ("COM_RC_OVERRIDE", "MAN_OVERRIDE_SPD")),
+    parameters=(*((name,) for name in (*_REQUIRED, *_TOP_SPEEDS)), ("COM_RC_OVERRIDE", "MAN_OVERRIDE_SPD")),
     integers_as_bytes=True,
     recommended=RECOMMENDED,
     behaviour=_behaviour,

@@ -147,6 +147,7 @@ class Session:
             battery=status.battery,
             run_on=self.parameters.behaviour.run_on,
             gps_time=status.gps_time(now),
+            top_speeds=self.parameters.behaviour.top_speeds,
         )
 
     def why_not_ready(self, now: float) -> str | None:

@@ -52,6 +52,18 @@ class RunOn:
 
 
 @dataclass(frozen=True)
+class TopSpeeds:
+    """m/s beyond which the autopilot does not follow a setpoint."""
+
+    level: float = math.inf
+    up: float = math.inf
+    down: float = math.inf
+
+
+UNLIMITED = TopSpeeds()
+
+
+@dataclass(frozen=True)
 class Telemetry:
     phase: Phase
     consent: bool
@@ -70,6 +82,7 @@ class Telemetry:
     run_on: RunOn
     gps_time: float | None = None
     """Now, in Unix seconds by the autopilot's clock; None until that has been set."""
+    top_speeds: TopSpeeds = UNLIMITED
 
 
 @dataclass(frozen=True)

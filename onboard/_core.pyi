@@ -48,6 +48,30 @@ class Passage:
 
 _Point = tuple[float, float, float]
 _Flat = tuple[float, float]
+_Agility = tuple[float, float, float, float]
+"""Acceleration, braking, jerk and period."""
+_Progress = tuple[float, float, float]
+"""Arc, speed and acceleration."""
+_Segment = tuple[
+    tuple[_Point, _Point], tuple[float, float], _Point, float, float, Sequence[tuple[float, float, float]]
+]
+"""Its ends, their arcs, its direction, its top speed, its spur and its keels."""
+
+def advance_reference(
+    agility: _Agility,
+    progress: _Progress,
+    segments: Sequence[_Segment],
+    bounds: object,
+    speed: float,
+    seconds: float,
+    count: int,
+) -> tuple[_Progress, list[tuple[_Point, _Point, _Point]]]:
+    """The progress after `seconds` within a `reference.Bounds`, and `count` targets from there on."""
+
+def reference_reach(
+    agility: _Agility, progress: _Progress, wish: float, notice: int, run_on: object
+) -> float:
+    """As `Reference.reach`, for one that heads for the speed `wish` during `notice` periods."""
 
 @final
 class Prism:

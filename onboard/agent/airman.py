@@ -11,6 +11,7 @@ from onboard.agent.leg import Leg, Purpose
 from onboard.agent.passage import Passage
 from onboard.agent.reserve import Reserve
 from onboard.agent.stance import Stance
+from onboard.control.reference import slope_speed
 from onboard.fleet.messages import Mode
 from onboard.mission.model import Point
 
@@ -163,6 +164,8 @@ class Airman:
             self.home = self._home(place, vehicle)
             if self.in_control and not self.helm.landing:
                 self.flight = Flight(self._context, place, self.home)
+                if (fastest := slope_speed(0.0, vehicle.top_speeds)) < self._context.speed:
+                    self._context.outbox.tell("progress", f"the autopilot limits it to {fastest:.1f} m/s")
 
     def press_on(self, vehicle: VehicleState, may_extend: bool, awaits_plan: bool) -> None:
         """Each turn, after `keep_station`: grow the claim, and judge the progress."""

@@ -96,6 +96,16 @@ class Course:
             self._leeways.append({})
         return leg, self._front_arc
 
+    def bare_bend(self) -> int | None:
+        """The segment that ends at the frontier, if the reference has yet to get there and it has no spur.
+
+        A change of way makes a bend where the claim ends, and without a spur the drone crawls up to it.
+        """
+        path, arc = self.legs[self._front_leg].path, self._front_arc
+        segment = path.segment(arc - SAME_PLACE)
+        has_spur = self._leeways[-1].get(segment, NO_LEEWAY).spur > 0
+        return None if has_spur or segment == path.segment(arc) or self.ahead <= SAME_PLACE else segment
+
     def grant(self, arc: float, leeways: Mapping[int, Leeway]) -> None:
         """Move the frontier on to `arc` of its leg."""
         self._front_arc = arc
@@ -109,11 +119,11 @@ class Course:
 
     def stopping_arc(self, run_on: RunOn | None) -> float:
         """Where it can stop: at the end of its run-on, or as soon as it can if `run_on` is None."""
-        speed = self.reference.speed
-        distance = self.reference.hard_stop(self.leg.speed)
-        if run_on is not None and speed:
-            distance = max(distance, run_on.distance(speed, ACCELERATION))
-        return min(self.reference.along + distance, self.stop)
+        reference = self.reference
+        arc = reference.reach(self.leg.speed, run_on)
+        if run_on is not None and reference.speed:
+            arc = max(arc, reference.along + run_on.distance(reference.speed, ACCELERATION))
+        return min(arc, self.stop)
 
     def halt(self, arc: float, then: list[Leg] | None = None) -> None:
         """Stop at `arc` and give up the claim beyond it. From there go on as before, or fly `then`."""
@@ -124,7 +134,7 @@ class Course:
         """While halting, release all that the run-on no longer needs."""
         if self._halt is None:
             return
-        needed = self.reference.along + run_on.distance(self.reference.speed) - room
+        needed = self.reference.reach(self.leg.speed, run_on) - room
         self._front_leg, self._front_arc = 0, min(self.granted, max(self._halt, needed))
         arcs, end = self.leg.path.arcs, self._front_arc
         kept = {

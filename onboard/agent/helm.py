@@ -65,13 +65,13 @@ class Helm:
             self._take_over(vehicle, course)
             seconds = 0.0
         bounds = self._bounds(vehicle, course, top_speed)
-        reference, position = course.reference, vehicle.motion.position
-        reference.advance(seconds, position, bounds)
+        position = vehicle.motion.position
+        targets = course.reference.advance(seconds, position, bounds, HORIZON + 1 if self._nmpc else 1)
         if self._may_land(course, bounds, position):
             self.landing = True
             return Land()
         self._yaw = self._heading(course, self._yaw or 0.0)
-        return self._setpoint(vehicle, course, bounds, self._yaw)
+        return self._setpoint(vehicle, targets, bounds.margin, self._yaw)
 
     def _take_off(self, course: Course) -> TakeOff | None:
         if self.launch is None:
@@ -99,9 +99,9 @@ class Helm:
         leg, margin, stop = course.leg, self._context.margins.tracking, course.stop
         if leg.purpose is Purpose.LAND and leg.routed:
             stop = min(stop, max(leg.path.length - self._landing_height(course), course.reference.along))
-        speed = min(leg.speed, top_speed)
+        speed, pace = min(leg.speed, top_speed), leg.pace(self._context.clock)
         return Bounds(
-            stop, course.granted, speed, margin, vehicle.run_on, leg.pace(self._context.clock), course.leeways
+            stop, course.granted, speed, margin, vehicle.run_on, vehicle.top_speeds, pace, course.leeways
         )
 
     def _landing_height(self, course: Course) -> float:
@@ -129,10 +129,9 @@ class Helm:
         east, north, _ = leg.path.directions[leg.path.segment(course.reference.along)]
         return math.atan2(east, north) if math.hypot(east, north) > LEVEL_ENOUGH else yaw
 
-    def _setpoint(self, vehicle: VehicleState, course: Course, bounds: Bounds, yaw: float) -> Setpoint:
-        targets: list[Target] = course.reference.targets(HORIZON + 1 if self._nmpc else 1, bounds)
+    def _setpoint(self, vehicle: VehicleState, targets: list[Target], margin: float, yaw: float) -> Setpoint:
         setpoint = None
         if self._nmpc is not None and vehicle.motion.age < STALE:
-            setpoint = self._nmpc.step(self._context.now, vehicle.motion, targets, bounds.margin, yaw)
+            setpoint = self._nmpc.step(self._context.now, vehicle.motion, targets, margin, yaw)
         self.failed = self._nmpc is not None and setpoint is None
         return setpoint or Setpoint(*targets[0], yaw)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mavlink_bridge.state import Land, Phase, RunOn, TakeOff
+from mavlink_bridge.state import UNLIMITED, Land, Phase, RunOn, TakeOff, TopSpeeds
 from onboard.agent.requests import Answer, Request
 from onboard.control.motion import Motion, Setpoint
 from onboard.fleet.messages import Sighting
@@ -60,6 +60,7 @@ class VehicleState:
     battery: float | None
     run_on: RunOn
     gps_time: float | None = None
+    top_speeds: TopSpeeds = UNLIMITED
 
 
 @dataclass(frozen=True)

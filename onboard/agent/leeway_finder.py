@@ -40,12 +40,9 @@ class LeewayFinder:
         found: dict[int, Leeway] = {}
         for segment in self.path.segments(start, end):
             begins, bend = self.path.arcs[segment : segment + 2]
-            fastest = min(self.speed, slope_speed(self.path.directions[segment][2]))
-            spur = self._spur(segment, useful_spur(self.run_on, fastest)) if bend <= end else 0.0
-            leeway = NO_LEEWAY
-            for keel, vacant in self._keels(
-                segment, Keel(max(begins, start), min(bend, end) + spur, self._sag(segment, fastest))
-            ):
+            spur, leeway = self._spur(segment) if bend <= end else 0.0, NO_LEEWAY
+            whole = Keel(max(begins, start), min(bend, end) + spur, self._sag(segment))
+            for keel, vacant in self._keels(segment, whole):
                 if vacant:
                     leeway = leeway.followed_by(Leeway(keels=(keel,)))
                 elif (cut := max(keel.start, at_least)) < min(keel.end, bend, end):
@@ -53,8 +50,17 @@ class LeewayFinder:
             found[segment] = leeway.followed_by(Leeway(spur))
         return end, found
 
-    def _spur(self, segment: int, length: float) -> float:
-        bend = self.path.arcs[segment + 1]
+    def past(self, segment: int) -> Leeway:
+        """The spur alone, with its keels, for a segment that was granted without one."""
+        bend, spur = self.path.arcs[segment + 1], self._spur(segment)
+        keels = self._keels(segment, Keel(bend, bend + spur, self._sag(segment))) if spur else ()
+        return Leeway(spur, tuple(keel for keel, vacant in keels if vacant))
+
+    def _fastest(self, segment: int) -> float:
+        return min(self.speed, slope_speed(self.path.directions[segment][2]))
+
+    def _spur(self, segment: int) -> float:
+        bend, length = self.path.arcs[segment + 1], useful_spur(self.run_on, self._fastest(segment))
         while length >= SHORTEST_SPUR:
             line = self.path.points[segment + 1], on_line(self.path, segment, bend + length)
             if self.is_clear(line) and self.is_vacant(line):
@@ -62,10 +68,10 @@ class LeewayFinder:
             length /= 2
         return 0.0
 
-    def _sag(self, segment: int, speed: float) -> float:
+    def _sag(self, segment: int) -> float:
         """The depth of keel that the speed needs; 0 if the claim's radius is enough."""
         rise = abs(self.path.directions[segment][2])
-        sag = rise * self.run_on.levelled().distance(speed)
+        sag = rise * self.run_on.levelled().distance(self._fastest(segment))
         # Halfway between path and keel a neighbour can be nearer than to either; by no more than `room`.
         deepest = 2 * math.sqrt(self.room * (4 * self.radius - self.room))
         return min(sag, deepest) if sag * math.sqrt(max(1 - rise * rise, 0.0)) > self.room else 0.0

@@ -13,7 +13,7 @@ from onboard.agent.leg import Leg, Purpose
 from onboard.agent.passage import Passage
 from onboard.agent.pathfinder import Pathfinder
 from onboard.agent.standoff import Standoff, will_not_move
-from onboard.control.leeway import Leeway, claimed
+from onboard.control.leeway import Leeway, claimed, claimed_on
 from onboard.control.polyline import straightened
 from onboard.control.reference import ACCELERATION
 from onboard.fleet.claim import ROUNDING, Claim
@@ -144,8 +144,7 @@ class Navigator:
             return
         end, blocker = self._free_until(claim, leg, start, end)
         if blocker is None or end - start >= SHORTEST_EXTENSION:
-            at_least = start + CRAWL - self._course.ahead
-            self._want(leg, start, *self._leeway_finder(claim, leg, run_on).beside(start, end, at_least))
+            self._want(self._leeway_finder(claim, leg, run_on), start, end)
         elif leg.purpose is Purpose.FLEE or self.standoff.wants_detour(
             blocker, leg, resting=self._course.ahead < SHORTEST_EXTENSION
         ):
@@ -239,8 +238,14 @@ class Navigator:
             leg.path, leg.speed, run_on, context.margins.room, claim.radius, is_clear, is_vacant
         )
 
-    def _want(self, leg: Leg, start: float, end: float, leeways: dict[int, Leeway]) -> None:
-        points = straightened(claimed(leg.path, start, end, leeways))[1:]
+    def _want(self, finder: LeewayFinder, start: float, end: float) -> None:
+        """Ask for that piece of the path, with all the leeway that is free."""
+        end, leeways = finder.beside(start, end, at_least=start + CRAWL - self._course.ahead)
+        line = claimed(finder.path, start, end, leeways)
+        if (bend := self._course.bare_bend()) is not None:
+            leeways[bend] = finder.past(bend)
+            line[1:1] = claimed_on(finder.path, bend, start, end, leeways[bend])
+        points = straightened(line)[1:]
         if not points:
             self._course.grant(end, {})
             return

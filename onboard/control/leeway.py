@@ -74,12 +74,17 @@ def claimed(path: Polyline, start: float, end: float, leeways: Mapping[int, Leew
     """That part of the path as one line, which goes out along each keel and spur and comes back."""
     points = [path.at(start)]
     for segment in path.segments(start, end):
-        leeway, bend = leeways.get(segment, NO_LEEWAY), path.arcs[segment + 1]
-        reach = bend + leeway.spur if bend <= end else end
-        for keel in leeway.keels:
-            part = Keel(max(keel.start, start), min(keel.end, reach), keel.sag)
-            if part.start < part.end:
-                outline = part.outline(path, segment)
-                points += (*reversed(outline), *outline[1:])
-        points += (on_line(path, segment, reach), path.at(min(bend, end)))
+        points += claimed_on(path, segment, start, end, leeways.get(segment, NO_LEEWAY))
     return points
+
+
+def claimed_on(path: Polyline, segment: int, start: float, end: float, leeway: Leeway) -> Iterator[Point]:
+    """One segment's share of `claimed`, without the point at which it begins."""
+    bend = path.arcs[segment + 1]
+    reach = bend + leeway.spur if bend <= end else end
+    for keel in leeway.keels:
+        part = Keel(max(keel.start, start), min(keel.end, reach), keel.sag)
+        if part.start < part.end:
+            outline = part.outline(path, segment)
+            yield from (*reversed(outline), *outline[1:])
+    yield from (on_line(path, segment, reach), path.at(min(bend, end)))

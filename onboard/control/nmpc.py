@@ -10,10 +10,11 @@ from onboard.control.guide import Guide
 from onboard.control.model import DRAG, GRAVITY, STATES, Command, State, attitude_for, thrust
 from onboard.control.motion import PERIOD, Motion, Setpoint, Target, displaced
 from onboard.control.predictor import Predictor
-from onboard.control.reference import JERK
 from onboard.control.solver import Solver
 from onboard.mission.model import Point
 
+JERK = 4.5
+"""m/s3 on each axis. ArduCopter's stock filter passes 5; asking for more makes the loop swing ever wider."""
 ATTITUDE_JERK = 20.0
 """m/s3 on each axis, in place of JERK: about 120 degrees a second of tilt."""
 YAW_RATE = math.radians(60)

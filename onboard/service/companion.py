@@ -211,6 +211,7 @@ def _in_frame(telemetry: Telemetry, frame: Frame) -> VehicleState:
         battery=telemetry.battery,
         run_on=telemetry.run_on,
         gps_time=telemetry.gps_time,
+        top_speeds=telemetry.top_speeds,
     )
 
 

@@ -40,14 +40,14 @@ class Aircraft(Protocol):
 
 
 class FastAircraft:
-    """The agent alone, on a point mass with the run-on of the mission's autopilot."""
+    """The agent alone, on a point mass with the run-on and top speeds of the mission's autopilot."""
 
     PERIOD = 2 * PERIOD
 
     def __init__(self, mission: Mission, frame: Frame, drone: Drone, seed: int) -> None:
-        run_on = autopilot.run_on(mission.simulation.autopilot)
+        behaviour = autopilot.behaviour(mission.simulation.autopilot)
         ground, speed = _ground(mission, drone), mission.speed_of(drone)
-        self._body = PointMass(drone.start, ground, speed, run_on, mission.simulation, seed)
+        self._body = PointMass(drone.start, ground, speed, behaviour, mission.simulation, seed)
         self._mission = mission
         self._frame = frame
         self._senses = Senses(mission.simulation)

@@ -3,7 +3,8 @@
 import math
 import random
 
-from mavlink_bridge.state import Land, Phase, RunOn, TakeOff
+from mavlink_bridge.firmware import Behaviour
+from mavlink_bridge.state import Land, Phase, TakeOff
 from onboard.agent.io import Demand, VehicleState
 from onboard.control.motion import Motion, Setpoint, displaced
 from onboard.mission.model import STILL, Point, Simulation
@@ -47,7 +48,7 @@ class Wander:
 
 class PointMass:
     def __init__(
-        self, start: Point, ground: float, speed: float, run_on: RunOn, weather: Simulation, seed: int
+        self, start: Point, ground: float, speed: float, behaviour: Behaviour, weather: Simulation, seed: int
     ) -> None:
         chance = random.Random(seed)
         self.position = start
@@ -55,7 +56,7 @@ class PointMass:
         self._velocity = STILL
         self._ground = min(ground, start[2])
         self._vertical_speed = min(VERTICAL_SPEED, speed)
-        self._run_on = run_on
+        self._run_on, self._top_speeds = behaviour.run_on, behaviour.top_speeds
         self._gust = Wander(3 * GUST_PUSH * weather.gusts, GUST_TIME, chance)
         self._drift = Wander(weather.gps_error, DRIFT_TIME, chance)
         self._error = max(weather.gps_error, QUIET_ERROR)
@@ -68,7 +69,15 @@ class PointMass:
         on_ground = self.position[2] <= self._ground and self._phase is not Phase.FLYING
         motion = Motion(estimate, self._velocity)
         return VehicleState(
-            self._phase, self._consent, on_ground, motion, self._error, None, self._run_on, gps_time
+            self._phase,
+            self._consent,
+            on_ground,
+            motion,
+            self._error,
+            None,
+            self._run_on,
+            gps_time,
+            self._top_speeds,
         )
 
     def consent(self, given: bool) -> None:

@@ -34,6 +34,14 @@ def test_it_keeps_to_half_its_margin_in_gusts(kind, attitude):
     assert errors.failed_solves == 0
 
 
+def test_it_does_not_overshoot_on_a_px4_that_is_limited_to_less_than_the_missions_speed():
+    autopilot = in_wind("px4")
+    autopilot.parameters.update({"MPC_XY_VEL_MAX": 3.0, "MPC_Z_VEL_MAX_UP": 1.0, "MPC_Z_VEL_MAX_DN": 0.7})
+    errors = fly_simulated(autopilot, Follower(False, 5.0, SHORT))
+    assert errors.worst < margin_at(5.0) / 2
+    assert errors.overshoot < 0.1
+
+
 @pytest.mark.parametrize("attitude", [False, pytest.param(True, marks=slow)])
 def test_it_bears_a_stock_arducopter_behind_a_slow_link(attitude):
     autopilot = in_wind("ardupilot")

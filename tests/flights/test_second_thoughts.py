@@ -123,6 +123,33 @@ def test_a_drone_that_must_stop_while_it_speeds_up_stays_inside_its_claim(order,
     assert max(outcome.record.tracking) < Margins(None, 5.0).tracking
 
 
+@pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
+def test_a_drone_that_may_go_on_while_it_brakes_stays_inside_its_claim(order, autopilot):
+    for time in (4, 8, 12):
+        order(time, "pause")
+        order(time + 1.6, "resume")
+    weather, limits = {"autopilot": autopilot, "wind": (3, 0, 0)}, {"speed": 8}
+    slope = mission([(0, 0, 20)], [(60, 35, 12)], simulation=weather, limits=limits, finish="hold")
+    assert max(completed(slope, fast=False).record.tracking) < Margins(None, 8.0).tracking / 2
+
+
+def test_a_change_of_way_at_speed_is_no_slower_than_a_planned_corner():
+    events = [{"time": 5, "cancel_task": "1"}, {"time": 5, "add_task": {"id": "late", "at": (30, 40, 10)}}]
+    outcome = completed(mission([(0, 0, 10)], [(100, 0, 10)], events, finish="hold"))
+    track = outcome.truth.positions[1]
+    corner = track[track[:, 1] < 0.01][-1]
+    planned = completed(mission([(0, 0, 10)], [tuple(corner), (30, 40, 10)], finish="hold", keep_order=True))
+    assert outcome.flight.duration < planned.flight.duration + 1
+
+
+def test_a_mission_faster_than_px4_flies_is_slowed_and_says_so():
+    outcome = completed(
+        mission([(0, 0, 10)], [(120, 40, 10)], limits={"speed": 15}, finish="hold"), fast=False
+    )
+    assert said(outcome, "the autopilot limits it to 10.2 m/s")
+    assert max(outcome.record.tracking) < Margins(None, 15.0).tracking / 2
+
+
 def test_a_short_hop_down_a_slope_stays_inside_the_claim():
     hops = [(0, 4, 10), (-2, 0, 8), (2, 3, 6), (0, -2, 4)]
     windy = mission([(0, 0, 10)], hops, simulation={"wind": (2, 2, 0)}, finish="hold", keep_order=True)

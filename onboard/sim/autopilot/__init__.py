@@ -1,7 +1,7 @@
 """Simulated PX4 and ArduCopter autopilots that speak MAVLink, each on its own airframe."""
 
-from mavlink_bridge.firmware import Kind
-from mavlink_bridge.state import Place, RunOn
+from mavlink_bridge.firmware import Behaviour, Kind
+from mavlink_bridge.state import Place
 from onboard.mission.model import STILL, Point
 from onboard.sim.autopilot.airframe import Surroundings
 from onboard.sim.autopilot.arducopter import ArduCopter
@@ -31,9 +31,7 @@ def create(
     return (Px4 if kind == "px4" else ArduCopter)(system_id, surroundings, seed)
 
 
-def run_on(kind: Kind) -> RunOn:
+def behaviour(kind: Kind) -> Behaviour:
     """What the bridge makes of the parameters that such an autopilot is created with."""
     autopilot = Px4 if kind == "px4" else ArduCopter
-    return autopilot.FIRMWARE.behaviour(
-        {**autopilot.STOCK_PARAMETERS, **autopilot.FIRMWARE.recommended}, 1
-    ).run_on
+    return autopilot.FIRMWARE.behaviour({**autopilot.STOCK_PARAMETERS, **autopilot.FIRMWARE.recommended}, 1)

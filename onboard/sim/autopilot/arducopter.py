@@ -45,9 +45,6 @@ class ArduCopter(Autopilot):
         level=Gains(position=1.0, velocity=2.0, integral=1.0, derivative=0.25),
         vertical=Gains(position=1.0, velocity=5.0, integral=2.0, derivative=0.0),
         greatest_tilt=math.radians(30),
-        greatest_speed=20.0,
-        greatest_climb=10.0,
-        greatest_descent=10.0,
         damps_error=True,
     )
     HABITS = Habits(spool_up=3.2, thrust_ramp=0.0, land_detection=1.6, detected_descent=0.05)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mavlink_bridge.state import Ned
+from mavlink_bridge.state import UNLIMITED, Ned
 from onboard.sim.autopilot.airframe import GRAVITY, Steering
 
 FREE: Ned = (math.nan, math.nan, math.nan)
@@ -34,9 +34,6 @@ class Tuning:
     level: Gains
     vertical: Gains
     greatest_tilt: float
-    greatest_speed: float
-    greatest_climb: float
-    greatest_descent: float
     damps_error: bool
     """Whether the derivative acts on the velocity's error, and not on the velocity alone."""
 
@@ -45,6 +42,7 @@ class Cascade:
     def __init__(self, tuning: Tuning, hover_throttle: float) -> None:
         self._tuning = tuning
         self._hover_throttle = hover_throttle
+        self.top_speeds = UNLIMITED
         self.integral = [0.0, 0.0, 0.0]
         self.descent = 0.0
         """The downward speed last asked for, which the land detector looks at."""
@@ -78,10 +76,10 @@ class Cascade:
         north = _corrected(aim.velocity[0], tuning.level.position * (aim.position[0] - position[0]))
         east = _corrected(aim.velocity[1], tuning.level.position * (aim.position[1] - position[1]))
         down = _corrected(aim.velocity[2], tuning.vertical.position * (aim.position[2] - position[2]))
-        if (excess := math.hypot(north, east) / tuning.greatest_speed) > 1:
+        if (excess := math.hypot(north, east) / self.top_speeds.level) > 1:
             north, east = north / excess, east / excess
         if not math.isnan(down):
-            down = min(max(down, -tuning.greatest_climb), tuning.greatest_descent)
+            down = min(max(down, -self.top_speeds.up), self.top_speeds.down)
         return north, east, down
 
     def _integrate(self, axis: int, step: float) -> None:

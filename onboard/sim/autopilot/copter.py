@@ -40,7 +40,7 @@ class Copter:
     ) -> None:
         self.airframe = Airframe(build, surroundings, random)
         self.estimator = Estimator(self.airframe, surroundings.gps_error, random)
-        self._cascade = Cascade(tuning, build.hover_throttle)
+        self.cascade = Cascade(tuning, build.hover_throttle)
         self._habits = habits
         self._shaper: Shaper | None = None
         self._ramp_left = 0.0
@@ -56,7 +56,7 @@ class Copter:
         self.battery = 1.0
         self.home: Ned = (0.0, 0.0, -surroundings.ground)
         if self.armed:
-            self._cascade.integral = list(self.airframe.trim())
+            self.cascade.integral = list(self.airframe.trim())
 
     @property
     def state(self) -> Aim:
@@ -75,7 +75,7 @@ class Copter:
 
     def rest(self, dt: float) -> None:
         """Motors idle or off."""
-        self._cascade.integral = [0.0, 0.0, 0.0]
+        self.cascade.integral = [0.0, 0.0, 0.0]
         self._shaper = None
         self.yaw = self.airframe.yaw
         self._advance(dt, Steering(0.0, 0.0, 0.0, self.yaw), settling=not self.armed)
@@ -95,7 +95,7 @@ class Copter:
         self._shaper = None
         self.yaw = steering.yaw
         if climb is not None:
-            lift = self._cascade.steer(dt, Aim(FREE, (math.nan, math.nan, -climb)), self.state, self.yaw)
+            lift = self.cascade.steer(dt, Aim(FREE, (math.nan, math.nan, -climb)), self.state, self.yaw)
             upright = math.sqrt(max(1 - steering.lean_north**2 - steering.lean_east**2, 0.1))
             steering = steering._replace(throttle=lift.throttle / upright)
         self._advance(dt, steering, steering.throttle < LOW_THROTTLE * self.airframe.build.hover_throttle)
@@ -115,10 +115,10 @@ class Copter:
             self._ramp_left -= dt
             self.rest(dt)
             return
-        steering = self._cascade.steer(dt, aim, self.state, self.yaw)
+        steering = self.cascade.steer(dt, aim, self.state, self.yaw)
         if self.airframe.on_ground:
-            self._cascade.integral[:2] = 0.0, 0.0
-        self._advance(dt, steering, self._cascade.descent >= self._habits.detected_descent)
+            self.cascade.integral[:2] = 0.0, 0.0
+        self._advance(dt, steering, self.cascade.descent >= self._habits.detected_descent)
 
     def _advance(self, dt: float, steering: Steering, settling: bool) -> None:
         self.airframe.advance(dt, steering)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from mavlink_bridge import px4
+from mavlink_bridge.state import TopSpeeds
 from mavlink_bridge.wire import Message, mav
 from onboard.sim.autopilot.airframe import Build, Steering, Surroundings
 from onboard.sim.autopilot.base import ACCEPTED, FORCE, UNSUPPORTED, Autopilot
@@ -30,6 +31,7 @@ STICK_MOVED = 300
 """Of 1000: the deflection that counts as a takeover."""
 VERTICAL = Limits(speed=1.5, acceleration=3.0, jerk=8.0)
 
+_TOP_SPEEDS = ("MPC_XY_VEL_MAX", "MPC_Z_VEL_MAX_UP", "MPC_Z_VEL_MAX_DN")
 _PILOTED = (px4.MANUAL, px4.ALTITUDE, px4.POSITION, px4.STABILIZED)
 _AUTOMATIC = (px4.TAKEOFF, px4.HOLD, px4.RETURN, px4.LAND)
 _ON_LOSS = {0: px4.POSITION, 1: px4.ALTITUDE, 2: px4.STABILIZED, 3: px4.RETURN, 4: px4.LAND, 5: px4.HOLD}
@@ -44,9 +46,6 @@ class Px4(Autopilot):
         level=Gains(position=0.95, velocity=1.8, integral=0.4, derivative=0.2),
         vertical=Gains(position=1.0, velocity=4.0, integral=2.0, derivative=0.0),
         greatest_tilt=math.radians(45),
-        greatest_speed=12.0,
-        greatest_climb=3.0,
-        greatest_descent=1.5,
         damps_error=False,
     )
     HABITS = Habits(spool_up=1.9, thrust_ramp=1.0, land_detection=2.5, detected_descent=0.27)
@@ -63,6 +62,9 @@ class Px4(Autopilot):
         "MPC_LAND_SPEED": 0.7,
         "MPC_THR_HOVER": 0.5,
         "MPC_XY_CRUISE": 5.0,
+        "MPC_XY_VEL_MAX": 12.0,
+        "MPC_Z_VEL_MAX_DN": 1.5,
+        "MPC_Z_VEL_MAX_UP": 3.0,
         "RTL_RETURN_ALT": 30.0,
     }
     UNASKED_RATES: ClassVar[Mapping[int, float]] = {
@@ -211,6 +213,7 @@ class Px4(Autopilot):
 
     def _fly(self, dt: float) -> None:
         copter = self.copter
+        copter.cascade.top_speeds = TopSpeeds(*(max(self.parameters[n], LEAST_LIMIT) for n in _TOP_SPEEDS))
         if copter.armed:
             self._run_failsafes()
         if copter.landed and self._wants_to_climb():

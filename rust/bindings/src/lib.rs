@@ -5,6 +5,7 @@ mod allocation;
 mod dstar;
 mod grid;
 mod meeting;
+mod reference;
 mod routing;
 mod timing;
 mod world;
@@ -20,6 +21,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     dstar::register(module)?;
     grid::register(module)?;
     meeting::register(module)?;
+    reference::register(module)?;
     timing::register(module)?;
     world::register(module)?;
     Ok(())

@@ -10,6 +10,7 @@ pub mod grid;
 pub mod meeting;
 mod parallel;
 pub mod queue;
+pub mod reference;
 pub mod routing;
 pub mod timing;
 pub mod world;
