@@ -3,27 +3,39 @@
 - The first flight: `missions/first_flight.plan` of the public data, by three drones and by one.
 - Seeded sites: 5 drones, 20 tasks, buildings, 3 m/s of wind; the first has a moving task and a moving
   obstacle. Five of them by default, twenty with `--full`.
+- Zigzags: one drone, paused and resumed four times at random moments. 20 by default, 300 with `--full`.
+- Meetings, flown with `--fast`: 20 by default, 300 with `--full`.
 - A control step is the processor time of the companion's step: bridge, agent, claims and NMPC.
 """
 
 import math
+import random
 import time
 from collections.abc import Iterator
+from itertools import accumulate
+from unittest.mock import patch
 
 import joblib
 import numpy as np
 
 import onboard
 from benchmarks.data import SHARED
-from benchmarks.sites import site
+from benchmarks.sites import meeting_site, site, zigzag
 from benchmarks.table import Row, main
+from onboard.agent.io import Order
+from onboard.agent.margins import Margins
+from onboard.control.motion import PERIOD
 from onboard.mission.model import Mission, Obstacle, Task
 from onboard.sim.flight import Flight, fly
+from onboard.sim.member import Member
+from onboard.sim.script import Script
 
 
 def run(full: bool = False) -> Iterator[Row]:
     yield from _first_flight()
     yield from _sites(20 if full else 5)
+    yield _zigzags(300 if full else 20)
+    yield _meetings(300 if full else 20)
 
 
 def _first_flight() -> list[Row]:
@@ -90,6 +102,39 @@ def _sites(count: int) -> list[Row]:
             "all",
         ),
     ]
+
+
+def _fly_zigzag(seed: int) -> tuple[Flight, float]:
+    """The flight, and its worst tracking error as a share of its margin."""
+    chance, mission, usual = random.Random(seed), zigzag(seed), Script.orders
+    steps = accumulate(chance.randint(4, 100) for _ in range(8))
+    due = dict(zip(steps, [(Order("pause"),), (Order("resume"),)] * 4, strict=True))
+
+    def orders(script: Script, now: float, member: Member) -> tuple[Order, ...]:
+        return usual(script, now, member) + due.get(round(now / PERIOD), ())
+
+    with patch.object(Script, "orders", orders):
+        outcome = fly(mission, seed)
+    return outcome.flight, max(outcome.record.tracking) / Margins(None, mission.limits.speed).tracking
+
+
+def _zigzags(count: int) -> Row:
+    results = joblib.Parallel(n_jobs=-1)(joblib.delayed(_fly_zigzag)(seed) for seed in range(count))
+    shares = [share for _, share in results]
+    return Row(
+        f"{count} zigzags at 2 to 12 m/s, paused and resumed",
+        f"{sum(bool(f.undone or f.violations) for f, _ in results)} undone or with a violation; "
+        f"{sum(share > 1 for share in shares)} beyond the tracking margin, {max(shares):.2f} of it at worst",
+        "none; none",
+    )
+
+
+def _meetings(count: int) -> Row:
+    calls = (joblib.delayed(onboard.simulate)(meeting_site(seed), seed, fast=True) for seed in range(count))
+    flights = joblib.Parallel(n_jobs=-1)(calls)
+    missed = sum(any(row.task == "meeting 1" for row in flight.undone) for flight in flights)
+    broken = sum(not line.startswith("meeting") for flight in flights for line in flight.violations)
+    return Row(f"{count} sites with a meeting", f"{missed} missed it; {broken} other violations", "none")
 
 
 if __name__ == "__main__":

@@ -3,10 +3,11 @@
 import math
 import random
 
-from onboard.mission.model import Drone, Limits, Mission, Obstacle, Point, Simulation, Task
+from onboard.mission.model import Drone, Limits, Meeting, Mission, Obstacle, Point, Simulation, Task
 
 SPACING = 6.0
 """Metres between drones on the launch line."""
+AUTOPILOTS = ("px4", "ardupilot")
 KEPT_FREE = 2.5
 """Metres round a building within which no task is put."""
 FLEET_SIZES = (*range(2, 13), *range(2, 8), *range(2, 6), 3, 4, 5, 3)
@@ -84,3 +85,44 @@ def _mover(chance: random.Random) -> Obstacle:
     east, top = 15 - velocity * due, chance.choice((8, 30))
     box = (east - half, north - half, 0), (east + half, north + half, top)
     return Obstacle(box=box, velocity=(velocity, 0, 0))
+
+
+def meeting_site(seed: int) -> Mission:
+    """2 or 3 drones and 1 to 5 tasks. Two meet after 25 to 45 s, at an instant or for up to 20 s."""
+    chance = random.Random(seed)
+    places = [
+        (chance.uniform(-25, 35), chance.uniform(10, 50), chance.uniform(4, 8))
+        for _ in range(chance.randint(1, 5))
+    ]
+    due = chance.uniform(25, 45)
+    when = {"at": due} if chance.random() < 0.7 else {"during": (due, due + chance.uniform(3, 20))}
+    return Mission(
+        version=1,
+        finish=chance.choice(("land", "return", "hold")),
+        drones=tuple(Drone(id=i + 1, start=(SPACING * i, 0, 0)) for i in range(chance.choice((2, 2, 3)))),
+        tasks=tuple(Task(id=str(i), at=place) for i, place in enumerate(places, 1)),
+        meetings=(Meeting(drones=(1, 2), within=chance.choice((8, 10, 15)), **when),),
+        simulation=Simulation(autopilot=chance.choice(AUTOPILOTS)),
+    )
+
+
+def zigzag(seed: int) -> Mission:
+    """One drone, five hops and long legs, level or sloping, at 2 to 12 m/s in 3 m/s of wind."""
+    chance = random.Random(seed)
+    speed, bearing = chance.choice((2, 3, 5, 8, 12)), chance.uniform(0, math.tau)
+    places: list[Point] = [(0.0, 0.0, 30.0)]
+    for _ in range(5):
+        (east, north, up), far = places[-1], chance.choice((2, 5, 10, 8 * speed))
+        climb = chance.choice((0, 0, chance.uniform(-5, 5)))
+        places.append((east + chance.uniform(-far, far), north + chance.uniform(-far, far), up + climb))
+    line = Task(id="line", line=tuple(places[1:4]))
+    wind = 3 * math.cos(bearing), 3 * math.sin(bearing), 0.0
+    return Mission(
+        version=1,
+        finish="hold",
+        keep_order=True,
+        limits=Limits(speed=speed),
+        drones=(Drone(id=1, start=places[0]),),
+        tasks=(line, *(Task(id=str(i), at=place) for i, place in enumerate(places[4:], 1))),
+        simulation=Simulation(autopilot=chance.choice(AUTOPILOTS), wind=wind),
+    )
