@@ -52,21 +52,21 @@ def tether_speed(context: Context, course: Course, progress: float | None) -> fl
         partner = context.crew.in_touch.get(other)
         if partner is None or partner.bulletin.claim is None or partner.report.mode != Mode.WORKING:
             continue
-        gap, opening = _gap_and_opening(course, partner.bulletin.claim.held[0])
-        if begins - stopping_time <= context.clock <= ends and opening > 0:
+        if begins - stopping_time <= context.clock <= ends:
             theirs = partner.report.progress
             lagging = progress is not None and theirs is not None and progress < theirs
-            left = max(meeting.within - context.margins.total - gap, 0.0)
-            limit = min(limit, max(TETHER.speed(left) / opening, NUDGE if lagging else 0.0))
+            room = _room(course, partner.bulletin.claim.held[0], meeting.within - context.margins.total)
+            limit = min(limit, max(TETHER.speed(room), NUDGE if lagging else 0.0))
     return limit
 
 
-def _gap_and_opening(course: Course, partner: Point) -> tuple[float, float]:
-    """The reference's distance from the partner, and the metres that it adds to that in each metre flown."""
+def _room(course: Course, partner: Point, within: float) -> float:
+    """Metres that the reference can fly straight on before it is too far from the partner, and leaving."""
     path, along = course.leg.path, course.reference.along
-    away, direction = displaced(path.at(along), partner, -1.0), path.directions[path.segment(along)]
-    gap = math.hypot(*away)
-    return gap, sum(a * d for a, d in zip(away, direction, strict=True)) / gap if gap else 0.0
+    towards, direction = displaced(partner, path.at(along), -1.0), path.directions[path.segment(along)]
+    closest = sum(t * d for t, d in zip(towards, direction, strict=True))
+    aside_squared = math.hypot(*towards) ** 2 - closest**2
+    return closest + math.sqrt(max(within**2 - aside_squared, 0.0))
 
 
 def is_late(context: Context, course: Course, progress: float | None) -> bool:

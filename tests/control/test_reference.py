@@ -138,6 +138,13 @@ def test_it_catches_up_with_a_timetable():
     assert (reference.along, reference.speed) == pytest.approx((34, 2), abs=0.05)
 
 
+@pytest.mark.parametrize("arc", [2, 10, 40])
+def test_it_does_not_overrun_a_timetable_that_waits(arc):
+    reference = Reference(EAST)
+    steps(reference, replace(whole(EAST), pace=Pace(arc, 0.0)), 20)
+    assert reference.along == pytest.approx(arc, abs=0.1)
+
+
 def test_it_stops_as_soon_as_it_can_for_a_drone_that_is_left_behind():
     reference = Reference(EAST)
     while reference.along < MARGIN + reference.speed * USUAL_LAG:

@@ -116,12 +116,24 @@ impl Governor {
     }
 
     fn wish(&self, now: Progress, ahead: f64) -> f64 {
-        let paced = self.pace.map_or(f64::INFINITY, |pace| {
-            let lag = pace.arc + pace.speed * ahead - now.along;
-            (pace.speed + CATCH_UP * lag).max(if lag > 0.0 { CREEP } else { 0.0 })
-        });
-        let fastest = self.corridor.segment(now.along).fastest;
-        self.speed.min(fastest).min(paced)
+        let paced = |pace| self.paced(now, pace, ahead);
+        let fastest = self.corridor.segment(now.along).fastest.min(self.speed);
+        self.pace.map_or(f64::INFINITY, paced).min(fastest)
+    }
+
+    /// It makes up its lag, but gives up the extra speed in time not to overtake the pace.
+    fn paced(&self, now: Progress, pace: Pace, ahead: f64) -> f64 {
+        let lag = pace.arc + pace.speed * ahead - now.along;
+        if lag <= 0.0 {
+            return (pace.speed + CATCH_UP * lag).max(0.0);
+        }
+        let relative = Progress {
+            along: 0.0,
+            speed: (now.speed - pace.speed).max(0.0),
+            acceleration: now.acceleration,
+        };
+        let has_room = self.agility.reach(relative, self.speed, 1, None) < lag;
+        (pace.speed + if has_room { CATCH_UP * lag } else { 0.0 }).max(CREEP)
     }
 
     /// Whether the step from the arc `from` to `next` is allowed, and each step of a stop from there.
