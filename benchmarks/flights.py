@@ -13,13 +13,13 @@ import random
 import time
 from collections.abc import Iterator
 from itertools import accumulate
-from unittest.mock import patch
 
 import joblib
 import numpy as np
 
 import onboard
 from benchmarks.data import SHARED
+from benchmarks.orders import giving
 from benchmarks.sites import meeting_site, site, zigzag
 from benchmarks.table import Row, main
 from onboard.agent.io import Order
@@ -27,8 +27,6 @@ from onboard.agent.margins import Margins
 from onboard.control.motion import PERIOD
 from onboard.mission.model import Mission, Obstacle, Task
 from onboard.sim.flight import Flight, fly
-from onboard.sim.member import Member
-from onboard.sim.script import Script
 
 
 def run(full: bool = False) -> Iterator[Row]:
@@ -106,14 +104,9 @@ def _sites(count: int) -> list[Row]:
 
 def _fly_zigzag(seed: int) -> tuple[Flight, float]:
     """The flight, and its worst tracking error as a share of its margin."""
-    chance, mission, usual = random.Random(seed), zigzag(seed), Script.orders
-    steps = accumulate(chance.randint(4, 100) for _ in range(8))
-    due = dict(zip(steps, [(Order("pause"),), (Order("resume"),)] * 4, strict=True))
-
-    def orders(script: Script, now: float, member: Member) -> tuple[Order, ...]:
-        return usual(script, now, member) + due.get(round(now / PERIOD), ())
-
-    with patch.object(Script, "orders", orders):
+    chance, mission = random.Random(seed), zigzag(seed)
+    times = accumulate(PERIOD * chance.randint(4, 100) for _ in range(8))
+    with giving(list(zip(times, [Order("pause"), Order("resume")] * 4, strict=True))):
         outcome = fly(mission, seed)
     return outcome.flight, max(outcome.record.tracking) / Margins(None, mission.limits.speed).tracking
 

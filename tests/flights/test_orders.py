@@ -27,6 +27,14 @@ def test_a_pause_holds_every_drone_until_the_resume(order):
     assert not said(outcome, "cannot be done")
 
 
+@pytest.mark.parametrize("height", [0, 6], ids=["on the ground", "in the air"])
+def test_a_pause_before_the_first_plan_only_puts_the_mission_off(order, height):
+    order(0.1, "pause")
+    order(20, "resume")
+    outcome = completed(mission([(east, north, height) for east, north, _ in LINE], FIELD))
+    assert [travel(outcome, drone, 5, 20) for drone in (1, 2, 3)] == pytest.approx([0, 0, 0], abs=0.01)
+
+
 def test_return_brings_every_drone_home_with_the_work_undone(order):
     order(11, "return")
     outcome = flown(mission(LINE, FIELD))
