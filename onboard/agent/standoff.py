@@ -13,6 +13,8 @@ DETOUR_PATIENCE = 10.0
 """Seconds of deadlock on the plan before a drone leaves it."""
 LONG_WAIT, FAR_BEHIND = 4.0, 8.0
 """Seconds. To wait this long for a drone that is this far behind the plan shows that the plan is stale."""
+LAPSE = 1.0
+"""Seconds for which a wait counts unless it is noted again, as it is not without a majority or in a pause."""
 
 
 def will_not_move(crew: Crew, drone: int) -> bool:
@@ -25,12 +27,16 @@ def will_not_move(crew: Crew, drone: int) -> bool:
 
 class Standoff:
     def __init__(self, context: Context) -> None:
-        self.blocker: int | None = None
-        """The drone that this one stands waiting for."""
         self.wants_plan = False
         self._context = context
-        self._since = 0.0
+        self._blocker: int | None = None
+        self._since = self._noted_at = 0.0
         self._deadlocked_since: float | None = None
+
+    @property
+    def blocker(self) -> int | None:
+        """The drone that this one stands waiting for."""
+        return self._blocker if self._context.now - self._noted_at <= LAPSE else None
 
     @property
     def will_pass(self) -> bool:
@@ -38,20 +44,20 @@ class Standoff:
         return self.blocker is not None and self._deadlocked_since is None
 
     def clear(self) -> None:
-        self.blocker = self._deadlocked_since = None
+        self._blocker = self._deadlocked_since = None
 
     def wants_detour(self, blocker: int, leg: Leg, resting: bool) -> bool:
         """Note that `blocker` keeps the claim from growing along `leg`."""
         crew, now = self._context.crew, self._context.now
-        report = crew.report_of(blocker)
+        report, self._noted_at = crew.report_of(blocker), now
         if report is None or will_not_move(crew, blocker):
-            self.blocker, self._deadlocked_since = blocker if resting else None, now
+            self._blocker, self._deadlocked_since = blocker if resting else None, now
             return True
         if not resting:
             return False
-        if self.blocker is None:
+        if self._blocker is None:
             self._since = now
-        self.blocker = blocker
+        self._blocker = blocker
         if not self._is_deadlock(blocker):
             self._deadlocked_since = None
             if leg.times and report.progress is not None and now - self._since > LONG_WAIT:

@@ -25,7 +25,7 @@ CROSSROADS = mission(
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), 154, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 11))]
+    "seed", [*range(6), 154, 444, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 11))]
 )
 def test_a_seeded_slice_of_the_campaign(seed):
     assert campaign.trial(campaign_site(seed), seed, fast=True).failures == []

@@ -43,6 +43,15 @@ def test_a_drone_with_no_majority_hovers_and_says_so_until_a_strike():
     completed(mission(LINE[:2], FIELD, [*killed, {"time": 30, "strike": 1}]))
 
 
+def test_a_drone_that_loses_its_majority_while_it_waits_for_another_says_so():
+    tasks = [{"at": (0, 10, 5), "hold": 30, "drone": 1}, {"at": (1, 10, 5), "drone": 2}]
+    tasks.append({"at": (0, 60, 5), "drone": 1})
+    killed = [{"time": 20, "kill": 1}]
+    outcome = flown(mission([(0, 8, 5), (12, 10, 5)], tasks, killed, keep_order=True, finish="hold"))
+    assert outcome.record.statuses[2].state == "no majority"
+    assert said(outcome, "no majority")[0] < 20 + 15
+
+
 def test_a_task_in_a_silent_drones_claim_waits_for_the_strike():
     drones, task = [(0, 0, 0), (10, 20, 5), (16, 0, 0)], {"at": [10, 20, 6], "hold": 60}
     killed = [{"time": 0.1, "kill": 2}]
