@@ -12,7 +12,7 @@ import numpy as np
 from onboard.mission import caps, zones
 from onboard.mission.errors import ContentError, blaming, check_count
 from onboard.mission.model import Event, Mission, Point, Shape
-from onboard.mission.wording import quoted
+from onboard.mission.wording import counted, quoted
 
 ROUNDING = 1e-9
 """Metres by which a distance typed as exactly the limit may fall short of it."""
@@ -88,7 +88,8 @@ def _check_range(mission: Mission) -> None:
 def _drones_named(event: Event) -> list[int | None]:
     assigned = event.add_task.drone if event.add_task else None
     cut_off = event.cut.drones if event.cut else ()
-    return [event.kill, event.restart, event.strike, event.pilot, assigned, *cut_off]
+    addressed = [part.drone for part in (event.gps, event.order) if part]
+    return [event.kill, event.restart, event.strike, event.pilot, assigned, *cut_off, *addressed]
 
 
 def _check_references(mission: Mission) -> None:
@@ -104,6 +105,9 @@ def _check_references(mission: Mission) -> None:
     for where, id in named:
         if id is not None and id not in known:
             raise ContentError(where, f"there is no drone {quoted(id)}", "Use the id of one of the drones")
+    if len(errors := mission.simulation.height_errors) > len(known):
+        cause = f"there are {len(errors)} errors for {counted(len(known), 'drone')}"
+        raise ContentError("simulation, height_errors", cause, "Give one for each drone, in their order")
 
 
 def _check_starts(mission: Mission) -> None:

@@ -231,6 +231,20 @@ class Cut(Model):
     """The others do not hear these drones, but are still heard by them."""
 
 
+class GpsChange(Model):
+    """From now on `gps_error` is this, as when RTK corrections stop or come back."""
+
+    error: Margin
+    drone: int | None = None
+    """Absent, every drone."""
+
+
+class OperatorOrder(Model):
+    command: Literal["pause", "resume", "return", "land"]
+    drone: int | None = None
+    """Absent, every drone."""
+
+
 class Event(Model):
     """One action at one time."""
 
@@ -243,6 +257,8 @@ class Event(Model):
     add_task: Task | None = None
     cancel_task: str | None = None
     add_obstacle: Obstacle | None = None
+    gps: GpsChange | None = None
+    order: OperatorOrder | None = None
 
     @model_validator(mode="after")
     def _check(self) -> "Event":
@@ -270,6 +286,12 @@ class Simulation(Model):
     """The standard deviation of the wind about its mean, in m/s."""
     gps_error: Margin = 0.0
     """How far each drone's position estimate may drift, in metres."""
+    height_errors: tuple[Annotated[float, Field(ge=-MAX_HEIGHT, le=MAX_HEIGHT)], ...] = ()
+    """Metres by which each drone in turn takes its altitude to be too high, while its GPS is right."""
+    battery: Duration | None = None
+    """Seconds of hover in a full battery; absent, it never runs down."""
+    sensor_range: Gap = 30.0
+    """How far the range sensor sees `hidden_obstacles`."""
     clock_error: Seconds = 0.0
     """The seconds that each companion's clock may gain or lose in ten minutes."""
     radio: Radio = Radio()
