@@ -1,5 +1,6 @@
 """`covey campaign`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -26,9 +27,11 @@ def campaign(
     out: Out = Path("out"),
 ) -> None:
     """Simulate many flights with random faults."""
-    from onboard.sim import campaign, campaign_results
+    from onboard.sim import campaign, campaign_results, flight
 
     mission = given.load()
+    if scheduler is None:
+        flight.require_flyable(mission, fast)
     trials, saved = [], {}
     with output.progress("flying", runs) as show:
         for trial in campaign.run(((seed + run, mission) for run in range(runs)), fast, scheduler):
@@ -39,6 +42,7 @@ def campaign(
     if as_json:
         output.say_json(campaign_results.summarise(trials, saved))
     else:
-        output.say(campaign_results.as_text(trials, saved))
+        shown = [replace(trial, failures=list(map(output.one_line, trial.failures))) for trial in trials]
+        output.say(campaign_results.as_text(shown, saved))
     if saved:
         raise typer.Exit(output.INCOMPLETE)

@@ -26,7 +26,7 @@ def init(
     from onboard.service.folder import create_fleet
 
     fleet = create_fleet(folder, drone, radio)
-    output.say(f"Wrote {folder}, for drones {', '.join(map(str, fleet.roster))}.")
+    output.say_lines([f"Wrote {folder}, for drones {', '.join(map(str, fleet.roster))}."])
     output.say(
         "Copy the whole folder to every drone. Keep it private: whoever has its key commands the fleet."
     )

@@ -17,4 +17,4 @@ def inspect(given: MissionArguments, as_json: options.Json = False) -> None:
     if as_json:
         output.say_json(summary.as_json(reading))
     else:
-        output.say(summary.as_text(reading.mission))
+        output.say_lines(summary.as_lines(reading.mission))

@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
@@ -12,15 +12,24 @@ INCOMPLETE = 1
 BAD_INPUT = 2
 
 
+def one_line(text: str) -> str:
+    """Spell out line ends and other controls, so that no name can forge a line or steer the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
 def printable(text: str) -> str:
-    """Spell out control characters, so that a name from a file cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)
+    return "\n".join(map(one_line, text.split("\n")))
+
+
+def say_lines(lines: Iterable[str]) -> None:
+    """A reader that has gone, as `head` goes, is no failure: the exit status still tells of the work."""
+    with suppress(BrokenPipeError):
+        _write(sys.stdout, "\n".join(map(one_line, lines)))
 
 
 def say(text: str) -> None:
-    """A reader that has gone, as `head` goes, is no failure: the exit status still tells of the work."""
-    with suppress(BrokenPipeError):
-        _write(sys.stdout, printable(text))
+    """For text whose line ends are all covey's own. Lines that hold a user's words go to `say_lines`."""
+    say_lines(text.split("\n"))
 
 
 def say_json(result: object) -> None:
@@ -29,9 +38,9 @@ def say_json(result: object) -> None:
 
 
 def note(text: str) -> None:
-    """A note that cannot be written never stops the work."""
+    """One line. A note that cannot be written never stops the work."""
     with suppress(OSError):
-        _write(sys.stderr, printable(text))
+        _write(sys.stderr, one_line(text))
 
 
 def warn(*warnings: str) -> None:

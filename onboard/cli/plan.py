@@ -38,7 +38,7 @@ def plan(
     if as_json:
         output.say_json(planned.as_json())
     else:
-        output.say(summary.as_text(planned, mission))
+        output.say_lines(summary.as_lines(planned, mission))
     if planned.undone:
         raise typer.Exit(output.INCOMPLETE)
 

@@ -27,10 +27,11 @@ def replay(
     if as_json:
         output.say_json(asdict(result))
     else:
+        lines = []
         for found in result.first:
             logged, replayed = reprlib.repr(found.logged), reprlib.repr(found.replayed)
-            output.say(f"{found.time:.2f} s: {found.field} was {logged}, and is now {replayed}")
+            lines.append(f"{found.time:.2f} s: {found.field} was {logged}, and is now {replayed}")
         verdict = f"{result.differing} differ" if result.differing else "the outputs are the same"
-        output.say(f"{result.steps} steps: {verdict}")
+        output.say_lines([*lines, f"{result.steps} steps: {verdict}"])
     if result.differing:
         raise typer.Exit(output.INCOMPLETE)

@@ -19,4 +19,4 @@ def report(logs: Logs, out: Out = Path("report.html")) -> None:
     options.writable_folder(page.parent)
     account = write_report(page, logs)
     output.warn(*account.warnings)
-    output.say(f"{headline(account)}. Wrote {page}")
+    output.say_lines([f"{headline(account)}. Wrote {page}"])

@@ -40,6 +40,7 @@ def sim(
     from onboard.sim import files, flight, summary
 
     mission = given.load(autopilot=autopilot)
+    flight.require_flyable(mission, fast)
     if out is not None:
         files.clear_logs(out)
     with output.progress("flying", len(mission.tasks)) as show:
@@ -53,9 +54,9 @@ def sim(
     if as_json:
         output.say_json(outcome.summary())
     else:
-        output.say(summary.as_text(outcome, mission))
+        output.say_lines(summary.as_lines(outcome, mission))
         if out is not None:
-            output.say(f"The report is {out / 'report.html'}")
+            output.say_lines([f"The report is {out / 'report.html'}"])
     if not outcome.complete:
         raise typer.Exit(output.INCOMPLETE)
 

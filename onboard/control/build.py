@@ -89,7 +89,10 @@ def build(acados: Acados, target: Path) -> None:
 
 
 def _compiler() -> list[str]:
-    chosen = shlex.split(os.environ.get("CC", ""))
+    try:
+        chosen = shlex.split(os.environ.get("CC", ""))
+    except ValueError as error:
+        raise InputError.at("CC", "", f"it is not a command ({error})", "Correct it, or unset it") from None
     for command in [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]:
         if shutil.which(command[0]):
             return command
@@ -134,8 +137,9 @@ def _run(command: list[str], folder: Path, environment: dict[str, str]) -> None:
         command, cwd=folder, env=environment, input="", capture_output=True, text=True, errors="replace"
     )
     if result.returncode:
-        said = "\n".join((result.stdout + result.stderr).splitlines()[-SHOWN_LINES:])
+        said = " | ".join(map(str.strip, (result.stdout + result.stderr).splitlines()[-SHOWN_LINES:]))
         raise InputError(
             f"The NMPC solver could not be built: {command[0]} ended with status {result.returncode}. "
-            f"Check the C compiler and its headers, and CC and ACADOS_SOURCE_DIR if they are set.\n{said}"
+            f"Check the C compiler and its headers, and CC and ACADOS_SOURCE_DIR if they are set. "
+            f"It said: {said or 'nothing'}"
         )

@@ -10,8 +10,8 @@ from onboard.mission.model import Mission
 from onboard.mission.wording import counted, listed
 
 CAUTION = (
-    "Stand each drone at its own place. The routes stay apart only while every drone follows its plan:\n"
-    "a return to launch or a failsafe leaves it."
+    "Stand each drone at its own place. The routes stay apart only while every drone follows its plan:",
+    "a return to launch or a failsafe leaves it.",
 )
 
 
@@ -25,7 +25,7 @@ def warnings_of(export: Export, paths: Sequence[Path]) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-def as_text(export: Export, paths: Sequence[Path], mission: Mission) -> str:
+def as_lines(export: Export, paths: Sequence[Path], mission: Mission) -> list[str]:
     assert mission.origin is not None
     lines = []
     for route, path in zip(export.routes, paths, strict=True):
@@ -34,4 +34,4 @@ def as_text(export: Export, paths: Sequence[Path], mission: Mission) -> str:
         place = f"{latitude:.7f}, {longitude:.7f}"
         lines.append(f"{path}: at {place}; {work if route.waypoints else 'stays on the ground'}")
     lines += [f"undone: {row.task}: {row.reason}" for row in export.undone]
-    return "\n".join([*lines, CAUTION])
+    return [*lines, *CAUTION]

@@ -37,7 +37,7 @@ def as_json(reading: Reading) -> dict[str, object]:
     }
 
 
-def as_text(mission: Mission) -> str:
+def as_lines(mission: Mission) -> list[str]:
     limits = mission.limits.model_dump(exclude_none=True)
     lines = [
         f"origin    {_origin(mission)}",
@@ -51,7 +51,7 @@ def as_text(mission: Mission) -> str:
     if mission.slots:
         lines += _section("slots", [(str(index), slot, "") for index, slot in enumerate(mission.slots, 1)])
     lines += _section("tasks", [(task.id, task.points[0], _notes(task)) for task in mission.tasks])
-    return "\n".join(lines)
+    return lines
 
 
 def _limit(limit: tuple[str, float]) -> str:
@@ -86,7 +86,7 @@ def _section(title: str, rows: Sequence[tuple[str, Point, str]]) -> list[str]:
     heading = f"{title:<10}{len(rows)}"
     if not rows:
         return [heading]
-    shown = [("  " + name.replace("\n", "\\n"), point, notes) for name, point, notes in rows[:ROWS_SHOWN]]
+    shown = [("  " + name, point, notes) for name, point, notes in rows[:ROWS_SHOWN]]
     width = max(len(heading), *(min(len(name), WIDEST_NAME) for name, _, _ in shown))
     lines = [f"{heading:<{width}}{'east':>10}{'north':>10}{'up':>10}"]
     lines += [f"{name:<{width}}{_point(point)}  {notes}".rstrip() for name, point, notes in shown]

@@ -12,9 +12,9 @@ EXACT = 1e-6
 """A relative gap to the bound that is only rounding."""
 
 
-def as_text(plan: Plan, mission: Mission) -> str:
+def as_lines(plan: Plan, mission: Mission) -> list[str]:
     done = sum(len(route.tasks) for route in plan.routes)
-    lines = [
+    return [
         f"Planned {done} of {len(mission.tasks)} tasks with {plan.strategy}: "
         f"{plan.makespan:.1f} s, {plan.distance:.1f} m in all.",
         *_quality(plan, mission),
@@ -22,7 +22,6 @@ def as_text(plan: Plan, mission: Mission) -> str:
         *(f"note: {note}" for note in plan.notes),
         *(f"undone: {row.task}: {row.reason}" for row in plan.undone),
     ]
-    return "\n".join(lines)
 
 
 def _quality(plan: Plan, mission: Mission) -> list[str]:

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from onboard.agent.agent import Agent
+from onboard.errors import InputError
+from onboard.mission.maps import read_map
+from onboard.mission.model import MapFile
 from onboard.service.log import Log, as_logged
 
 TOLERANCE = 1e-6
@@ -31,10 +34,15 @@ class Replay:
 
 
 def replay(log: Log) -> Replay:
-    """Plans are inputs in a log, so nothing is planned again, and the clock plays no part."""
+    """Plans are inputs in a log, so nothing is planned again, and the clock plays no part.
+
+    A log only names its mission's map. Raises InputError if that cannot be read.
+    """
     agent, result = Agent(log.setup), Replay()
     for step in log.steps():
         result.steps += 1
+        if step.outputs.mission is not None and step.outputs.mission.map is not None:
+            _require_map(log, step.outputs.mission.map)
         outputs = agent.step(step.now, step.inputs)
         if outputs == step.outputs:
             continue
@@ -44,6 +52,15 @@ def replay(log: Log) -> Replay:
         result.first += found[: MOST_SHOWN - len(result.first)]
     result.cut_short = log.cut_short
     return result
+
+
+def _require_map(log: Log, source: MapFile) -> None:
+    """Without it the agent would refuse the mission, and every later step would differ."""
+    if not source.file.exists():
+        cause = f"the replay needs the mission's map, and there is no {source.file}"
+        fix = "Put the map there" if source.file.is_absolute() else "Run the replay in the fleet folder"
+        raise InputError.at(log.path, "", cause, fix)
+    read_map(source)
 
 
 def _differences(now: float, path: str, logged: object, replayed: object) -> Iterator[Difference]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from onboard.control.solver import Solver
 from onboard.errors import InputError
 from onboard.mission.model import Mission
 from onboard.planning.arguments import checked_seed
@@ -67,7 +68,7 @@ def fly(
     logs: Path | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
-    _require_flyable(mission)
+    require_flyable(mission, fast)
     record = Fleet(mission, seed, fast, budget_ms, logs).fly(progress)
     truth = Truth(
         np.array(record.times), {drone: np.array(track) for drone, track in record.positions.items()}
@@ -87,13 +88,16 @@ def fly(
     return Outcome(flight, truth, verdict, record)
 
 
-def _require_flyable(mission: Mission) -> None:
+def require_flyable(mission: Mission, fast: bool) -> None:
+    """Raises InputError for what would stop the flight. In flight it would only be a drone's refusal."""
     if not mission.drones:
         raise InputError.at("the mission", "drones", "there are none", "List one, or load it with drones=N")
     highest = max(drone.id for drone in mission.drones)
     if highest > HIGHEST_ID:
         cause = f"ids above {HIGHEST_ID} can be planned but not flown, as MAVLink has none"
         raise InputError.at("the mission", f"drone {highest}", cause, "Give it a lower id")
+    if not fast:
+        Solver()
 
 
 def _reason(missed: Undone, record: Record) -> str:

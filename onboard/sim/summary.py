@@ -10,7 +10,7 @@ MOST_TROUBLES = 20
 """The report lists them all."""
 
 
-def as_text(outcome: Outcome, mission: Mission) -> str:
+def as_lines(outcome: Outcome, mission: Mission) -> list[str]:
     flight, limits = outcome.flight, mission.limits
     shares = Counter(done.drone for done in outcome.verdict.done)
     states = {drone: status.state for drone, status in outcome.record.statuses.items()}
@@ -18,24 +18,22 @@ def as_text(outcome: Outcome, mission: Mission) -> str:
         ("separation", flight.min_separation, limits.separation),
         ("clearance", flight.min_clearance, limits.clearance),
     )
-    return "\n".join(
-        [
-            f"Did {counted(len(flight.done), 'task')} in {flight.duration:.1f} s of simulated flight.",
-            *(
-                f"drone {d.id}: {counted(shares[d.id], 'task')}, {states.get(d.id, 'companion dead')}"
-                for d in mission.drones
-            ),
-            *(
-                f"least {name}: {least:.2f} m (limit {limit:g} m)"
-                for name, least, limit in closest
-                if least is not None
-            ),
-            f"tracking error: {flight.tracking_rms:.2f} m RMS",
-            f"radio: {flight.radio_bytes_per_s:.0f} bytes a second from the busiest drone",
-            *(f"undone: {row.task}: {row.reason}" for row in flight.undone),
-            *(f"violation: {violation}" for violation in flight.violations),
-        ]
-    )
+    return [
+        f"Did {counted(len(flight.done), 'task')} in {flight.duration:.1f} s of simulated flight.",
+        *(
+            f"drone {d.id}: {counted(shares[d.id], 'task')}, {states.get(d.id, 'companion dead')}"
+            for d in mission.drones
+        ),
+        *(
+            f"least {name}: {least:.2f} m (limit {limit:g} m)"
+            for name, least, limit in closest
+            if least is not None
+        ),
+        f"tracking error: {flight.tracking_rms:.2f} m RMS",
+        f"radio: {flight.radio_bytes_per_s:.0f} bytes a second from the busiest drone",
+        *(f"undone: {row.task}: {row.reason}" for row in flight.undone),
+        *(f"violation: {violation}" for violation in flight.violations),
+    ]
 
 
 def troubles(outcome: Outcome) -> list[str]:
