@@ -1,10 +1,15 @@
 """ArduCopter: its modes, and what its parameters make it do when setpoints stop."""
 
+import math
+
+from mavlink_bridge.battery import Pack
+from mavlink_bridge.fence import LEAST_MARGIN_M, FenceLimits
 from mavlink_bridge.firmware import (
     UNKNOWN_RUN_ON,
     Behaviour,
     Fault,
     Firmware,
+    HeightSource,
     Values,
     unread,
 )
@@ -51,6 +56,17 @@ SURGE_LAG_S = 0.05
 GREATEST_ACCELERATION = 2.5
 FASTEST_CLIMB_M_S = 2.5
 """The run-on allows for setpoints up to these, in metres and seconds."""
+FENCE_CEILING, FENCE_CIRCLE, FENCE_FLOOR = 1, 2, 8
+"""Bits of FENCE_TYPE."""
+SOURCE_GPS = 3
+_HEIGHT_SOURCES = {
+    1: HeightSource.BAROMETER,
+    2: HeightSource.RANGE_FINDER,
+    SOURCE_GPS: HeightSource.GPS,
+    4: HeightSource.EXTERNAL,
+    6: HeightSource.EXTERNAL,
+}
+"""By the value of EK3_SRC1_POSZ."""
 
 RECOMMENDED = {
     "GUID_OPTIONS": THRUST_AS_THRUST,
@@ -73,6 +89,12 @@ _PARAMETERS = (
     *_LIMITS,
     _STATION_ID,
 )
+_FENCE = ("FENCE_TYPE", "FENCE_MARGIN", "FENCE_RADIUS", "FENCE_ALT_MAX", "FENCE_ALT_MIN")
+_OPTIONAL = (
+    *("EK3_SRC1_POSXY", "EK3_SRC1_POSZ", "FENCE_ENABLE", "FENCE_AUTOENABLE", *_FENCE),
+    *("MOT_BAT_VOLT_MIN", "MOT_BAT_VOLT_MAX"),
+)
+"""A build may lack these."""
 
 
 def _behaviour(values: Values, system_id: int) -> Behaviour:
@@ -85,7 +107,29 @@ def _behaviour(values: Values, system_id: int) -> Behaviour:
         longest_gap=max(values["GUID_TIMEOUT"], TOLERATED_GAP_S),
         hover_thrust=values["MOT_THST_HOVER"] if int(values["GUID_OPTIONS"]) & THRUST_AS_THRUST else None,
         faults=faults,
+        uses_gps=values.get("EK3_SRC1_POSXY", SOURCE_GPS) == SOURCE_GPS,
+        height_source=_HEIGHT_SOURCES.get(int(values.get("EK3_SRC1_POSZ", 0))),
+        fence=_fence(values),
+        pack=_pack(values),
     )
+
+
+def _fence(values: Values) -> FenceLimits:
+    """Guided drops a setpoint that is outside, even if FENCE_ACTION is only to report."""
+    if any(name not in values for name in _FENCE):
+        return FenceLimits()
+    kinds, margin = int(values["FENCE_TYPE"]), max(values["FENCE_MARGIN"], LEAST_MARGIN_M)
+    return FenceLimits(
+        radius=values["FENCE_RADIUS"] - margin if kinds & FENCE_CIRCLE else math.inf,
+        above=values["FENCE_ALT_MAX"] - margin if kinds & FENCE_CEILING else math.inf,
+        below=-values["FENCE_ALT_MIN"] - margin if kinds & FENCE_FLOOR else math.inf,
+        enabled=bool(values.get("FENCE_ENABLE") or values.get("FENCE_AUTOENABLE")),
+    )
+
+
+def _pack(values: Values) -> Pack | None:
+    empty, full = values.get("MOT_BAT_VOLT_MIN", 0.0), values.get("MOT_BAT_VOLT_MAX", 0.0)
+    return Pack(empty, full) if 0 < empty < full else None
 
 
 def _name_in(values: Values, names: tuple[str, ...]) -> str:
@@ -167,11 +211,12 @@ ARDUPILOT = Firmware(
     refusal_hint="see the ground station's messages",
     rate_hint="wait for a fix, set the port's SERIALx_BAUD to 921, and keep ground stations off that port",
     id_parameter="SYSID_THISMAV (MAV_SYSID from 4.7)",
-    stream_rates={mav.MAVLINK_MSG_ID_MISSION_CURRENT: 1.0, mav.MAVLINK_MSG_ID_GPS_RAW_INT: 1.0},
+    stream_rates={mav.MAVLINK_MSG_ID_MISSION_CURRENT: 1.0},
     change_rates={},
     home_row=True,
+    counts_from_full=True,
     download_window=8,
-    parameters=_PARAMETERS,
+    parameters=(*_PARAMETERS, *((name,) for name in _OPTIONAL)),
     integers_as_bytes=False,
     recommended=RECOMMENDED,
     behaviour=_behaviour,

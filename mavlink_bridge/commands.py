@@ -12,6 +12,9 @@ RETRY_S = 0.4
 IN_PROGRESS_S = 3.0
 ATTEMPTS = 6
 
+DO_SPRAYER = 216
+"""ArduPilot's own, and so not in the dialect."""
+
 PAYLOAD_COMMANDS = frozenset(
     {
         mav.MAV_CMD_DO_DIGICAM_CONFIGURE,
@@ -40,6 +43,7 @@ PAYLOAD_COMMANDS = frozenset(
         mav.MAV_CMD_DO_SET_ACTUATOR,
         mav.MAV_CMD_DO_GRIPPER,
         mav.MAV_CMD_DO_WINCH,
+        DO_SPRAYER,
     }
 )
 """For cameras, gimbals and what else is carried. Any other command might fly the vehicle, or stop it."""

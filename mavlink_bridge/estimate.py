@@ -1,9 +1,11 @@
 """Where the autopilot thinks it is, how old that thought is, and how to name a place in its local frame."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mavlink_bridge.firmware import Firmware
+from mavlink_bridge.gps import GpsFix
+from mavlink_bridge.levelling import Levelling
 from mavlink_bridge.projection import Projection
 from mavlink_bridge.state import Ned, Place
 from mavlink_bridge.wire import DEGREES_E7, Message
@@ -49,6 +51,7 @@ class Estimate:
 
     The local frame can move under a vehicle in flight, and setpoints are not moved with it. Comparing the
     two positions on every sample shows such a move at once, whether or not a new origin is announced.
+    `fix` and the places given to `to_local` have levelled altitudes.
     """
 
     def __init__(self, firmware: Firmware) -> None:
@@ -60,6 +63,8 @@ class Estimate:
         self._shift: Ned = (0.0, 0.0, 0.0)
         """The autopilot's local position less the projection of its global one."""
         self._anchor: Fix | None = None
+        self.levelling = Levelling()
+        self._unlevelled: Fix | None = None
         self.fix: Fix | None = None
         self.attitude: tuple[float, float, float] | None = None
         self.above_home = 0.0
@@ -71,9 +76,18 @@ class Estimate:
 
     def to_local(self, place: Place) -> Ned:
         """`place` in the frame that the autopilot reads setpoints in. There must be a fix."""
-        assert self._projection is not None
-        north, east, down = self._projection.to_local(place)
-        return north + self._shift[0], east + self._shift[1], down + self._shift[2]
+        return self._project((place[0], place[1], place[2] + self.levelling.bias))
+
+    def levelled(self, place: Place) -> Place:
+        """A place that the autopilot has reported, in the heights that the fleet shares."""
+        return place[0], place[1], place[2] - self.levelling.bias
+
+    def on_gps(self, now: float, gps: GpsFix, armed: bool) -> None:
+        """Arming ends levelling at once: the take-off has its target, and the rotors upset the barometer."""
+        if (fix := self._unlevelled) and (age := self.age(now)) <= PAIRING_S:
+            altitude = fix.place[2] - fix.velocity[2] * age
+            self.levelling.observe(now, altitude, gps.altitude, gps.vertical_accuracy, on_ground=not armed)
+            self._adopt(fix)
 
     def on_origin(self, message: Message) -> None:
         origin = place_of(message)
@@ -104,7 +118,15 @@ class Estimate:
         if self._projection:
             shift = self._shift
             place = self._projection.to_place((local[0] - shift[0], local[1] - shift[1], local[2] - shift[2]))
-            self.fix = Fix(boot_time, place, velocity)
+            self._adopt(Fix(boot_time, place, velocity))
+
+    def _adopt(self, fix: Fix) -> None:
+        self._unlevelled, self.fix = fix, replace(fix, place=self.levelled(fix.place))
+
+    def _project(self, place: Place) -> Ned:
+        assert self._projection is not None
+        north, east, down = self._projection.to_local(place)
+        return north + self._shift[0], east + self._shift[1], down + self._shift[2]
 
     def _align(self, anchor: Fix, boot_time: float, local: Ned, velocity: Ned) -> None:
         new_frame = self._origin_is_new or self._projection is None
@@ -113,7 +135,7 @@ class Estimate:
             self._origin_is_new = False
             self._shift = (0.0, 0.0, 0.0)
         half_span = (boot_time - anchor.boot_time) / 2
-        anchored = self.to_local(anchor.place)
+        anchored = self._project(anchor.place)
         north = local[0] - anchored[0] - (anchor.velocity[0] + velocity[0]) * half_span
         east = local[1] - anchored[1] - (anchor.velocity[1] + velocity[1]) * half_span
         down = local[2] - anchored[2] - (anchor.velocity[2] + velocity[2]) * half_span

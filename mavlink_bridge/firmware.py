@@ -2,14 +2,26 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from enum import Enum
 from typing import Literal
 
+from mavlink_bridge.battery import Pack
+from mavlink_bridge.fence import FenceLimits
 from mavlink_bridge.projection import Projection
 from mavlink_bridge.state import UNLIMITED, Place, RunOn, TopSpeeds
 
 Kind = Literal["px4", "ardupilot"]
 Values = Mapping[str, float]
 """Parameters by name."""
+
+
+class HeightSource(Enum):
+    """What an autopilot's filter takes its altitude from."""
+
+    BAROMETER = "the barometer"
+    GPS = "GPS"
+    RANGE_FINDER = "a range finder"
+    EXTERNAL = "an external positioning system"
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,11 @@ class Behaviour:
     """SET_ATTITUDE_TARGET's thrust for a hover; None when that field would not be read as thrust."""
     faults: tuple[Fault, ...]
     top_speeds: TopSpeeds = UNLIMITED
+    uses_gps: bool = True
+    """False where it is positioned by other means, so that a stray fix must be ignored."""
+    height_source: HeightSource | None = None
+    fence: FenceLimits = FenceLimits()  # noqa: RUF009 - It is frozen.
+    pack: Pack | None = None
 
     @property
     def refusal(self) -> str | None:
@@ -67,6 +84,8 @@ class Firmware:
     """The same for those that it sends on a change, and otherwise seldom; so their rates are not measured."""
     home_row: bool
     """Whether row 0 of its mission is home."""
+    counts_from_full: bool
+    """Whether its battery percentage starts from 100 at boot, whatever the charge."""
     download_window: int
     """How many mission items may be asked for at once."""
 

@@ -1,7 +1,8 @@
-"""Reading the parameters that decide what the autopilot does when setpoints stop. None is ever written."""
+"""Reading the parameters that decide what the autopilot will do. None is ever written."""
 
 import math
 import struct
+from collections import deque
 from itertools import chain
 
 from mavlink_bridge.channel import Channel
@@ -12,6 +13,8 @@ QUICK_TRIES = 10
 """After these, a parameter that has not come is taken not to exist in this version."""
 REFRESH_S = 3.0
 """While disarmed they are read this often, since a change made on another link may not be announced."""
+REQUESTS_PER_STEP = 10
+"""ArduCopter queues twenty."""
 BY_NAME = -1
 
 
@@ -32,6 +35,7 @@ class Parameters:
         """Those that have not come, each by all its names."""
         self._asked = -math.inf
         self._tries = 0
+        self._to_ask: deque[str] = deque()
         self.behaviour = channel.firmware.behaviour({}, channel.address[0])
         """What the values read so far mean. It forbids flight until all that matter have come."""
 
@@ -41,8 +45,10 @@ class Parameters:
         name, value = message.param_id, message.param_value
         if firmware.integers_as_bytes and message.param_type != mav.MAV_PARAM_TYPE_REAL32:
             value = float_as_integer(value)
-        if any(name in names for names in firmware.parameters) and math.isfinite(value):
-            self._values[name] = float(f"{value:.6g}")  # As it was typed, without single precision's tail.
+        value = float(f"{value:.6g}")  # As it was typed, without single precision's tail.
+        is_news = math.isfinite(value) and value != self._values.get(name)
+        if is_news and any(name in names for names in firmware.parameters):
+            self._values[name] = value
             self._missing = [names for names in self._missing if name not in names]
             self.behaviour = firmware.behaviour(self._values, self._channel.address[0])
 
@@ -52,11 +58,12 @@ class Parameters:
         return self._tries > QUICK_TRIES or not self._missing
 
     def step(self, now: float, armed: bool) -> None:
-        if now - self._asked < (REFRESH_S if self.complete else RETRY_S):
-            return
-        self._asked = now
-        refresh = self.complete and not armed
-        self._tries += 1
-        for name in chain(*self._missing, self._values if refresh else ()):
+        if not self._to_ask and now - self._asked >= (REFRESH_S if self.complete else RETRY_S):
+            refresh = self.complete and not armed
+            self._to_ask.extend(chain(*self._missing, self._values if refresh else ()))
+            self._asked = now
+            self._tries += 1
+        for _ in range(min(REQUESTS_PER_STEP, len(self._to_ask))):
+            name = self._to_ask.popleft()
             request = mav.MAVLink_param_request_read_message(*self._channel.address, name.encode(), BY_NAME)
             self._channel.send(request)

@@ -105,7 +105,7 @@ def _rates(session: Session) -> Finding:
 
 
 def _position(session: Session, now: float) -> Finding:
-    fix, error = session.estimate.fix, session.status.position_error
+    fix, error = session.estimate.fix, session.position_error
     if fix is None or session.estimate.age(now) > STALE_S:
         return Finding(
             "position", False, "no position fix; wait for one under open sky, or set an origin indoors"

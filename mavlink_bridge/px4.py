@@ -2,11 +2,13 @@
 
 import math
 
+from mavlink_bridge.fence import LEAST_MARGIN_M, FenceLimits
 from mavlink_bridge.firmware import (
     UNKNOWN_RUN_ON,
     Behaviour,
     Fault,
     Firmware,
+    HeightSource,
     Values,
     unread,
 )
@@ -61,11 +63,24 @@ SLOWING_S = 1.0
 """Until the time-out, what Hold will have to brake away falls by a factor of e in this long."""
 MODE_RATE_HZ = 10.0
 """HEARTBEAT shows a takeover up to a second late. CURRENT_MODE, from v1.15, is as prompt as this rate."""
+GPS_POSITION = 1
+"""A bit of EKF2_GPS_CTRL."""
+_HEIGHT_SOURCES = dict(
+    enumerate((HeightSource.BAROMETER, HeightSource.GPS, HeightSource.RANGE_FINDER, HeightSource.EXTERNAL))
+)
+"""By the value of EKF2_HGT_REF."""
+PREDICTION_S = 2.0
+"""With GF_PREDICT, PX4 acts on where it would stop. That is within this long's flight, and then braking."""
 
 RECOMMENDED = {"COM_OBL_RC_ACT": HOLD_ON_LOSS, "COM_OF_LOSS_T": 1.0, "COM_RC_OVERRIDE": 3}
 _REQUIRED = ("COM_OBL_RC_ACT", "COM_OF_LOSS_T", "MPC_ACC_HOR", "MPC_THR_HOVER")
 _TOP_SPEEDS = {"MPC_XY_VEL_MAX": 12.0, "MPC_Z_VEL_MAX_UP": 3.0, "MPC_Z_VEL_MAX_DN": 1.5}
 """Level, up and down, each with its stock value. They hold in Offboard too."""
+_OPTIONAL = (
+    *_TOP_SPEEDS,
+    *("EKF2_GPS_CTRL", "EKF2_HGT_REF", "GF_ACTION", "GF_MAX_HOR_DIST", "GF_MAX_VER_DIST", "GF_PREDICT"),
+)
+"""A version may lack these."""
 
 
 def _behaviour(values: Values, system_id: int) -> Behaviour:
@@ -75,7 +90,29 @@ def _behaviour(values: Values, system_id: int) -> Behaviour:
     bounded = not any(fault.forbids_flight for fault in faults)
     run_on = _run_on(values) if bounded else UNKNOWN_RUN_ON
     top_speeds = TopSpeeds(*(values.get(name, stock) for name, stock in _TOP_SPEEDS.items()))
-    return Behaviour(run_on, values["COM_OF_LOSS_T"], values["MPC_THR_HOVER"], faults, top_speeds)
+    height_source = _HEIGHT_SOURCES.get(int(values.get("EKF2_HGT_REF", -1)))
+    fuses_gps = bool(int(values.get("EKF2_GPS_CTRL", GPS_POSITION)) & GPS_POSITION)
+    return Behaviour(
+        run_on=run_on,
+        longest_gap=values["COM_OF_LOSS_T"],
+        hover_thrust=values["MPC_THR_HOVER"],
+        faults=faults,
+        top_speeds=top_speeds,
+        uses_gps=fuses_gps and height_source is not HeightSource.EXTERNAL,
+        height_source=height_source,
+        fence=_fence(values, top_speeds) if bounded else FenceLimits(),
+    )
+
+
+def _fence(values: Values, top_speeds: TopSpeeds) -> FenceLimits:
+    """A distance of zero is no limit."""
+
+    def limit(name: str, speed: float) -> float:
+        ahead = speed * PREDICTION_S + speed**2 / (2 * values["MPC_ACC_HOR"])
+        margin = LEAST_MARGIN_M + (ahead if values.get("GF_PREDICT") else 0.0)
+        return values[name] - margin if values.get("GF_ACTION") and values.get(name, 0.0) > 0 else math.inf
+
+    return FenceLimits(limit("GF_MAX_HOR_DIST", top_speeds.level), limit("GF_MAX_VER_DIST", top_speeds.up))
 
 
 def _run_on(values: Values) -> RunOn:
@@ -122,8 +159,9 @@ PX4 = Firmware(
     stream_rates={mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS: 1.0},
     change_rates={mav.MAVLINK_MSG_ID_CURRENT_MODE: MODE_RATE_HZ},
     home_row=False,
+    counts_from_full=False,
     download_window=1,
-    parameters=(*((name,) for name in (*_REQUIRED, *_TOP_SPEEDS)), ("COM_RC_OVERRIDE", "MAN_OVERRIDE_SPD")),
+    parameters=(*((name,) for name in (*_REQUIRED, *_OPTIONAL)), ("COM_RC_OVERRIDE", "MAN_OVERRIDE_SPD")),
     integers_as_bytes=True,
     recommended=RECOMMENDED,
     behaviour=_behaviour,

@@ -17,6 +17,29 @@ STEEPEST_DIP = math.sin(math.radians(45))
 """A beam that points further down is measuring the ground."""
 GROUND_BAND_M = 0.3
 """A hit this close to the height of home is taken for the ground, which a tilted sensor sees."""
+SILENT_S = 5.0
+"""A sensor that has sent nothing for this long is no longer heard."""
+ALL_ROUND = -1
+"""Stands for the orientation of a scanner."""
+
+
+class RangeSensors:
+    """The sensors that look about level, and how far each can see."""
+
+    def __init__(self) -> None:
+        self._heard: dict[tuple[int, int], tuple[float, float]] = {}
+        """When, and its range in metres, by component and orientation."""
+
+    def handle(self, now: float, message: Message) -> None:
+        """Take in an OBSTACLE_DISTANCE or a DISTANCE_SENSOR."""
+        is_scan = message.get_msgId() == mav.MAVLINK_MSG_ID_OBSTACLE_DISTANCE
+        beam = (1.0, 0.0, 0.0) if is_scan else _beam(message)
+        if beam and abs(beam[2]) <= STEEPEST_DIP and message.max_distance:
+            key = (message.get_srcComponent(), ALL_ROUND if is_scan else message.orientation)
+            self._heard[key] = (now, message.max_distance / 100)
+
+    def shortest_range(self, now: float) -> float | None:
+        return min((metres for when, metres in self._heard.values() if now - when < SILENT_S), default=None)
 
 
 def obstacle_distance(message: Message, place: Place, attitude: Attitude) -> RangeScan:

@@ -3,13 +3,16 @@
 import math
 
 from mavlink_bridge import sensors
+from mavlink_bridge.battery import Battery
 from mavlink_bridge.channel import Channel
 from mavlink_bridge.commands import Commands
 from mavlink_bridge.estimate import Estimate
+from mavlink_bridge.fence import FenceWatcher
 from mavlink_bridge.flight import STALE_S, Flight
+from mavlink_bridge.gps import GpsFix, read_fix
 from mavlink_bridge.parameters import Parameters
 from mavlink_bridge.plans import PlanWatcher
-from mavlink_bridge.state import Demand, Telemetry
+from mavlink_bridge.state import Demand, Fence, Place, Telemetry
 from mavlink_bridge.status import STATUS_MESSAGES, Status
 from mavlink_bridge.streams import Streams
 from mavlink_bridge.wire import Message, mav
@@ -23,6 +26,8 @@ SILENT_S = 4.0
 INTRODUCTION_S = 2.0
 """How long telemetry is held back, after the first fix, for the slower messages to come too."""
 ORIGIN_RETRY_S = 2.0
+DEVIATIONS = 2.0
+"""Accuracy is reported as one standard deviation; the position error is this many."""
 ASSUMED_POSITION_ERROR_M = 0.5
 """For an autopilot that gives no account of its accuracy, such as ArduCopter without GPS."""
 PX4_SITL_UID = 0x4954414C44494E4F
@@ -34,6 +39,7 @@ MESSAGES = {
     mav.MAVLINK_MSG_ID_ATTITUDE,
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
     mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN,
+    mav.MAVLINK_MSG_ID_GPS_RAW_INT,
     mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION,
     mav.MAVLINK_MSG_ID_PARAM_VALUE,
     mav.MAVLINK_MSG_ID_COMMAND_ACK,
@@ -55,6 +61,11 @@ class Session:
         self.plans = PlanWatcher(channel)
         self.flight = Flight(channel, self.status, self.estimate, self.parameters)
         self.payload = Commands(channel)
+        self.battery = Battery(channel.firmware.counts_from_full)
+        self.range_sensors = sensors.RangeSensors()
+        self.gps: GpsFix | None = None
+        """The last one, if the autopilot flies by GPS."""
+        self._fence = FenceWatcher()
         self._from_the_past = 0
         self._boot_time = 0.0
         self._is_px4_sitl = False
@@ -70,6 +81,17 @@ class Session:
     def simulated_time(self) -> float | None:
         return self._boot_time if self._is_px4_sitl and self._boot_time else None
 
+    @property
+    def home(self) -> Place | None:
+        return self.estimate.levelled(self.status.home) if self.status.home else None
+
+    @property
+    def position_error(self) -> float | None:
+        """PX4's filter takes GPS error for white noise, and so claims to be better than its receiver."""
+        accuracies = [self.gps.level_accuracy, self.gps.vertical_accuracy] if self.gps else []
+        worst = max([*accuracies, self.status.filter_accuracy or 0.0])
+        return DEVIATIONS * worst + self.estimate.levelling.error if worst else None
+
     def handle(self, now: float, message: Message) -> None:
         """Take in a message from the autopilot."""
         self.streams.count(message)
@@ -84,6 +106,11 @@ class Session:
                 self.estimate.on_global_position(message)
             case mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN:
                 self.estimate.on_origin(message)
+            case mav.MAVLINK_MSG_ID_GPS_RAW_INT:
+                self._on_gps(now, message)
+            case mav.MAVLINK_MSG_ID_SYS_STATUS:
+                self.status.handle(now, message)
+                self.battery.handle(now, message, self.parameters.behaviour.pack, self.status.armed)
             case mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION:
                 self._is_px4_sitl = message.uid == PX4_SITL_UID + message.get_srcSystem() - 1
             case mav.MAVLINK_MSG_ID_PARAM_VALUE:
@@ -109,9 +136,11 @@ class Session:
         if message.get_msgId() == mav.MAVLINK_MSG_ID_ADSB_VEHICLE:
             if traffic := sensors.traffic(message):
                 self.channel.emit(traffic)
-        elif fix is None or attitude is None or self.estimate.age(now) > STALE_S:
             return
-        elif message.get_msgId() == mav.MAVLINK_MSG_ID_OBSTACLE_DISTANCE:
+        self.range_sensors.handle(now, message)
+        if fix is None or attitude is None or self.estimate.age(now) > STALE_S:
+            return
+        if message.get_msgId() == mav.MAVLINK_MSG_ID_OBSTACLE_DISTANCE:
             self.channel.emit(sensors.obstacle_distance(message, fix.place, attitude))
         elif scan := sensors.distance_sensor(message, fix.place, attitude, self.estimate.above_home):
             self.channel.emit(scan)
@@ -119,8 +148,8 @@ class Session:
     def step(self, now: float, demand: Demand | None) -> None:
         self.flight.step(now, demand)
         self.payload.step(now)
-        if self.status.home:
-            self.plans.step(now, self.status.armed, self.status.home)
+        if home := self.home:
+            self.plans.step(now, self.status.armed, home)
 
     def inquire(self, now: float) -> None:
         """Keep the telemetry and the parameters coming."""
@@ -135,6 +164,8 @@ class Session:
         if fix is None or attitude is None or not self._introduced(now):
             return None
         self.flight.watch(now)
+        if self.flight.consent.given:
+            self.estimate.levelling.put_to_use()
         return Telemetry(
             phase=self.flight.phase,
             consent=self.flight.consent.given,
@@ -143,12 +174,20 @@ class Session:
             velocity=fix.velocity,
             attitude=attitude,
             age=self.estimate.age(now),
-            position_error=status.position_error or ASSUMED_POSITION_ERROR_M,
-            battery=status.battery,
+            position_error=self.position_error or ASSUMED_POSITION_ERROR_M,
+            battery=self.battery.charge,
             run_on=self.parameters.behaviour.run_on,
             gps_time=status.gps_time(now),
             top_speeds=self.parameters.behaviour.top_speeds,
+            fence=self.fence(fix.place),
+            sensor_range=self.range_sensors.shortest_range(now),
         )
+
+    def fence(self, here: Place) -> Fence | None:
+        """The parameter fence, round home as it is or as arming will make it."""
+        status = self.status
+        home = self.home if status.home_is_fixed or not status.on_ground else None
+        return self._fence.fence(self.parameters.behaviour.fence, status.fence_is_on, home or here)
 
     def why_not_ready(self, now: float) -> str | None:
         if self.estimate.age(now) > STALE_S:
@@ -167,12 +206,21 @@ class Session:
         firmware = self.channel.firmware
         return f"{firmware.name} is not ready to arm ({self.status.complaint(now) or firmware.refusal_hint})"
 
+    def _on_gps(self, now: float, message: Message) -> None:
+        """Until the parameters say whether the autopilot flies by GPS, a fix must not move its altitude."""
+        behaviour = self.parameters.behaviour
+        if not behaviour.uses_gps:
+            self.gps = None
+        elif (behaviour.height_source or self.parameters.complete) and (fix := read_fix(message)):
+            self.gps = fix
+            self.estimate.on_gps(now, fix, self.status.armed)
+
     def _introduced(self, now: float) -> bool:
         if now >= self._introduction_ends:
             return True
         self._introduction_ends = min(self._introduction_ends, now + INTRODUCTION_S)
-        slow = (self.status.landed, self.status.armable, self.status.position_error)
-        return None not in slow and self.parameters.complete
+        levelled = self.estimate.levelling.has_fix or not self.parameters.behaviour.uses_gps
+        return levelled and None not in (self.status.landed, self.status.armable) and self.parameters.complete
 
     def _watch_clock(self, message: Message) -> None:
         boot_time = message.time_boot_ms / 1000

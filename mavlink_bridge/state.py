@@ -1,7 +1,8 @@
 """What the bridge reports and what it can be asked, in the same terms for every autopilot.
 
 Places are latitude and longitude in degrees and metres above mean sea level. Vectors are north, east,
-down. Angles are radians as MAVLink has them: yaw runs clockwise from north.
+down. Where the autopilot flies by GPS, every altitude is levelled against that: see `Levelling`.
+Angles are radians as MAVLink has them: yaw runs clockwise from north.
 """
 
 import math
@@ -64,6 +65,18 @@ UNLIMITED = TopSpeeds()
 
 
 @dataclass(frozen=True)
+class Fence:
+    """An upright cylinder to keep within, a margin inside the fence that the autopilot's parameters set."""
+
+    centre: Place
+    """Home. Arming moves that to the vehicle, so until then it is where the vehicle stands."""
+    radius: float = math.inf
+    ceiling: float = math.inf
+    floor: float = -math.inf
+    """Both above mean sea level. The floor does not count in a take-off or a landing."""
+
+
+@dataclass(frozen=True)
 class Telemetry:
     phase: Phase
     consent: bool
@@ -76,13 +89,17 @@ class Telemetry:
     age: float
     """Seconds since the autopilot made this estimate."""
     position_error: float
-    """Metres that the true position may be from `place`, by the autopilot's account."""
+    """Metres that the true position may be from `place`, by the autopilot's and its receiver's account."""
     battery: float | None
     """The share left, from 0 to 1."""
     run_on: RunOn
     gps_time: float | None = None
     """Now, in Unix seconds by the autopilot's clock; None until that has been set."""
     top_speeds: TopSpeeds = UNLIMITED
+    fence: Fence | None = None
+    """The parameter fence that is on, or that will come on by itself at take-off."""
+    sensor_range: float | None = None
+    """Metres that the shortest-sighted of the level range sensors can see; None if none is heard."""
 
 
 @dataclass(frozen=True)

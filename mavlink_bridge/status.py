@@ -1,4 +1,4 @@
-"""The autopilot's slowly changing state: mode, arming, health, battery, home and time."""
+"""The autopilot's slowly changing state: mode, arming, health, accuracy, home and time."""
 
 import math
 
@@ -6,8 +6,6 @@ from mavlink_bridge.estimate import place_of
 from mavlink_bridge.state import Place
 from mavlink_bridge.wire import Message, mav
 
-DEVIATIONS = 2.0
-"""Autopilots report accuracy as one standard deviation; the position error is this many."""
 COMPLAINT_S = 5.0
 """For how long a complaint of the autopilot's is taken to explain a refusal."""
 YEAR_2020_UNIX_S = 1_577_836_800
@@ -20,7 +18,6 @@ STATUS_MESSAGES = {
     mav.MAVLINK_MSG_ID_SYS_STATUS,
     mav.MAVLINK_MSG_ID_HOME_POSITION,
     mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS,
-    mav.MAVLINK_MSG_ID_GPS_RAW_INT,
     mav.MAVLINK_MSG_ID_SYSTEM_TIME,
     mav.MAVLINK_MSG_ID_STATUSTEXT,
 }
@@ -35,12 +32,15 @@ class Status:
         self.landed: bool | None = None
         """By the autopilot's land detector; None until it has said."""
         self.armable: bool | None = None
-        self.battery: float | None = None
+        self.fence_is_on = False
         self.home: Place | None = None
-        self.position_error: float | None = None
+        """Not levelled."""
+        self.home_is_fixed = False
+        """Whether `home` was reported since arming, which moves it."""
+        self.filter_accuracy: float | None = None
+        """The greater standard deviation, level or vertical, by the autopilot's own filter."""
         self._unix_offset: float | None = None
         """GPS time, as Unix seconds, less our clock."""
-        self._estimator_reports = False
         self._complaint = ("", -math.inf)
 
     @property
@@ -60,20 +60,18 @@ class Status:
         match message.get_msgId():
             case mav.MAVLINK_MSG_ID_HEARTBEAT:
                 self.last_heartbeat, self.mode, self.armed = now, message.custom_mode, _is_armed(message)
+                self.home_is_fixed &= self.armed
             case mav.MAVLINK_MSG_ID_CURRENT_MODE:
                 self.mode = message.custom_mode
             case mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE if message.landed_state:
                 self.landed = message.landed_state == mav.MAV_LANDED_STATE_ON_GROUND
             case mav.MAVLINK_MSG_ID_SYS_STATUS:
                 self.armable = bool(message.onboard_control_sensors_health & mav.MAV_SYS_STATUS_PREARM_CHECK)
-                self.battery = message.battery_remaining / 100 if message.battery_remaining >= 0 else None
+                self.fence_is_on = bool(message.onboard_control_sensors_enabled & mav.MAV_SYS_STATUS_GEOFENCE)
             case mav.MAVLINK_MSG_ID_HOME_POSITION:
-                self.home = place_of(message)
+                self.home, self.home_is_fixed = place_of(message), self.armed
             case mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
-                self._estimator_reports = True
                 self._on_accuracy(message.pos_horiz_accuracy, message.pos_vert_accuracy)
-            case mav.MAVLINK_MSG_ID_GPS_RAW_INT if not self._estimator_reports:
-                self._on_accuracy(message.h_acc / 1000, message.v_acc / 1000)
             case mav.MAVLINK_MSG_ID_SYSTEM_TIME if message.time_unix_usec > YEAR_2020_UNIX_S * 1e6:
                 self._unix_offset = message.time_unix_usec / 1e6 - now
             case mav.MAVLINK_MSG_ID_STATUSTEXT if message.severity <= mav.MAV_SEVERITY_WARNING:
@@ -81,7 +79,7 @@ class Status:
 
     def _on_accuracy(self, horizontal: float, vertical: float) -> None:
         if horizontal > 0 and math.isfinite(horizontal + vertical):
-            self.position_error = DEVIATIONS * max(horizontal, vertical)
+            self.filter_accuracy = max(horizontal, vertical)
 
 
 def _is_armed(heartbeat: Message) -> bool:

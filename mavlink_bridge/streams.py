@@ -14,6 +14,8 @@ RATES_HZ = {
     mav.MAVLINK_MSG_ID_SYSTEM_TIME: 1.0,
     mav.MAVLINK_MSG_ID_HOME_POSITION: 0.5,
 }
+GPS_RATE_HZ = 5.0
+"""Heights are levelled by it, so it is asked for until it comes. But a vehicle may have no receiver."""
 SENSOR_RATES_HZ = {
     mav.MAVLINK_MSG_ID_OBSTACLE_DISTANCE: 5.0,
     mav.MAVLINK_MSG_ID_DISTANCE_SENSOR: 5.0,
@@ -50,6 +52,7 @@ class Streams:
     def ask_for_all(self) -> None:
         self._requests.clear()
         rates = {**self.wanted, **SENSOR_RATES_HZ, **self._channel.firmware.change_rates}
+        rates[mav.MAVLINK_MSG_ID_GPS_RAW_INT] = GPS_RATE_HZ
         for message_id, rate in rates.items():
             self._ask_for_stream(message_id, rate)
         for message_id in ASKED_ONCE:
@@ -75,6 +78,8 @@ class Streams:
 
     def _review(self, now: float) -> None:
         self.measured = {key: self._counts[key] / (now - self._since) for key in self.wanted}
+        if self._counts[mav.MAVLINK_MSG_ID_GPS_RAW_INT] < ENOUGH * GPS_RATE_HZ * (now - self._since):
+            self._ask_for_stream(mav.MAVLINK_MSG_ID_GPS_RAW_INT, GPS_RATE_HZ)
         self._counts.clear()
         self._since = now
         if self.measured[mav.MAVLINK_MSG_ID_ATTITUDE] == 0:  # ArduCopter after a reboot sends nothing.

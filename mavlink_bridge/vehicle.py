@@ -79,7 +79,7 @@ class Vehicle:
 
     @property
     def home(self) -> Place | None:
-        return self.session.status.home if self.session else None
+        return self.session.home if self.session else None
 
     @property
     def simulated_time(self) -> float | None:

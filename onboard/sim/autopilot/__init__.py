@@ -20,14 +20,19 @@ def create(
     wind: Point = STILL,
     gusts: float = 0.0,
     gps_error: float = 0.0,
+    height_error: float = 0.0,
+    charge: float = 1.0,
 ) -> Autopilot:
     """An autopilot that is ready to arm, with the parameters in deploy/.
 
     It starts `height` metres above `home`, where the ground is `ground` metres above `home`; if that is in
     the air, it is armed and hovering. `wind` is east, north and up, and `gusts` its standard deviation, in
-    metres per second. The position it reports drifts by up to `gps_error` metres, or 0.05 if that is more.
+    metres per second. Its GPS drifts by up to `gps_error` metres, or 0.05 if that is more. Its altitude is
+    too high by `height_error` besides, which its GPS does not share. `charge` is the battery's, from 0 to 1.
     """
-    surroundings = Surroundings(home, height, ground, (wind[1], wind[0], -wind[2]), gusts, gps_error)
+    surroundings = Surroundings(
+        home, height, ground, (wind[1], wind[0], -wind[2]), gusts, gps_error, height_error, charge
+    )
     return (Px4 if kind == "px4" else ArduCopter)(system_id, surroundings, seed)
 
 

@@ -33,6 +33,8 @@ class Surroundings:
     wind: Ned
     gusts: float
     gps_error: float
+    height_error: float
+    charge: float
 
 
 @dataclass(frozen=True)

@@ -47,14 +47,26 @@ class ArduCopter(Autopilot):
         greatest_tilt=math.radians(30),
         damps_error=True,
     )
-    HABITS = Habits(spool_up=3.2, thrust_ramp=0.0, land_detection=1.6, detected_descent=0.05)
+    HABITS = Habits(spool_up=3.2, thrust_ramp=0.0, land_detection=1.6, detected_descent=0.05, barometric=True)
     MISSIONS = ArduCopterMissions
     STOCK_PARAMETERS: ClassVar[Mapping[str, float]] = {
         "DISARM_DELAY": 10,
+        "EK3_SRC1_POSXY": 3,
+        "EK3_SRC1_POSZ": 1,
+        "FENCE_ACTION": 1,
+        "FENCE_ALT_MAX": 100.0,
+        "FENCE_ALT_MIN": -10.0,
+        "FENCE_AUTOENABLE": 0,
+        "FENCE_ENABLE": 0,
+        "FENCE_MARGIN": 2.0,
+        "FENCE_RADIUS": 300.0,
+        "FENCE_TYPE": 7,
         "FS_GCS_ENABLE": 0,
         "GUID_OPTIONS": 0,
         "GUID_TIMEOUT": 3.0,
         "LAND_SPEED": 50,
+        "MOT_BAT_VOLT_MAX": 16.8,
+        "MOT_BAT_VOLT_MIN": 13.2,
         "MOT_THST_HOVER": 0.38,
         "PSC_JERK_XY": 5.0,
         "PSC_JERK_Z": 5.0,

@@ -14,6 +14,7 @@ from mavlink_bridge.state import Ned, Place
 from mavlink_bridge.wire import DEGREES_E7, Message, mav, sender_of
 from onboard.sim.autopilot import missions, sensors
 from onboard.sim.autopilot.airframe import Build, Surroundings
+from onboard.sim.autopilot.battery import Battery
 from onboard.sim.autopilot.cascade import Tuning
 from onboard.sim.autopilot.copter import Copter, Habits
 from onboard.sim.autopilot.parameters import ParameterTable
@@ -56,6 +57,7 @@ class Autopilot(ABC):
         self.projection = self.FIRMWARE.projection(surroundings.home)
         random = Random(f"{seed} {system_id}")
         self.copter = Copter(self.BUILD, self.TUNING, self.HABITS, surroundings, random)
+        self.battery = Battery(surroundings.charge, self.FIRMWARE.counts_from_full)
         self.origin: Ned = self.copter.home
         """Where the local frame of its messages begins."""
         self.parameters = ParameterTable(self.STOCK_PARAMETERS, self.FIRMWARE.integers_as_bytes)
@@ -119,11 +121,20 @@ class Autopilot(ABC):
         """Start again, disarmed, keeping the parameters and the stored lists."""
         self._booted = self.time
         self.copter.armed = False
+        self.battery.restart_count()
         self.origin = self.copter.home = self.copter.estimator.position
         self._enter(self._first_mode())
         self.intended_mode = self.mode
         for port in self.ports:
             port.reset_streams()
+
+    def set_gps_error(self, metres: float) -> None:
+        """The fix gets better or worse. The true error follows gradually, and never exceeds the reported."""
+        self.copter.estimator.gps.set_bound(metres)
+
+    def set_charge(self, share: float) -> None:
+        """The battery's true charge, from 0 to 1. Nothing else drains it."""
+        self.battery.set_charge(share)
 
     def emit_ranges(self, distances: Sequence[float], max_range: float) -> None:
         """Report up to 72 level beams, evenly spaced clockwise from north. Infinity is nothing seen."""

@@ -13,14 +13,11 @@ from onboard.sim.autopilot.shaper import Limits, Shaper
 ARRIVED_M = 0.5
 LOW_THROTTLE = 0.3
 """Of the hover throttle. Less than this on the ground counts towards a landing."""
-BATTERY_LIFE_S = 3600.0
-BATTERY_FLOOR = 0.5
-"""As in PX4's SITL the battery drains only so far, so that it never ends a flight unasked."""
 
 
 @dataclass(frozen=True)
 class Habits:
-    """An autopilot's timing on and near the ground, in seconds, as observed in SITL."""
+    """What an autopilot does on and near the ground, as observed in SITL. Times are in seconds."""
 
     spool_up: float
     """From arming until it may report that it is in the air."""
@@ -30,6 +27,8 @@ class Habits:
     """From touching down until it reports that it is on the ground."""
     detected_descent: float
     """The least descent, in metres per second, that must be asked for meanwhile."""
+    barometric: bool
+    """Whether its altitude is its first fix plus the barometer, and takes no later notice of the GPS."""
 
 
 class Copter:
@@ -39,7 +38,7 @@ class Copter:
         self, build: Build, tuning: Tuning, habits: Habits, surroundings: Surroundings, random: Random
     ) -> None:
         self.airframe = Airframe(build, surroundings, random)
-        self.estimator = Estimator(self.airframe, surroundings.gps_error, random)
+        self.estimator = Estimator(self.airframe, surroundings, habits.barometric, random)
         self.cascade = Cascade(tuning, build.hover_throttle)
         self._habits = habits
         self._shaper: Shaper | None = None
@@ -53,8 +52,7 @@ class Copter:
         self.has_flown = self.armed
         self.yaw = 0.0
         """The heading to hold."""
-        self.battery = 1.0
-        self.home: Ned = (0.0, 0.0, -surroundings.ground)
+        self.home: Ned = (0.0, 0.0, -surroundings.ground - surroundings.height_error)
         if self.armed:
             self.cascade.integral = list(self.airframe.trim())
 
@@ -128,5 +126,3 @@ class Copter:
         self.landed_for = self.landed_for + dt if self.landed else 0.0
         if self.armed:
             self.armed_for += dt
-            if self.battery > BATTERY_FLOOR:
-                self.battery -= dt / BATTERY_LIFE_S

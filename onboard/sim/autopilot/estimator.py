@@ -1,55 +1,49 @@
-"""What the autopilot believes: the truth, with a slowly wandering position error and some noise."""
+"""What the autopilot believes: the truth, with its GPS's error, an error of height and some noise."""
 
-import math
 from random import Random
 
 from mavlink_bridge.state import Ned
-from onboard.sim.autopilot.airframe import Airframe
+from onboard.sim.autopilot.airframe import Airframe, Surroundings
+from onboard.sim.autopilot.gps import GpsError
 
-SMALLEST_ERROR_M = 0.05
-"""The bound on the error of a good RTK fix."""
-DRIFT_S = 20.0
-"""The error moves from one random value to the next in this long."""
-VERTICAL_SHARE = 0.3
-"""The barometer steadies the height."""
+GPS_LAG_S = 0.2
 VELOCITY_NOISE_M_S = 0.02
 """The greatest, on each axis."""
 
 
 class Estimator:
-    """The position error never exceeds `error_bound`, which is what the autopilot reports."""
+    """With `barometric` the height keeps the error of the first fix. Otherwise it follows the GPS."""
 
-    def __init__(self, airframe: Airframe, gps_error: float, random: Random) -> None:
+    def __init__(
+        self, airframe: Airframe, surroundings: Surroundings, barometric: bool, random: Random
+    ) -> None:
         self._airframe = airframe
         self._random = random
-        self.error_bound = max(gps_error, SMALLEST_ERROR_M)
-        self._from, self._to = self._draw(), self._draw()
-        self._progress = 0.0
+        self.gps = GpsError(surroundings.gps_error, random)
+        self._first_fix_error = self.gps.offset[2] if barometric else None
+        self.height_error = surroundings.height_error
+        """Metres by which the altitude is too high, besides. The GPS knows nothing of it."""
         self.position: Ned = airframe.position
         self.velocity: Ned = airframe.velocity
         self.advance(0.0)
 
+    @property
+    def gps_position(self) -> Ned:
+        """What the receiver reports, which is a little late."""
+        parts = zip(self._airframe.position, self._airframe.velocity, self.gps.offset, strict=True)
+        north, east, down = (true - speed * GPS_LAG_S + error for true, speed, error in parts)
+        return north, east, down
+
     def advance(self, dt: float) -> None:
-        self._progress += dt / DRIFT_S
-        if self._progress >= 1:
-            self._from, self._to, self._progress = self._to, self._draw(), 0.0
-        old, new, share = self._from, self._to, self._progress
+        self.gps.advance(dt)
+        north, east, down = self.gps.offset
+        if self._first_fix_error is not None:
+            down = self._first_fix_error
         (x, y, z), (vx, vy, vz) = self._airframe.position, self._airframe.velocity
-        self.position = (
-            x + old[0] + (new[0] - old[0]) * share,
-            y + old[1] + (new[1] - old[1]) * share,
-            z + old[2] + (new[2] - old[2]) * share,
-        )
+        self.position = (x + north, y + east, z + down - self.height_error)
         uniform, span = self._random.random, 2 * VELOCITY_NOISE_M_S
         self.velocity = (
             vx + span * (uniform() - 0.5),
             vy + span * (uniform() - 0.5),
             vz + span * (uniform() - 0.5),
         )
-
-    def _draw(self) -> Ned:
-        """A point in a flat cylinder that fits inside the bound."""
-        bearing = self._random.uniform(0, math.tau)
-        radius = self.error_bound * math.sqrt(self._random.random() * (1 - VERTICAL_SHARE**2))
-        down = self.error_bound * self._random.uniform(-VERTICAL_SHARE, VERTICAL_SHARE)
-        return radius * math.cos(bearing), radius * math.sin(bearing), down

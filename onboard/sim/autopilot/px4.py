@@ -48,7 +48,9 @@ class Px4(Autopilot):
         greatest_tilt=math.radians(45),
         damps_error=False,
     )
-    HABITS = Habits(spool_up=1.9, thrust_ramp=1.0, land_detection=2.5, detected_descent=0.27)
+    HABITS = Habits(
+        spool_up=1.9, thrust_ramp=1.0, land_detection=2.5, detected_descent=0.27, barometric=False
+    )
     MISSIONS = Px4Missions
     STOCK_PARAMETERS: ClassVar[Mapping[str, float]] = {
         "COM_DISARM_LAND": 2.0,
@@ -56,6 +58,12 @@ class Px4(Autopilot):
         "COM_OBL_RC_ACT": 0,
         "COM_OF_LOSS_T": 1.0,
         "COM_RC_OVERRIDE": 1,
+        "EKF2_GPS_CTRL": 7,
+        "EKF2_HGT_REF": 1,
+        "GF_ACTION": 2,
+        "GF_MAX_HOR_DIST": 0.0,
+        "GF_MAX_VER_DIST": 0.0,
+        "GF_PREDICT": 0,
         "MIS_TAKEOFF_ALT": 2.5,
         "MPC_ACC_HOR": 3.0,
         "MPC_JERK_AUTO": 4.0,

@@ -4,14 +4,15 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from mavlink_bridge.session import DEVIATIONS
 from mavlink_bridge.state import Ned, Place
-from mavlink_bridge.status import DEVIATIONS
 from mavlink_bridge.wire import DEGREES_E7, Message, mav
 
 if TYPE_CHECKING:
     from onboard.sim.autopilot.base import Autopilot
 
-BATTERY_MILLIVOLTS = 16_200
+FILTER_OPTIMISM = 1 / 6
+"""PX4's filter claims this share of its receiver's error, which it takes for white noise."""
 UNKNOWN_16 = 0xFFFF
 SATELLITES = 14
 DILUTION = 70
@@ -31,7 +32,7 @@ def _local(pilot: "Autopilot", position: Ned) -> Ned:
 
 
 def _deviation(pilot: "Autopilot") -> float:
-    return pilot.copter.estimator.error_bound / DEVIATIONS
+    return pilot.copter.estimator.gps.bound / DEVIATIONS
 
 
 def _heartbeat(pilot: "Autopilot") -> Message:
@@ -61,8 +62,8 @@ def _attitude(pilot: "Autopilot") -> Message:
 
 
 def _gps(pilot: "Autopilot") -> Message:
-    place = packed(pilot.projection.to_place(pilot.copter.estimator.position))
-    accuracy = round(_deviation(pilot) * 1000)
+    place = packed(pilot.projection.to_place(pilot.copter.estimator.gps_position))
+    accuracy = math.ceil(_deviation(pilot) * 1000)
     quality = (DILUTION, DILUTION, UNKNOWN_16, UNKNOWN_16, SATELLITES)
     return mav.MAVLink_gps_raw_int_message(
         pilot.boot_ms * 1000, mav.GPS_FIX_TYPE_3D_FIX, *place, *quality, h_acc=accuracy, v_acc=accuracy
@@ -70,22 +71,20 @@ def _gps(pilot: "Autopilot") -> Message:
 
 
 def _estimator_status(pilot: "Autopilot") -> Message:
-    ratios, accuracy = [0.0] * 6, [_deviation(pilot)] * 2
+    ratios, accuracy = [0.0] * 6, [FILTER_OPTIMISM * _deviation(pilot)] * 2
     return mav.MAVLink_estimator_status_message(pilot.boot_ms * 1000, ESTIMATOR_GOOD, *ratios, *accuracy)
 
 
 def _system_status(pilot: "Autopilot") -> Message:
     sensors = mav.MAV_SYS_STATUS_SENSOR_GPS | mav.MAV_SYS_STATUS_AHRS
     health = sensors | (mav.MAV_SYS_STATUS_PREARM_CHECK if pilot.passes_checks() else 0)
-    battery = (BATTERY_MILLIVOLTS, -1, round(pilot.copter.battery * 100))
+    battery = (pilot.battery.millivolts(not pilot.on_ground), -1, pilot.battery.percentage())
     return mav.MAVLink_sys_status_message(sensors, sensors, health, 0, *battery, *[0] * 6)
 
 
 def _battery(pilot: "Autopilot") -> Message:
-    cells = [BATTERY_MILLIVOLTS] + [UNKNOWN_16] * 9
-    return mav.MAVLink_battery_status_message(
-        0, 0, 0, 0, cells, -1, -1, -1, round(pilot.copter.battery * 100)
-    )
+    cells = [pilot.battery.millivolts(not pilot.on_ground)] + [UNKNOWN_16] * 9
+    return mav.MAVLink_battery_status_message(0, 0, 0, 0, cells, -1, -1, -1, pilot.battery.percentage())
 
 
 def _home(pilot: "Autopilot") -> Message:
