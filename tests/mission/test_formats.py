@@ -1,6 +1,7 @@
 """Geographic formats: chosen by content, read as people save them, and refused where ambiguous."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from onboard.mission import caps
 from tests.mission import samples
 from tests.mission.samples import PLACES, ROUTES, SQUARE, coordinates, geojson, kml, lon_lat, rows
 
+CASES = Path(__file__).parents[1] / "cases"
 HOLE = [(140.0, 140.0), (160.0, 140.0), (160.0, 160.0)]
 RING = f"<LinearRing>{coordinates([*SQUARE, SQUARE[0]])}</LinearRing>"
 HOLE_RING = f"<LinearRing>{coordinates([*HOLE, HOLE[0]])}</LinearRing>"
@@ -202,6 +204,39 @@ def test_outline_lists_differ_by_which_point_closes_them(write):
     )
     assert len(onboard.load(polygon).keep_out[0].polygon.points) == 4
     assert len(onboard.load(fence).keep_in[0].polygon.points) == 4
+
+
+def test_a_closed_table_without_a_header_is_an_outline(write):
+    mission = onboard.load(cover=CASES / "outline_closed.csv", spacing=20, altitude=30)
+    assert [round(np.ptp(task.line, axis=0)[0]) for task in mission.tasks] == [100] * 3
+    assert "taken as an outline" in mission.warnings[0]
+    with pytest.raises(onboard.InputError, match="repeat its first corner last"):
+        onboard.load(cover=write(rows("{},{}", SQUARE), "open.csv"), spacing=20, altitude=30)
+
+
+def test_a_litchi_table_with_heights_above_sea_level_is_pointed_out():
+    assert (
+        "item 1, item 2, item 3: up to 617 m above home" in onboard.load(CASES / "litchi_asl.csv").warnings[0]
+    )
+
+
+@pytest.mark.parametrize(
+    "at",
+    [
+        lambda up: "lat,lon,alt\n" + rows(f"{{}},{{}},{up}"),
+        lambda up: samples.plan([samples.waypoint(10, 10, up)]),
+        lambda up: samples.wpl([samples.waypoint(10, 10, up)]),
+        lambda up: geojson("MultiPoint", lon_lat(PLACES), altitude=up),
+        lambda up: kml(
+            f"<Point><altitudeMode>relativeToGround</altitudeMode>{coordinates(PLACES[:1], up)}</Point>"
+        ),
+        lambda up: f"version = 1\norigin = {list(samples.HOME)}\n[[tasks]]\nat = [1, 2, {up}]",
+    ],
+    ids=["csv", "plan", "wpl", "geojson", "kml", "own"],
+)
+def test_an_implausible_height_above_home_is_pointed_out_in_every_format(write, at):
+    assert "up to 508 m above home" in " ".join(onboard.load(write(at(508))).warnings)
+    assert "m above home" not in " ".join(onboard.load(write(at(121.92))).warnings)
 
 
 def test_a_crossed_keep_out_zone_is_widened_and_a_crossed_fence_refused(write, origin):

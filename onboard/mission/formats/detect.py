@@ -10,6 +10,7 @@ from onboard.mission.errors import ContentError, check_count
 from onboard.mission.files import code_page_is_doubtful, decode, read_bytes
 from onboard.mission.formats import geojson, gpx, kml, lists, litchi, markup, native, plain_csv, qgc, wpl
 from onboard.mission.formats.documents import parse_json, parse_toml
+from onboard.mission.formats.plausibility import height_warnings
 from onboard.mission.formats.sheets import find_sheet
 from onboard.mission.model import Mission
 from onboard.mission.wording import quoted
@@ -19,6 +20,10 @@ TOML_LINE = re.compile(r"""^[ \t]*(?:["']?version["']?[ \t]*=|\[\[?[a-z_.]+\]\]?
 XML_START = re.compile(r"\s*<[?!\w]")
 KML_ROOTS = ("kml", "Document", "Folder", "Placemark")
 MISSPELT = "it is read as Windows-1252, so names in another alphabet are misspelt; save it as UTF-8"
+TAKEN_AS_OUTLINE = (
+    "with no header, these points are taken as an outline, latitude first; "
+    "for waypoints add a header row such as lat,lon"
+)
 FORMATS = (
     "Give covey's TOML or JSON, a .plan, WPL, KML, KMZ, GPX, GeoJSON, a map, "
     "or CSV with a header that names the latitude and longitude"
@@ -35,11 +40,12 @@ def read_file(path: Path, tasks_before: int = 0) -> Mission | Drawing:
     content = _read_kmz(data) if zipped else _read_text(decode(data), path, tasks_before)
     if isinstance(content, Drawing) and content.is_empty and not content.for_flight:
         raise ContentError("", "it holds no point, path or polygon", "Check that it is the right file")
-    if zipped or not code_page_is_doubtful(data):
-        return content
+    warnings = height_warnings(content)
+    if not zipped and code_page_is_doubtful(data):
+        warnings.append(MISSPELT)
     if isinstance(content, Drawing):
-        return replace(content, warnings=[*content.warnings, MISSPELT])
-    return content.model_copy(update={"warnings": (f"{path}: {MISSPELT}",)})
+        return replace(content, warnings=[*content.warnings, *warnings])
+    return content.model_copy(update={"warnings": (*content.warnings, *(f"{path}: {w}" for w in warnings))})
 
 
 def _read_kmz(data: bytes) -> Drawing:
@@ -66,10 +72,18 @@ def _read_text(text: str, path: Path, tasks_before: int) -> Mission | Drawing:
     if lists.RALLY_LINE.search(text):
         return lists.read_rally(text)
     if lists.starts_with_numbers(text):
-        return lists.read_outline(text, suffix)
+        return _read_outline(text, suffix)
     if suffix == ".toml":
         return native.read(parse_toml(text), path.parent, tasks_before)
     raise ContentError("", "this is not a format that covey reads", FORMATS)
+
+
+def _read_outline(text: str, suffix: str) -> Drawing:
+    """A table that ends where it began could also be a round trip, so a warning says what was taken."""
+    if suffix != ".csv":
+        return lists.read_outline(text, suffix)
+    drawing = lists.read_outline(text, "")
+    return replace(drawing, warnings=[*drawing.warnings, TAKEN_AS_OUTLINE])
 
 
 def _read_json(text: str, path: Path, tasks_before: int) -> Mission | Drawing:

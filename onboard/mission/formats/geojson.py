@@ -1,12 +1,14 @@
-"""GeoJSON: points and lines are places to visit, and polygons are zones."""
+"""GeoJSON: points and lines are places to visit, and polygons and points with a radius are zones."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from onboard.mission.caps import MAX_TASKS, MAX_VERTICES
 from onboard.mission.drawing import Datum, Drawing, LatLon, Place, Stop, Zone, lat_lon
 from onboard.mission.errors import ContentError, Warnings, check_count
+from onboard.mission.formats import circles
 from onboard.mission.formats.documents import Document
 from onboard.mission.wording import quoted
 
@@ -16,6 +18,8 @@ KINDS = (*DEPTHS, "GeometryCollection", "Feature", "FeatureCollection")
 DEGREES = re.compile(r"CRS:?84h?$|\b(4326|4979|4258|4269)$", re.IGNORECASE)
 """WGS84, and the European and North American datums, which lie within a metre or two of it."""
 NAME_KEYS = ("name", "title")
+RESTRICTIONS = ("PROHIBITED", "REQ_AUTHORIZATION", "REQ_AUTHORISATION", "CONDITIONAL", "USPACE")
+"""The types of zone in ED-318 and ED-269."""
 ALTITUDE_KEYS = ("altitude", "alt")
 LARGEST_NUMBER = 1e300
 
@@ -52,20 +56,18 @@ def _add_feature(drawing: Drawing, warnings: Warnings, feature: Document, where:
         warnings.add(where, "it has no geometry, and is skipped")
         return
     properties = {key.lower(): value for key, value in _table(feature.get("properties") or {}, where).items()}
-    name = next((value for key in NAME_KEYS if isinstance(value := properties.get(key), str)), None)
-    name = name and name.encode(errors="replace").decode()  # JSON can spell half of a character.
-    positions = []
-    for kind, part in _parts(geometry, where):
-        if kind.endswith("Polygon"):
-            rings = tuple(_ring(ring, where) for ring in _list(part, where))
-            drawing.zones.append(Zone(rings, where, name=name))
-        else:
-            positions.append(part)
+    name, positions = _name(properties), []
+    for member in _geometries(geometry, where):
+        zones = _zones(member, (properties, feature), warnings, where)
+        drawing.zones += [replace(zone, name=name) for zone in zones]
+        if not zones:
+            positions += _parts(member, where)
+        elif "layer" in member:
+            warnings.add(where, "its layer is not used, so the zone holds at every height")
+    if positions and _is_restricted(properties):
+        cause = "it is marked as a zone, but is neither a polygon nor a point with a radius"
+        raise ContentError(where, cause, "Give it a radius, or draw it as a polygon")
     check_count(len(drawing.stops) + len(positions), MAX_TASKS, "points to visit")
-    if positions and "radius" in properties:
-        warnings.add(
-            where, "its radius is not used: a point is a place to visit, so draw a zone as a polygon"
-        )
     if len(positions) == 1:
         drawing.stops.append(Stop((_place(positions[0], properties, where),), name))
     else:
@@ -73,20 +75,55 @@ def _add_feature(drawing: Drawing, warnings: Warnings, feature: Document, where:
         drawing.stops += [Stop((place,)) for place in places]
 
 
-def _parts(geometry: object, where: str) -> Iterator[tuple[str, object]]:
-    """Each position or polygon, with the kind of geometry that holds it."""
+def _name(properties: Document) -> str | None:
+    """ED-318 gives a name in several languages, of which the first is taken."""
+    for key in NAME_KEYS:
+        match properties.get(key):
+            case str(name) | [{"text": str(name)}, *_]:
+                return name.encode(errors="replace").decode()  # JSON can spell half of a character.
+    return None
+
+
+def _is_restricted(properties: Document) -> bool:
+    return any(str(properties.get(key)).upper() in RESTRICTIONS for key in ("type", "restriction"))
+
+
+def _zones(geometry: Document, holders: Sequence[Document], warnings: Warnings, where: str) -> list[Zone]:
+    """Its polygons or circles. A radius may also stand in the tables that hold the geometry."""
+    parts = _parts(geometry, where)
+    if geometry["type"].endswith("Polygon"):
+        return [Zone(tuple(_ring(ring, where) for ring in _list(part, where)), where) for part in parts]
+    extent = circles.extent_of(geometry, where)
+    radius = extent or next(filter(None, (circles.radius_in(t, where) for t in (geometry, *holders))), None)
+    if radius is None:
+        return []
+    if geometry["type"].endswith("LineString"):
+        warnings.add(where, "its radius is not used: a line is places to visit, so draw a zone as a polygon")
+        return []
+    if extent is None:
+        warnings.add(where, circles.IS_A_ZONE)
+    return [Zone((_ring([centre], where),), where, radius=radius) for centre in parts]
+
+
+def _geometries(geometry: object, where: str) -> Iterator[Document]:
+    """The geometry, or the members of a collection. Each is of a kind in `DEPTHS`."""
     table = _table(geometry, where)
     kind = table.get("type")
     if kind == "GeometryCollection":
         for member in _list(table.get("geometries"), where):
-            yield from _parts(member, where)
-        return
-    if not isinstance(kind, str) or kind not in DEPTHS:
+            yield from _geometries(member, where)
+    elif isinstance(kind, str) and kind in DEPTHS:
+        yield table
+    else:
         raise ContentError(where, f"{quoted(kind)} is not a kind of geometry", f"Use {', '.join(DEPTHS)}")
-    parts = [table.get("coordinates")]
-    for _ in range(DEPTHS[kind]):
+
+
+def _parts(geometry: Document, where: str) -> list[object]:
+    """Each position or polygon."""
+    parts: list[object] = [geometry.get("coordinates")]
+    for _ in range(DEPTHS[geometry["type"]]):
         parts = [inner for part in parts for inner in _list(part, where)]
-    yield from ((kind, part) for part in parts)
+    return parts
 
 
 def _ring(ring: object, where: str) -> tuple[LatLon, ...]:

@@ -1,17 +1,34 @@
-"""A plain table of waypoints: latitude and longitude, and if wanted altitude, name, hold, speed and yaw."""
+"""A plain table of waypoints: latitude and longitude, and if wanted altitude, name, hold, speed and yaw.
 
-from onboard.mission.drawing import ABOVE_GROUND_AS_HOME, Datum, Drawing, Place, Stop
+In a table without heights, a row with a radius is a circular zone.
+"""
+
+from onboard.mission.drawing import ABOVE_GROUND_AS_HOME, Datum, Drawing, Place, Stop, Zone, lat_lon
+from onboard.mission.formats.circles import IS_A_ZONE
 from onboard.mission.formats.sheets import Row, Sheet
 from onboard.mission.wording import listed, quoted
 
 HEIGHT_COLUMNS = {"altitude": Datum.HOME, "amsl": Datum.SEA, "agl": Datum.HOME, "elevation": Datum.UNSURE}
 """Of several, the first of these is used."""
-OTHER_COLUMNS = ("latitude", "longitude", "name", "id", "hold", "speed", "yaw")
+OTHER_COLUMNS = ("latitude", "longitude", "name", "id", "hold", "speed", "yaw", "radius")
+RADIUS_UNUSED = (
+    "the radius is not used, and these are places to visit; if they are zones, remove the column of heights"
+)
 
 
 def read(sheet: Sheet) -> Drawing:
     height = next(filter(sheet.has, HEIGHT_COLUMNS), "altitude")
-    drawing = Drawing(stops=[_stop(row, height) for row in sheet.rows])
+    drawing = Drawing()
+    for row in sheet.rows:
+        if not sheet.has(height) and (radius := row.value("radius")):
+            centre = lat_lon(*_position(row), row.where)
+            drawing.zones.append(Zone(((centre,),), row.where, radius=radius, name=_name(row)))
+        else:
+            drawing.stops.append(_stop(row, height))
+    if drawing.zones:
+        drawing.warnings.append(f"{listed(zone.where for zone in drawing.zones)}: {IS_A_ZONE}")
+    elif sheet.has("radius") and sheet.has(height):
+        drawing.warnings.append(RADIUS_UNUSED)
     if unused := listed(quoted(c.title) for c in sheet.columns if c.key not in (height, *OTHER_COLUMNS)):
         drawing.warnings.append(f"these columns are not used: {unused}")
     if height == "agl":
@@ -20,8 +37,15 @@ def read(sheet: Sheet) -> Drawing:
 
 
 def _stop(row: Row, height: str) -> Stop:
-    position = row.angle("latitude", "NS"), row.angle("longitude", "EW")
-    place = Place(*position, row.value(height) or None, HEIGHT_COLUMNS[height], row.where)
+    place = Place(*_position(row), row.value(height) or None, HEIGHT_COLUMNS[height], row.where)
     speed, yaw = row.value("speed"), row.value("yaw")
-    name = row.text("name") or row.text("id") or None
-    return Stop((place,), name, row.value("hold") or 0.0, speed or None, None if yaw is None else yaw % 360)
+    hold = row.value("hold") or 0.0
+    return Stop((place,), _name(row), hold, speed or None, None if yaw is None else yaw % 360)
+
+
+def _position(row: Row) -> tuple[float, float]:
+    return row.angle("latitude", "NS"), row.angle("longitude", "EW")
+
+
+def _name(row: Row) -> str | None:
+    return row.text("name") or row.text("id") or None

@@ -31,6 +31,7 @@ ALIASES = {
     "hold": ("hold", "holdtime", "delay", "wait", "loiter"),
     "speed": ("speed", "velocity"),
     "yaw": ("yaw", "heading"),
+    "radius": ("radius", "raggio", "rayon"),
 }
 """The titles of each column, in lower case, without accents, spaces, units or `FILLERS`."""
 KEYS = {alias: key for key, aliases in ALIASES.items() for alias in aliases}
@@ -41,6 +42,12 @@ LENGTHS = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
     **dict.fromkeys(("ft", "feet", "foot"), FOOT),
 }
+DISTANCES = {
+    **LENGTHS,
+    **dict.fromkeys(("km", "kilometer", "kilometers", "kilometre", "kilometres"), 1000.0),
+    **dict.fromkeys(("nm", "nmi", "nauticalmiles"), 1852.0),
+    **dict.fromkeys(("mi", "mile", "miles"), 5280 * FOOT),
+}
 SPEEDS = {
     **LENGTHS,  # A second, as in "speed (ft/s)" or "speed_m_s".
     "mps": 1.0,
@@ -50,9 +57,9 @@ SPEEDS = {
 }
 TIMES = dict.fromkeys(("s", "sec", "seconds"), 1.0)
 ANGLES = dict.fromkeys(("deg", "degree", "degrees"), 1.0)
-UNITS = SPEEDS | TIMES | ANGLES
+UNITS = DISTANCES | SPEEDS | TIMES | ANGLES
 """What turns each into metres, seconds and degrees."""
-UNITS_OF = {"speed": SPEEDS, "hold": TIMES, "yaw": ANGLES}
+UNITS_OF = {"speed": SPEEDS, "hold": TIMES, "yaw": ANGLES, "radius": DISTANCES}
 UNITS_OF |= dict.fromkeys(("altitude", "amsl", "agl", "elevation"), LENGTHS)
 ANGLE = re.compile(
     r"([NSEW]?) ?([-+]?[\d.,]+) ?"
