@@ -36,7 +36,7 @@ def export(
     mission = given.load()
     exported = apart.keep_apart(mission, budget_ms=budget_ms, seed=seed)
     paths = stations.write_all(out, mission, exported.routes, format)
-    output.warn(*summary.warnings_of(exported, paths))
+    output.warn(*summary.warnings_of(exported, paths, mission))
     output.say_lines(summary.as_lines(exported, paths, mission))
     if exported.undone:
         raise typer.Exit(output.INCOMPLETE)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from onboard.export.apart import Export
+from onboard.export.apart import MARGINS, Crowding, Export
 from onboard.export.stations import SUFFIXES
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Mission
@@ -15,14 +15,32 @@ CAUTION = (
 )
 
 
-def warnings_of(export: Export, paths: Sequence[Path]) -> tuple[str, ...]:
+def warnings_of(export: Export, paths: Sequence[Path], mission: Mission) -> tuple[str, ...]:
     warnings = []
     if export.margin == 0:
         warnings.append("the routes keep only the bare separation and clearance, with no room to stray")
+    elif export.margin < MARGINS[0]:
+        warnings.append(
+            f"the routes leave each drone only {export.margin:g} m to stray, not {MARGINS[0]:g} m, "
+            "before it may break the separation or the clearance"
+        )
+    if export.crowding:
+        warnings.append(_why_unshared(export.crowding, mission.limits.separation, export.margin))
     present = {path for suffix in SUFFIXES.values() for path in paths[0].parent.glob(f"drone-*{suffix}")}
     if stale := listed(map(str, sorted(present - set(paths)))):
         warnings.append(f"left from an earlier export, and not apart from these routes: {stale}")
     return tuple(warnings)
+
+
+def _why_unshared(crowding: Crowding, separation: float, margin: float) -> str:
+    tried = f" With no room to stray, {crowding.conflict}." if crowding.conflict else ""
+    return (
+        f"the work is shared unevenly, and takes {crowding.slowdown:.1f} times as long as planned. "
+        f"Routes that keep no time must stay {separation + 2 * margin:g} m apart, so tasks nearer than that "
+        f"to one drone's work or take-off all go to that drone ({listed(crowding.tasks)}).{tried} "
+        f"Space the tasks more than {separation + 2 * MARGINS[0]:g} m apart, lower limits.separation, "
+        "or fly with covey aboard"
+    )
 
 
 def as_lines(export: Export, paths: Sequence[Path], mission: Mission) -> list[str]:
@@ -30,8 +48,11 @@ def as_lines(export: Export, paths: Sequence[Path], mission: Mission) -> list[st
     lines = []
     for route, path in zip(export.routes, paths, strict=True):
         latitude, longitude, _ = Frame(mission.origin).to_global(route.pad)
-        work = f"{counted(len(route.tasks), 'task')}, {route.length:.0f} m"
+        top = max(point[2] for point in route.path) - route.pad[2]
+        work = f"{counted(len(route.tasks), 'task')}, {route.length:.0f} m, up to {top:.0f} m high"
         place = f"{latitude:.7f}, {longitude:.7f}"
-        lines.append(f"{path}: at {place}; {work if route.waypoints else 'stays on the ground'}")
+        lines.append(
+            f"{path}: at {place}; {work if route.waypoints else 'no work, so it stays on the ground'}"
+        )
     lines += [f"undone: {row.task}: {row.reason}" for row in export.undone]
     return [*lines, *CAUTION]

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 import onboard
 from onboard.cli.app import app
-from onboard.export import stations
+from onboard.export import stations, summary
 from onboard.export.apart import keep_apart
 from onboard.export.plan_files import write_plan_files
 from onboard.mission.geodesy import Frame
@@ -23,6 +23,7 @@ from onboard.mission.model import Drone, Limits, Mission, Task
 from tests.mission import samples
 
 DEMO = Path(__file__).parents[2] / "examples/demo.plan"
+CASES = Path(__file__).parents[1] / "cases"
 
 
 def exported(mission, folder, format="plan"):
@@ -109,6 +110,43 @@ def test_the_camera_runs_on_exactly_the_transects_in_either_direction(tmp_path):
                     sorted((round(e + route.pad[0]), round(n)) for e, n, _ in task.line[first : last + 1])
                 )
     assert sorted(filmed) == [[(east, 50), (east, 250)] for east in range(0, 120, 20)]
+
+
+def farm(spacing):
+    """Three drones that must keep 10 m apart sweep one field at 37 m."""
+    files = CASES / "farm.toml", CASES / "farmhouse.geojson"
+    return onboard.load(*files, cover=CASES / "farm.geojson", spacing=spacing, altitude=37)
+
+
+@pytest.mark.parametrize(("spacing", "least_margin"), [(10.4, 0), (11, 0.25), (13, 1)])
+def test_lines_further_apart_than_the_separation_are_shared(tmp_path, spacing, least_margin):
+    mission = farm(spacing)
+    result, files = exported(mission, tmp_path)
+    tracks = [sampled(flown(file, mission), step=0.5) for file in files]
+    gaps = [
+        KDTree(a).query(b, distance_upper_bound=20)[0].min() for a, b in itertools.combinations(tracks, 2)
+    ]
+    assert result.margin >= least_margin
+    assert min(gaps) >= 10 + 2 * result.margin - 0.01
+    assert sorted(t.id for route in result.routes for t in route.tasks) == sorted(t.id for t in mission.tasks)
+    assert max(map(len, tracks)) < 0.4 * sum(map(len, tracks))
+    assert max(track[:, 2].max() for track in tracks) <= 37 + 3 * 12 + 0.01
+    assert bool(summary.warnings_of(result, files, mission)) == (result.margin < 1)
+
+
+def test_lines_nearer_than_the_separation_go_to_one_drone_with_the_reason(tmp_path):
+    mission = farm(8)
+    result, files = exported(mission, tmp_path)
+    assert (sorted(len(route.tasks) for route in result.routes), result.margin) == ([0, 0, 96], 1)
+    (warning,) = summary.warnings_of(result, files, mission)
+    assert "takes 2.9 times as long as planned" in warning
+    assert "Space the tasks more than 12 m apart" in warning
+
+
+def test_a_fleet_with_no_work_stays_on_the_ground(tmp_path):
+    mission = site([], drones=1)
+    result, files = exported(mission, tmp_path)
+    assert "no work, so it stays on the ground" in summary.as_lines(result, files, mission)[0]
 
 
 def test_routes_that_must_cross_with_no_height_to_spare_are_refused():
