@@ -31,9 +31,9 @@ class _ConflictError(Exception):
 
 
 class _CutOffError(_ConflictError):
-    def __init__(self, drone: int, cause: str) -> None:
+    def __init__(self, route: UntimedRoute, cause: str) -> None:
         super().__init__(cause)
-        self.drone = drone
+        self.route = route
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,7 @@ def _routed(
         try:
             routed = _in_turn(mission, order, worlds, gap)
         except _CutOffError as error:
-            order = sorted(order, key=lambda route: route.drone.id != error.drone)
+            order = [error.route, *(route for route in order if route is not error.route)]
             if order in tried or len(tried) >= MOST_ORDERS:
                 raise
         else:
@@ -216,6 +216,6 @@ def _filled(route: UntimedRoute, worlds: Sequence[World]) -> UntimedRoute:
         if path is None:
             goal = f"task {end.task.id!r}" if end.task else "the end of its route"
             reason = world.why_blocked(end.at) or "cut off by the other routes"
-            raise _CutOffError(route.drone.id, f"{name} cannot reach {goal}, which is {reason}")
+            raise _CutOffError(route, f"{name} cannot reach {goal}, which is {reason}")
         waypoints += [*(Waypoint(point) for point in path[1:-1]), end]
     return replace(route, waypoints=tuple(waypoints))

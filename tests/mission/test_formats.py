@@ -214,6 +214,14 @@ def test_a_closed_table_without_a_header_is_an_outline(write):
         onboard.load(cover=write(rows("{},{}", SQUARE), "open.csv"), spacing=20, altitude=30)
 
 
+def test_an_outline_may_have_a_title_but_no_header_that_is_not_understood(write, origin):
+    outline = rows("{};{}", [*SQUARE, SQUARE[0]])
+    (zone,) = onboard.load(origin, write("sep=;\nThe north field;\n;\n" + outline, "a.csv")).keep_out
+    np.testing.assert_allclose(zone.polygon.points, SQUARE, atol=0.01)
+    with pytest.raises(onboard.InputError, match="header that names the latitude"):
+        onboard.load(origin, write("dlugosc;szerokosc\n" + outline, "b.csv"))
+
+
 def test_a_litchi_table_with_heights_above_sea_level_is_pointed_out():
     assert (
         "item 1, item 2, item 3: up to 617 m above home" in onboard.load(CASES / "litchi_asl.csv").warnings[0]

@@ -7,7 +7,7 @@ from pathlib import Path
 from onboard.mission.caps import MAX_FILE_BYTES, MAX_TASKS
 from onboard.mission.drawing import Drawing
 from onboard.mission.errors import ContentError, check_count
-from onboard.mission.files import code_page_is_doubtful, decode, read_bytes
+from onboard.mission.files import code_page_is_doubtful, decode, read_bytes, split_fields
 from onboard.mission.formats import geojson, gpx, kml, lists, litchi, markup, native, plain_csv, qgc, wpl
 from onboard.mission.formats.documents import parse_json, parse_toml
 from onboard.mission.formats.plausibility import height_warnings
@@ -18,6 +18,7 @@ from onboard.mission.wording import quoted
 JSON_START = re.compile(r'\s*(?:\{|\[\s*[-\[{"\d\]])')
 TOML_LINE = re.compile(r"""^[ \t]*(?:["']?version["']?[ \t]*=|\[\[?[a-z_.]+\]\]?[ \t]*$)""", re.MULTILINE)
 XML_START = re.compile(r"\s*<[?!\w]")
+TITLE_LINES = 5
 KML_ROOTS = ("kml", "Document", "Folder", "Placemark")
 MISSPELT = "it is read as Windows-1252, so names in another alphabet are misspelt; save it as UTF-8"
 TAKEN_AS_OUTLINE = (
@@ -75,7 +76,19 @@ def _read_text(text: str, path: Path, tasks_before: int) -> Mission | Drawing:
         return _read_outline(text, suffix)
     if suffix == ".toml":
         return native.read(parse_toml(text), path.parent, tasks_before)
+    if lists.starts_with_numbers(untitled := _without_title(text)):
+        return _read_outline(untitled, suffix)
     raise ContentError("", "this is not a format that covey reads", FORMATS)
+
+
+def _without_title(text: str) -> str:
+    """Blank the lines above a list. Two words could be a header in the other order, so they are kept."""
+    lines = text.split("\n", TITLE_LINES)
+    for index, line in enumerate(lines[:-1]):
+        if len(split_fields(line)) == 2 or lists.starts_with_numbers(line):
+            break
+        lines[index] = ""
+    return "\n".join(lines)
 
 
 def _read_outline(text: str, suffix: str) -> Drawing:
