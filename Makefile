@@ -7,13 +7,15 @@ RUST_SOURCES := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Ca
 ARM := aarch64-unknown-linux-gnu
 ARM_CC ?= aarch64-linux-gnu-gcc
 DRONE_PYTHON ?= 3.11
+OLDEST ?= $(VENV)/oldest
+OLDEST_TESTS ?= tests
 BUNDLE := dist/covey-aarch64-python$(DRONE_PYTHON)
 
 # Compiling every dependency takes minutes, so pip leaves it to Python, which must be free to keep the result.
 INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-rust test-all bench lint lint-python lint-rust format build sitl wheel-aarch64 bundle tools clean
+.PHONY: demo test test-rust test-all test-oldest bench lint lint-python lint-rust format build sitl wheel-aarch64 bundle tools clean
 
 demo: build
 	$(BIN)/covey sim examples/demo.plan --drones 3 --out out
@@ -27,6 +29,11 @@ test-rust: | tools
 
 test-all: test
 	$(BIN)/pytest -m slow
+
+# With every dependency at the lower bound that pyproject.toml gives it. OLDEST_TESTS= picks the tests.
+test-oldest: $(OLDEST)/.installed $(EXTENSION)
+	PYTHONPATH=$(CURDIR) COVEY_CACHE=$(abspath $(OLDEST))/cache \
+	  $(OLDEST)/bin/python -m pytest -p no:cacheprovider -m "not slow and not realtime" $(OLDEST_TESTS)
 
 # BENCH= takes names and options: make bench BENCH="grid_search --full" (docs/benchmarks.md).
 bench: build $(VENV)/.bench-installed
@@ -80,6 +87,12 @@ $(VENV)/.installed: pyproject.toml | tools
 
 $(VENV)/.bench-installed: $(VENV)/.installed
 	$(INSTALL) ".[bench]"
+	touch $@
+
+$(OLDEST)/.installed: pyproject.toml | tools
+	$(PYTHON) -m venv --clear $(OLDEST)
+	sed -n '/^dependencies = /,/^]/s/^ *"\(.*\)[>=]=\(.*\)",$$/\1==\2/p' pyproject.toml > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/pip install --quiet --no-compile --requirement $(OLDEST)/bounds.txt hypothesis pymap3d pytest scipy
 	touch $@
 
 $(EXTENSION): $(RUST_SOURCES) | $(VENV)/.installed
