@@ -2,10 +2,10 @@
 
 DrMaMP's case is a 50 x 50 grid with 150 occupied cells, 8 drones and 40 tasks at the centres of free
 cells, flown as a planar mission with open routes. OR-Tools' routing solver gets the finished table of
-path lengths, and stops at its first local optimum (cheapest arc, then greedy descent); building its
-model is not timed. Times are wall-clock: the least of three runs, and the median over the seeds. The
-large cases get two runs, in processes of their own for their memory. The referee judges every plan that
-is timed.
+path lengths. It is timed to its first local optimum (cheapest arc, then greedy descent), which is where it
+stops by default, and to its first answer (cheapest arc alone). Building its model is not timed.
+Times are wall-clock: the least of three runs, and the median over the seeds. The large cases get two runs, in
+processes of their own for their memory. The referee judges every plan that is timed.
 """
 
 import math
@@ -77,7 +77,7 @@ def path_lengths(mission: Mission) -> NDArray[np.float64]:
     return World(mission).distances(places)
 
 
-def or_tools_seconds(lengths: NDArray[np.float64], drones: int) -> float:
+def or_tools_seconds(lengths: NDArray[np.float64], drones: int, first_answer: bool) -> float:
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     size = len(lengths)
@@ -88,18 +88,24 @@ def or_tools_seconds(lengths: NDArray[np.float64], drones: int) -> float:
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(costs.tolist()))
     options = pywrapcp.DefaultRoutingSearchParameters()
     options.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+    if first_answer:
+        options.solution_limit = 1
     return least_seconds(lambda: model.SolveWithParameters(options), runs=1, clock=time.perf_counter)
 
 
-def drmamp_row() -> Row:
-    ours, theirs = [], []
+def drmamp_rows() -> Iterator[Row]:
+    ours, optimum, answer = [], [], []
     for mission in map(cluttered, range(10)):
         judged(mission, onboard.plan(mission, strategy="drmamp"))
         ours.append(least_seconds(partial(onboard.plan, mission, strategy="drmamp"), clock=time.perf_counter))
         lengths = path_lengths(mission)
-        theirs.append(min(or_tools_seconds(lengths, 8) for _ in range(3)))
-    figure = f"{median(ours) * 1e3:.1f} ms; {median(theirs) / median(ours):.1f}x faster"
-    return Row("whole plan, 8 x 40, 150 obstacles, drmamp, against OR-Tools' allocation alone", figure, "5x")
+        optimum.append(min(or_tools_seconds(lengths, 8, first_answer=False) for _ in range(3)))
+        answer.append(min(or_tools_seconds(lengths, 8, first_answer=True) for _ in range(3)))
+    figure = f"{median(ours) * 1e3:.1f} ms; {median(optimum) / median(ours):.1f}x faster"
+    yield Row(
+        "whole plan, 8 x 40, 150 obstacles, drmamp, against OR-Tools' first local optimum", figure, "5x"
+    )
+    yield Row("the same, against OR-Tools' first answer", f"{median(ours) / median(answer):.1f}x as long")
 
 
 def gap_row(drones: int, tasks: int) -> Row:
@@ -138,7 +144,7 @@ def size_rows() -> Iterator[Row]:
 
 
 def run(full: bool = False) -> Iterator[Row]:
-    yield drmamp_row()
+    yield from drmamp_rows()
     yield from (gap_row(*size) for size in PAPERS_GAPS)
     yield from size_rows()
 

@@ -14,6 +14,7 @@ def as_lines(outcome: Outcome, mission: Mission) -> list[str]:
     flight, limits = outcome.flight, mission.limits
     shares = Counter(done.drone for done in outcome.verdict.done)
     states = {drone: status.state for drone, status in outcome.record.statuses.items()}
+    peers = len(mission.drones) - 1
     closest = (
         ("separation", flight.min_separation, limits.separation),
         ("clearance", flight.min_clearance, limits.clearance),
@@ -30,7 +31,8 @@ def as_lines(outcome: Outcome, mission: Mission) -> list[str]:
             if least is not None
         ),
         f"tracking error: {flight.tracking_rms:.2f} m RMS",
-        f"radio: {flight.radio_bytes_per_s:.0f} bytes a second from the busiest drone",
+        f"radio: {flight.radio_bytes_per_s:.0f} bytes a second of payload from the busiest drone"
+        + (f"; over UDP each of its {counted(peers, 'peer')} is sent a copy" if peers > 1 else ""),
         *(f"undone: {row.task}: {row.reason}" for row in flight.undone),
         *(f"violation: {violation}" for violation in flight.violations),
     ]
