@@ -226,7 +226,7 @@ class Navigator:
         def is_clear(line: tuple[Point, ...]) -> bool:
             return (
                 all(math.dist(claim.held[0], point) <= furthest for point in line)
-                and all(world.clear(a, b) for a, b in pairwise(line))
+                and all(world.unobstructed(a, b) for a, b in pairwise(line))
                 and not overlaps(line, fixed=True)
                 and self._hazard(leg, line) is None
             )

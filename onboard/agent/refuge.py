@@ -52,7 +52,8 @@ def find_refuge(
 
 def _places(outside: World, start: Point, towards: Point) -> Iterator[Point]:
     for distance in DISTANCES:
-        free = [place for place in _around(start, distance) if outside.why_blocked(place) is None]
+        safe = dict.fromkeys(map(outside.lifted, _around(start, distance)))
+        free = [place for place in safe if outside.why_blocked(place) is None]
         yield from sorted(free, key=lambda place: math.dist(place, towards))
 
 
@@ -60,7 +61,7 @@ def _ways(world: World, start: Point, places: Iterable[Point]) -> Iterator[list[
     """Straight where that is clear. It never is for a drone that stands a little too close to something."""
     searches = 0
     for place in places:
-        if world.column_clear(start, place):
+        if world.column_clear(start, place) and world.keeps_heights(start, place):
             yield [start, place]
         elif searches < MOST_SEARCHES:
             searches += 1

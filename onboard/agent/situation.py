@@ -34,6 +34,7 @@ def fleet_mission(
         "drones": tuple(_drone(mission, drone, reports[drone], pace) for drone in sorted(reports)),
         "tasks": tuple(carried(task, clock) for task in tasks),
         "obstacles": (*fixed_obstacles(mission), *obstacles),
+        "known_ground": mission.ground,
         "meetings": tuple(meeting for meeting in meetings if meeting is not None),
     }
     return mission.model_copy(update=update)
@@ -46,6 +47,7 @@ def solo_mission(mission: Mission, me: int, start: Point, goal: Point, home: Poi
     update = {
         "drones": (drone,),
         "obstacles": fixed_obstacles(mission),
+        "known_ground": mission.ground,
         "finish": "return",
         "strategy": "auto",
     }

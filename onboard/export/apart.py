@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from onboard.errors import InputError
 from onboard.export.untimed import UntimedRoute, Waypoint, skeleton
-from onboard.mission.model import STILL, Mission, Point
+from onboard.mission.model import STILL, Mission, Point, Task
 from onboard.planning.plan import plan
 from onboard.planning.result import Plan, Undone
 from onboard.world.shapes import Capsule
@@ -86,7 +86,7 @@ def _with_margin(mission: Mission, planned: Plan, margin: float, planner: Callab
     gap = mission.limits.separation + 2 * margin
     routes = [skeleton(mission, timed) for timed in planned.routes]
     undone, crowding = planned.undone, None
-    before, owners = _present_owners(routes), _owners(routes, gap)
+    before, owners = _present_owners(routes), _owners(routes, gap, World(mission, margin))
     if moved := [task for task, drone in before.items() if owners[task] != drone]:
         again = planner(_pinned(mission, owners), strategy="auto")
         if len(again.undone) > len(undone):
@@ -120,25 +120,31 @@ def _present_owners(routes: Sequence[UntimedRoute]) -> dict[str, int]:
     return {task.id: route.drone.id for route in routes for task in route.tasks}
 
 
-def _owners(routes: Sequence[UntimedRoute], gap: float) -> dict[str, int]:
+def _owners(routes: Sequence[UntimedRoute], gap: float, world: World) -> dict[str, int]:
     """The drone for each task, once each task too near what a drone must fly has gone to that drone."""
     owners = _present_owners(routes)
-    loose = {task.id: task for route in routes for task in route.tasks}
+    loose = {task.id: _airspace(task, world) for route in routes for task in route.tasks}
     open_air = World(Mission(version=1))
 
     def draw_in(drone: int, parts: list[tuple[Point, ...]]) -> None:
         """Give it the tasks too near these parts, then those too near them, and so on."""
         while parts:
             near = open_air.adding(capsules=[Capsule(part, gap) for part in parts])
-            drawn = [id for id, task in loose.items() if not _is_clear(near, task.points)]
+            drawn = [id for id, part in loose.items() if not _is_clear(near, part)]
             owners.update(dict.fromkeys(drawn, drone))
-            parts = [loose.pop(id).points for id in drawn]
+            parts = [loose.pop(id) for id in drawn]
 
     for route in routes:
         draw_in(route.drone.id, route.columns)
     for route in routes:
-        draw_in(route.drone.id, [task.points for task in route.tasks if task.id in loose])
+        draw_in(route.drone.id, [loose[task.id] for task in route.tasks if task.id in loose])
     return owners
+
+
+def _airspace(task: Task, world: World) -> tuple[Point, ...]:
+    """Its points; and if it lies low, the ways down to it and up again."""
+    points = world.lifted(task.points[0]), *task.points, world.lifted(task.points[-1])
+    return tuple(point for point, _ in groupby(points))
 
 
 def _is_clear(world: World, points: Sequence[Point]) -> bool:
@@ -174,7 +180,10 @@ def _routed(
 def _in_turn(
     mission: Mission, routes: Sequence[UntimedRoute], worlds: Sequence[World], gap: float
 ) -> dict[int, UntimedRoute]:
-    taken = {route.drone.id: [*route.columns, *(task.points for task in route.tasks)] for route in routes}
+    taken = {
+        route.drone.id: [*route.columns, *(_airspace(task, worlds[-1]) for task in route.tasks)]
+        for route in routes
+    }
     routed = {}
     for route in routes:
         own = route.drone.id
@@ -202,7 +211,7 @@ def _kept_low(mission: Mission, routes: Sequence[UntimedRoute], gap: float) -> M
 
 def _leg(start: Waypoint, end: Waypoint, world: World) -> list[Point] | None:
     path = [start.at, end.at] if end.step else world.path(start.at, end.at)
-    return path if path and all(world.clear(a, b) for a, b in pairwise(path)) else None
+    return path if path and all(world.unobstructed(a, b) for a, b in pairwise(path)) else None
 
 
 def _filled(route: UntimedRoute, worlds: Sequence[World]) -> UntimedRoute:

@@ -8,7 +8,7 @@ from onboard.mission.model import Mission, Simulation
 
 FORMAT = 1
 _HEADER = struct.Struct("<BII")
-_AMENDABLE = ("tasks", "obstacles", "keep_out", "rally")
+_AMENDABLE = ("tasks", "obstacles", "keep_out", "rally", "drawn", "transit_height")
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,9 @@ class Briefing:
 
 
 def amend(running: Mission, uploaded: Mission) -> Mission:
-    """The running mission with the upload's tasks, obstacles, keep-out zones and rally points.
+    """The running mission with the upload's tasks, obstacles, keep-out zones, rally points and safe heights.
 
+    An upload that draws no path leaves the drawn ones, since the drones have still to get home.
     Raises ValueError if the upload changes anything else, which claims and plans in the air rest on.
     """
     free = {*_AMENDABLE, "drones", "simulation", "warnings"}
@@ -52,4 +53,9 @@ def amend(running: Mission, uploaded: Mission) -> Mission:
     ]
     if changed:
         raise ValueError(f"in flight an upload cannot change {', '.join(changed)}; land the fleet first")
-    return running.model_copy(update={key: getattr(uploaded, key) for key in _AMENDABLE})
+    update = {key: getattr(uploaded, key) for key in _AMENDABLE}
+    if not uploaded.drawn:
+        update["drawn"] = running.drawn
+        if uploaded.transit_height is None:
+            update["transit_height"] = running.transit_height
+    return running.model_copy(update=update)

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from onboard.errors import InputError
 from onboard.mission import caps, cover, zones
 from onboard.mission.anchor import Anchor
-from onboard.mission.drawing import Datum, Drawing, Place, Stop, Zone
+from onboard.mission.drawing import Datum, Drawing, Flight, Place, Stop, Zone
 from onboard.mission.errors import ContentError, Warnings, blaming, check_count
-from onboard.mission.heights import no_altitude
+from onboard.mission.heights import Heights, no_altitude
 from onboard.mission.model import Mission, Origin, Point, Shape, Task
 from onboard.mission.tasks import Placed, with_tasks
+from onboard.mission.transit import led_in, on_the_ground, with_transit_height
 
 SAME_HOME = 10.0
 """Metres within which the homes of two files are one."""
@@ -56,6 +57,11 @@ class Reading:
             raise InputError(self.refusals[0])
         return self.mission
 
+    def aloft(self, source: str) -> "Reading":
+        """The last step: with its transit height, and refusing whatever lies on the ground."""
+        refusals = (*self.refusals, *(str(error.in_file(source)) for error in on_the_ground(self.mission)))
+        return replace(self, mission=with_transit_height(self.mission), refusals=refusals)
+
     def warned(self, *warnings: str) -> "Reading":
         update = {"warnings": (*self.mission.warnings, *warnings)}
         return replace(self, mission=self.mission.model_copy(update=update))
@@ -85,7 +91,7 @@ class _Assembly:
         self._anchor = Anchor(sources.own.origin, drawings)
         self._work: list[Task | Placed] = []
         self._own_added = 0
-        self._takeoffs: list[float] = []
+        self._drawn: list[tuple[Point, ...]] = []
         self._keep_in: list[Shape] = []
         self._keep_out: list[Shape] = []
         self._rally: list[Point] = []
@@ -110,8 +116,8 @@ class _Assembly:
         for stop in drawing.stops:
             self._work.append(Placed(stop, tuple((*anchor.flat(p), heights.of(p)) for p in stop.places)))
         check_count(len(self._work), caps.MAX_TASKS, "tasks")
-        known = (Datum.HOME,) if heights.sea is None else (Datum.HOME, Datum.SEA)
-        self._takeoffs += [heights.of(place) for place in drawing.takeoffs if place.datum in known]
+        flights = drawing.flights or [Flight(None, drawing.places())]
+        self._drawn += [self._path(flight, heights) for flight in flights if flight.places]
         self._rally += [(*anchor.flat(place), ground) for place in drawing.rally]
         self._add_zones(file, drawing.zones)
 
@@ -129,6 +135,7 @@ class _Assembly:
         shapes, height = [self._sound_shape(zone) for zone in areas], heights.home + (heights.given or 0.0)
         lines, cut = cover.sweep(shapes, self._sources.spacing, self._site(), height)
         self._work += [Placed(Stop((corners[0],)), line) for line in lines]
+        self._drawn += lines
         if cut:
             self._warn(file, "the part of the area that zones or obstacles forbid is not swept")
 
@@ -140,8 +147,16 @@ class _Assembly:
             self._warnings.append(NO_ORIGIN)
         if self._has_only_bare_zones():
             self._warnings.append(ONLY_ZONES)
-        mission = with_tasks(self._site(), self._work, self._takeoffs)
+        mission = with_tasks(self._site(), self._work)
         return Reading(mission, tuple(self._refusals), (*anchor.base, own.ground) if anchor.home else None)
+
+    def _path(self, flight: Flight, heights: Heights) -> tuple[Point, ...]:
+        """The flight in the mission's frame, from above home if it has a take-off."""
+        anchor, takeoff, ceiling = self._anchor, flight.takeoff, self._own.limits.ceiling
+        path = [(*anchor.flat(place), heights.of(place)) for place in flight.places]
+        if takeoff is None or (takeoff.datum is Datum.SEA and heights.sea is None):
+            return led_in(path, (*anchor.base, heights.home))
+        return (*anchor.base, min(heights.of(takeoff), math.inf if ceiling is None else ceiling)), *path
 
     def _has_only_bare_zones(self) -> bool:
         own = self._own
@@ -156,6 +171,7 @@ class _Assembly:
             "origin": self._origin(),
             "keep_in": (*own.keep_in, *self._keep_in),
             "keep_out": (*own.keep_out, *self._keep_out),
+            "drawn": (*own.drawn, *self._drawn),
             "rally": (*own.rally, *self._rally),
             "warnings": (*own.warnings, *self._warnings),
         }

@@ -11,6 +11,7 @@ import numpy as np
 
 from onboard.mission import caps, zones
 from onboard.mission.errors import ContentError, blaming, check_count
+from onboard.mission.items import commands, payload
 from onboard.mission.model import Event, Mission, Point, Shape
 from onboard.mission.wording import counted, quoted
 
@@ -24,6 +25,7 @@ def check(mission: Mission, source: object) -> None:
         _check_sizes(mission)
         _check_ids(mission)
         _check_polygons(mission)
+        _check_actions(mission)
         if mission.drones:
             _check_range(mission)
             _check_references(mission)
@@ -50,6 +52,7 @@ def _check_sizes(mission: Mission) -> None:
     check_count(len(mission.tasks), caps.MAX_TASKS, "tasks")
     check_count(len(mission.rally), caps.MAX_RALLY_POINTS, "rally points")
     check_count(sum(len(task.points) for task in mission.tasks), caps.MAX_VERTICES, "points in tasks")
+    check_count(sum(map(len, mission.drawn)), caps.MAX_VERTICES, "points in drawn paths")
     polygons = [shape.polygon for _, shape in _shapes(mission) if shape.polygon]
     check_count(sum(len(r) for p in polygons for r in (p.points, *p.holes)), caps.MAX_VERTICES, "vertices")
 
@@ -67,6 +70,20 @@ def _check_polygons(mission: Mission) -> None:
     for where, shape in _shapes(mission):
         if shape.polygon and (flaw := zones.flaw(shape.polygon)):
             raise ContentError(where, flaw, "List its corners in order round the outline")
+
+
+def _check_actions(mission: Mission) -> None:
+    """The bridge sends only commands for the payload, as any other might fly the vehicle."""
+    users = {action.command: task.id for task in mission.all_tasks for action in task.on_entry + task.on_exit}
+    if users.keys() <= payload.COMMANDS:
+        return
+    from mavlink_bridge.commands import PAYLOAD_COMMANDS  # It loads pymavlink, so only when in doubt.
+
+    for command, id in users.items():
+        if command not in PAYLOAD_COMMANDS:
+            cause = f"{commands.name_of(command)} is not a payload command, so covey would not send it"
+            fix = f"Remove it, or use one of {', '.join(map(str, sorted(PAYLOAD_COMMANDS)))}"
+            raise ContentError(f"task {quoted(id)}", cause, fix)
 
 
 def _check_range(mission: Mission) -> None:

@@ -94,13 +94,22 @@ class Zone:
 
 
 @dataclass
+class Flight:
+    """The path that an autopilot would fly from a take-off, up to where it is told to land or return."""
+
+    takeoff: Place | None = None
+    """Where the climb from home ends. Only its altitude matters."""
+    places: list[Place] = field(default_factory=list)
+
+
+@dataclass
 class Drawing:
     """All that one file holds."""
 
     home: Place | None = None
     """Its altitude, if it has one, is above sea level."""
-    takeoffs: list[Place] = field(default_factory=list)
-    """Only their altitudes matter."""
+    flights: list[Flight] = field(default_factory=list)
+    """Empty where the format has only stops, which are then flown from each to the next."""
     stops: list[Stop] = field(default_factory=list)
     zones: list[Zone] = field(default_factory=list)
     rally: list[Place] = field(default_factory=list)
@@ -112,6 +121,10 @@ class Drawing:
     @property
     def is_empty(self) -> bool:
         return not (self.stops or self.zones or self.rally)
+
+    @property
+    def takeoffs(self) -> list[Place]:
+        return [flight.takeoff for flight in self.flights if flight.takeoff]
 
     def places(self) -> list[Place]:
         return [place for stop in self.stops for place in stop.places]

@@ -92,4 +92,5 @@ def _underground(places: Sequence[Place], depth: float) -> ContentError:
     cause = f"{first.altitude:g} m above {datum} is underground, {depth:.4g} m below the ground at home"
     if first.datum is Datum.SEA:
         return ContentError(names, cause, "If a height above home was meant, save it as a relative altitude")
-    return ContentError(names, cause, "Raise it, or take off from the lowest point of the site")
+    fix = "Raise it; or, if the ground is lower there, add a mission file whose bounds reach down that far"
+    return ContentError(names, cause, fix)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from onboard.mission import zones
 from onboard.mission.errors import ContentError
 from onboard.mission.maps import OccupancyMap, read_map
-from onboard.mission.model import Drone, FlatPoint, Mission, Point
+from onboard.mission.model import GROUND_TOLERANCE, Drone, FlatPoint, Mission, Point
 from onboard.mission.wording import counted
 
 ROW_PREFERENCE = 4.5
@@ -31,29 +31,58 @@ def line_up(mission: Mission, count: int, home: Point | None) -> tuple[Drone, ..
     separation = mission.limits.separation
     roomy = max(2 * separation, separation + 2 * zones.ROOM_TO_STRAY)
     centres = [home] if home else _likely_homes(mission)
-    height = mission.bounds[0][2] if mission.bounds and mission.planar else mission.ground
+    height = mission.bounds[0][2] if mission.bounds and mission.planar else _home_level(mission)
+    raised = not mission.planar and height > mission.ground
     for spacing, room in ((roomy, zones.ROOM_TO_STRAY), (2 * separation, 0.0)):
         for centre in centres:
             spots = _free_spots(mission, _within_bounds(mission, centre), count, spacing, room)
             if len(spots) == count:
-                return tuple(Drone(id=id, start=(*spot, height)) for id, spot in enumerate(spots, 1))
-    cause = (
-        f"there is no room for {counted(count, 'drone')} at home: "
-        "it is outside the bounds or a keep-in zone, or inside a keep-out zone or an obstacle"
-    )
+                pads = enumerate(((*spot, height) for spot in spots), 1)
+                return tuple(Drone(id=id, start=pad, home=pad if raised else None) for id, pad in pads)
+    cause = f"there is no room for {counted(count, 'drone')} at home: {_why_no_room(mission, centres[0])}"
     raise ContentError("", cause, "Move home or the zone, or give each drone's start in a mission file")
 
 
-def stood_on_the_map(mission: Mission) -> Mission:
-    """A drone that starts over a raised surface of the map lands on that surface."""
-    if mission.map is None or mission.planar:
+def with_homes(mission: Mission) -> Mission:
+    """A drone that starts over a surface higher than the lowest ground lands on that surface."""
+    if mission.planar:
         return mission
-    occupancy, ground, drones = read_map(mission.map), mission.ground, []
+    occupancy = read_map(mission.map) if mission.map else None
+    ground, level, drones = mission.ground, _home_level(mission), []
     for drone in mission.drones:
-        surface = None if drone.home else occupancy.surface_under(drone.start)
-        raised = surface is not None and surface > ground
-        drones.append(drone.model_copy(update={"home": (*drone.start[:2], surface)}) if raised else drone)
+        surface = occupancy.surface_under(drone.start) if occupancy else level
+        if not drone.home and surface is not None and ground < surface <= drone.start[2] + GROUND_TOLERANCE:
+            drone = drone.model_copy(update={"home": (*drone.start[:2], surface)})
+        drones.append(drone)
     return mission.model_copy(update={"drones": tuple(drones)})
+
+
+def _home_level(mission: Mission) -> float:
+    """An origin lies on the ground, so bounds that reach under it allow for a valley, and leave home be."""
+    on_a_hill = mission.origin and mission.bounds and not (mission.map or mission.planar)
+    return 0.0 if on_a_hill else mission.ground
+
+
+def _why_no_room(mission: Mission, home: Point) -> str:
+    """Names what leaves home out, if one thing does."""
+    spot = shapely.Point(_within_bounds(mission, home))
+    for number, zone in enumerate(mission.keep_in, 1):
+        if gap := zones.footprint(zone).distance(spot):
+            every = ", and a drone must be inside every fence at once" if len(mission.keep_in) > 1 else ""
+            return f"it is {gap:.0f} m outside the fence, {zone.label('keep-in zone', number)}{every}"
+    for kind, shapes in (("keep-out zone", mission.keep_out), ("obstacle", mission.obstacles)):
+        for number, shape in enumerate(shapes, 1):
+            if shape.heights[0] < _climb(mission)[1] and zones.footprint(shape).intersects(spot):
+                return f"it is inside {shape.label(kind, number)}"
+    return "the bounds, zones and obstacles leave too little space around it"
+
+
+def _climb(mission: Mission) -> tuple[float, float]:
+    """The heights between which a spot must be free for a drone to take off from it."""
+    level = _home_level(mission)
+    drawn = min((up for path in mission.drawn for _, _, up in path), default=None)
+    asked = (height for height in (mission.limits.floor, mission.transit_height, drawn) if height is not None)
+    return level, max([level, 0.0, *asked]) + STANDING_HEIGHTS[1]
 
 
 def _likely_homes(mission: Mission) -> list[Point]:
@@ -78,8 +107,7 @@ def _free_spots(
     steps.sort(key=lambda step: math.hypot(step[0], ROW_PREFERENCE * step[1]))
     spots = np.array(centre) + spacing * np.array(steps)
     around = shapely.box(*(spots.min(axis=0) - spacing), *(spots.max(axis=0) + spacing))
-    climb = mission.ground, max(mission.ground, mission.limits.floor or 0.0) + STANDING_HEIGHTS[1]
-    spots = spots[shapely.intersects_xy(zones.flyable_part(around, mission, climb, room), *spots.T)]
+    spots = spots[shapely.intersects_xy(zones.flyable_part(around, mission, _climb(mission), room), *spots.T)]
     free = ((east, north) for east, north in spots.tolist())
     if mission.map:
         occupancy, berth = read_map(mission.map), mission.limits.clearance + room

@@ -12,7 +12,7 @@ from onboard.mission.checks import check
 from onboard.mission.drawing import Drawing
 from onboard.mission.errors import ContentError, blaming
 from onboard.mission.formats.detect import read_file
-from onboard.mission.lineup import line_up, stood_on_the_map
+from onboard.mission.lineup import line_up, with_homes
 from onboard.mission.merge import merge
 from onboard.mission.model import MapFile, Mission
 from onboard.mission.options import File, Options
@@ -54,10 +54,10 @@ def read(files: Sequence[File], options: Options) -> Reading:
     reading = reading.warned(*_map_warnings(reading.mission))
     check(reading.mission, names)
     if reading.mission.drones:
-        return _with_named_drones(reading, options.drones)
-    if reading.refusals or options.real_fleet:
-        return reading
-    return _with_drones_lined_up(reading, options.drones or 1, names)
+        reading = _with_named_drones(reading, options.drones)
+    elif not (reading.refusals or options.real_fleet):
+        reading = _with_drones_lined_up(reading, options.drones or 1, names)
+    return reading.aloft(names)
 
 
 def _paths(given: object) -> list[File]:
@@ -108,7 +108,7 @@ def _read_areas(file: File) -> Drawing:
 
 
 def _with_named_drones(reading: Reading, asked: int | None) -> Reading:
-    reading, named = replace(reading, mission=stood_on_the_map(reading.mission)), len(reading.mission.drones)
+    reading, named = replace(reading, mission=with_homes(reading.mission)), len(reading.mission.drones)
     if asked in (None, named):
         return reading
     return reading.warned(f"--drones {asked} is ignored, as the files name {named}")

@@ -11,7 +11,7 @@ from onboard.mission.model import Limits, Mission, Model, Simulation
 JOINED = frozenset(
     {
         *("slots", "drones", "tasks", "obstacles", "keep_in", "keep_out", "rally", "meetings"),
-        *("events", "hidden_obstacles", "traffic", "warnings"),
+        *("drawn", "events", "hidden_obstacles", "traffic", "warnings"),
     }
 )
 

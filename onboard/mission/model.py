@@ -48,6 +48,10 @@ Autopilot = Literal["px4", "ardupilot"]
 STILL: Point = (0.0, 0.0, 0.0)
 GROUND_TOLERANCE = 0.05
 """A drone this close above the level where it would land stands on the ground."""
+SKIMMING = 0.5
+"""Metres above the ground under which a drone moves only straight up or down."""
+PAD_RADIUS = 5.0
+"""Metres from its home. A drone further off that is well below its home flies over lower ground."""
 PLANAR_HEIGHT = 2.0
 """Metres above the ground at which a planar mission is flown, if its plane is at or below 0."""
 
@@ -100,6 +104,12 @@ class Drone(Model):
     endurance: Duration | None = None
     home: Point | None = None
     """The spot on the ground to which it returns; absent, the ground under `start`."""
+
+    def stands(self, home: Point) -> bool:
+        """Whether it starts on the ground, if that is its home."""
+        above = self.start[2] - home[2]
+        in_a_valley = above < -SKIMMING and math.dist(self.start[:2], home[:2]) > PAD_RADIUS
+        return above <= GROUND_TOLERANCE and not in_a_valley
 
 
 class Action(Model):
@@ -179,6 +189,10 @@ class Shape(Model):
         _require_one(self, "box", "cylinder", "polygon")
         _require_corners(self.box, "box")
         return self
+
+    def label(self, kind: str, number: int) -> str:
+        """What messages call it: "keep-out zone 2", with its own name after that if it has one."""
+        return f"{kind} {number} ({self.name})" if self.name else f"{kind} {number}"
 
     @property
     def heights(self) -> tuple[float, float]:
@@ -320,6 +334,10 @@ class Mission(Model):
     gamma: Annotated[float, Field(ge=1)] = 1.5
     """`tsotan` reassigns everything once the makespan exceeds its bound by this factor."""
     radio_range: Length | None = None
+    transit_height: Coordinate | None = None
+    """Under this a drone moves only straight up or down, along a task's line, or along a drawn path."""
+    drawn: tuple[Annotated[tuple[Point, ...], Field(min_length=1)], ...] = ()
+    """The paths that the operator drew. Away from them, drones fly no lower than they do nearby."""
     slots: tuple[Point, ...] = ()
     limits: Limits = Limits()
     drones: tuple[Drone, ...] = ()
@@ -332,6 +350,8 @@ class Mission(Model):
     simulation: Simulation = Simulation()
     warnings: tuple[str, ...] = Field(default=(), exclude=True)
     """What the readers could not honour. Never stored."""
+    known_ground: float | None = Field(default=None, exclude=True)
+    """The `ground` of the mission from which this one was derived in flight. Never stored."""
 
     @model_validator(mode="after")
     def _check(self) -> "Mission":
@@ -346,6 +366,8 @@ class Mission(Model):
     @property
     def ground(self) -> float:
         """The height of the ground: 0, unless the bounds or else a drone's start lie lower."""
+        if self.known_ground is not None:
+            return self.known_ground
         if self.bounds is None:
             return min([0.0, *(drone.start[2] for drone in self.drones)])
         lowest = self.bounds[0][2]
@@ -364,4 +386,4 @@ class Mission(Model):
 
     def is_grounded(self, drone: Drone) -> bool:
         """Whether it must take off before it can go anywhere."""
-        return drone.start[2] <= self.home_of(drone)[2] + GROUND_TOLERANCE
+        return drone.stands(self.home_of(drone))

@@ -1,6 +1,5 @@
-"""Stops, once placed in the mission's frame, as tasks and the limits that they imply."""
+"""Stops, once placed in the mission's frame, as tasks and the speed limit that they imply."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -20,10 +19,10 @@ class Placed(NamedTuple):
     """Its places, in the mission's frame."""
 
 
-def with_tasks(own: Mission, work: Sequence[Task | Placed], takeoffs: Sequence[float]) -> Mission:
+def with_tasks(own: Mission, work: Sequence[Task | Placed]) -> Mission:
     """Covey's own mission, with `work` as its tasks: its own and the placed stops, in the files' order.
 
-    The speed limit and the floor follow from the stops, unless the mission sets these.
+    The speed limit follows from the stops, unless the mission sets it.
     """
     stops = {position: entry for position, entry in enumerate(work, 1) if isinstance(entry, Placed)}
     if not stops:
@@ -38,18 +37,8 @@ def with_tasks(own: Mission, work: Sequence[Task | Placed], takeoffs: Sequence[f
         _task(ids[position], entry, usual, top) if isinstance(entry, Placed) else entry
         for position, entry in enumerate(work, 1)
     )
-    floor = _floor(own, tasks, takeoffs) if own.limits.floor is None else own.limits.floor
-    limits = own.limits.model_copy(update={"speed": top, "floor": floor})
+    limits = own.limits.model_copy(update={"speed": top})
     return own.model_copy(update={"tasks": tasks, "limits": limits, "warnings": warnings})
-
-
-def _floor(own: Mission, tasks: Sequence[Task], takeoffs: Sequence[float]) -> float | None:
-    """The lowest height at which the operator drew any flight."""
-    points = [point for task in tasks for point in task.points]
-    points += [*own.slots, *(drone.goal for drone in own.drones if drone.goal)]
-    ceiling = math.inf if own.limits.ceiling is None else own.limits.ceiling
-    heights = [*takeoffs, *(point[2] for point in points)]
-    return min((height for height in heights if own.ground < height <= ceiling), default=None)
 
 
 def _ids(stops: Mapping[int, Placed], in_use: set[str]) -> dict[int, str]:

@@ -58,7 +58,7 @@ def _explain(job: Job, loose: Sequence[Errand]) -> Iterator[Undone]:
             reason = str(own[0][1].stuck)
         elif all(problem.distances[row, work.entry] == math.inf for row, _ in free):
             whom = "no drone has a" if errand.pinned is None else f"drone {errand.pinned} has no"
-            reason = job.site.with_margin(f"walled in: {whom} way to it")
+            reason = job.site.why_no_way(f"walled in: {whom} way to it")
         elif barred:
             reason = barred[0]
         elif not problem.allowed[:, index].any():

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from onboard.mission.model import GROUND_TOLERANCE, Drone, Mission, Point
+from onboard.mission.model import Drone, Mission, Point
 from onboard.planning.parking import Parking
 from onboard.planning.result import Undone, goal_name
 from onboard.planning.site import Site
@@ -57,7 +57,7 @@ def muster(mission: Mission, site: Site, drone: Drone) -> Flyer:
     """A drone's take-off, and the first ending that it can have of its goal, `finish` and their fallbacks."""
     # Not `mission.home_of`, which would look at the whole fleet again for each drone.
     home = drone.home or (drone.start[0], drone.start[1], site.ground)
-    grounded = drone.start[2] <= home[2] + GROUND_TOLERANCE
+    grounded = drone.stands(home)
     launch = site.take_off_top(drone.start) if grounded else _launch_in_the_air(site, drone)
     flyer = Flyer(
         id=drone.id,
@@ -100,7 +100,7 @@ def is_over(flyer: Flyer, site: Site, top: Point) -> bool:
 
 def _launch_in_the_air(site: Site, drone: Drone) -> Point:
     east, north, up = drone.start
-    lifting = drone.home is not None and up < drone.home[2] + LIFT_OFF
+    lifting = drone.home is not None and abs(up - drone.home[2]) < LIFT_OFF
     if lifting and (top := site.take_off_top(drone.start)):
         return top
     if up >= site.lowest - site.margin:

@@ -79,7 +79,7 @@ def _usable(points: Sequence[Point], site: Site) -> tuple[Point, ...] | str:
             return found
         usable.append(found)
     for a, b in pairwise(usable):
-        if not site.world.clear(a, b):
+        if not site.world.unobstructed(a, b):
             return _why_line_blocked(a, b, site)
     return tuple(usable)
 

@@ -28,8 +28,3 @@ def prism_of(shape: Shape) -> _core.Prism:
     if (polygon := shape.polygon) is not None:
         return _core.Prism.polygon([polygon.points, *polygon.holes], polygon.bottom, polygon.top)
     raise InputError("A shape is empty. Give it a box, a cylinder or a polygon.")
-
-
-def label(kind: str, number: int, shape: Shape) -> str:
-    """What messages call a shape: "keep-out zone 2", with its own name after that if it has one."""
-    return f"{kind} {number} ({shape.name})" if shape.name else f"{kind} {number}"

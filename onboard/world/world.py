@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from onboard import _core
 from onboard.mission.maps import OccupancyMap, read_map
+from onboard.mission.maps.ground import underground
 from onboard.mission.model import STILL, Mission, Point, Shape
+from onboard.world.heights import safe_heights
 from onboard.world.limits import box_of, limits_of
-from onboard.world.shapes import Capsule, label, prism_of
+from onboard.world.shapes import Capsule, prism_of
 
 RISK_BAND = 1.0
 """Metres beyond the clearance that carry risk by default; as many as the clearance, if that is more."""
@@ -26,11 +28,14 @@ class _Solid(NamedTuple):
     near: str = "too close to"
 
 
-class World:
-    """A mission's fixed obstacles, zones, map, bounds, floor and ceiling. It never changes.
+_OCCUPIED = _Solid("an occupied cell of the map")
 
-    `margin` is added to the clearance and shrinks the keep-in zones. Moving obstacles are left out:
-    see `onboard.world.moving`.
+
+class World:
+    """A mission's fixed obstacles, zones, map, bounds, floor, ceiling and safe heights. It never changes.
+
+    `margin` is added to the clearance, shrinks the keep-in zones, and is kept from the ground, floor and
+    ceiling. Moving obstacles are left out: see `onboard.world.moving`.
     """
 
     def __init__(self, mission: Mission, margin: float = 0.0, occupancy: OccupancyMap | None = None) -> None:
@@ -39,7 +44,8 @@ class World:
         self._occupancy = occupancy or (read_map(mission.map) if mission.map else None)
         self._limits = limits_of(mission, margin)
         self._solids: list[_Solid] = []
-        self.core = _core.World(*box_of(self._limits), mission.ground, mission.limits.clearance + margin)
+        clearance, heights = mission.limits.clearance + margin, safe_heights(mission, margin)
+        self.core = _core.World(*box_of(self._limits), mission.ground, clearance, heights)
         self._add_shapes(mission)
         if mission.map is not None and self._occupancy is not None:
             self._add_map(self._occupancy, mission.map.unknown == "forbidden")
@@ -49,14 +55,14 @@ class World:
         fixed = [(n, shape) for n, shape in enumerate(mission.obstacles, 1) if shape.velocity == STILL]
         prisms = [prism_of(shape) for _, shape in fixed] + [prism_of(zone) for zone in mission.keep_out]
         self.core = self.core.adding(prisms, [(prism_of(zone), self.margin) for zone in mission.keep_in], [])
-        self._solids += [_Solid(label("obstacle", n, shape)) for n, shape in fixed]
-        self._solids += [_Solid(label("keep-out zone", n, z)) for n, z in enumerate(mission.keep_out, 1)]
+        self._solids += [_Solid(shape.label("obstacle", n)) for n, shape in fixed]
+        self._solids += [_Solid(z.label("keep-out zone", n)) for n, z in enumerate(mission.keep_out, 1)]
         for n, zone in enumerate(mission.keep_in, 1):
-            self._solids.append(_Solid(label("keep-in zone", n, zone), "outside", "too close to the edge of"))
+            self._solids.append(_Solid(zone.label("keep-in zone", n), "outside", "too close to the edge of"))
 
     def _add_map(self, occupancy: OccupancyMap, forbid_unknown: bool) -> None:
         self.core = self.core.with_map(_indexed(occupancy, forbid_unknown), self.margin)
-        self._solids.append(_Solid("an occupied cell of the map"))
+        self._solids.append(_OCCUPIED)
         if occupancy.walled:
             self._solids.append(_Solid("the map", "outside", "too close to the edge of"))
         elif forbid_unknown:
@@ -93,6 +99,8 @@ class World:
             reasons = (limit.reason for limit in self._limits if limit.excludes(point))
             return next(reasons, "impossibly far away")
         solid = self._solids[number]
+        if is_within and solid == _OCCUPIED and self._occupancy and _is_underground(self._occupancy, point):
+            return "underground, below the surface that the map shows"
         return f"{solid.within if is_within else solid.near} {solid.name}"
 
     def nearest_free(self, point: Point, within: float) -> Point | None:
@@ -100,11 +108,23 @@ class World:
         return self.core.nearest_free(point, within)
 
     def clear(self, a: Point, b: Point) -> bool:
-        """Whether a drone may fly straight from `a` to `b`."""
+        """Whether a drone may fly straight from `a` to `b`: that is unobstructed, and keeps the heights."""
         return self.core.clear(a, b)
 
+    def unobstructed(self, a: Point, b: Point) -> bool:
+        """Whether no limit, obstacle or zone is in the way. A task's own line needs no more."""
+        return self.core.unobstructed(a, b)
+
+    def keeps_heights(self, a: Point, b: Point) -> bool:
+        """Whether the move is at a safe height, straight up or down, or along a drawn path."""
+        return self.core.keeps_heights(a, b)
+
+    def lifted(self, point: Point) -> Point:
+        """The point, raised to the safe height of its place if it is under that."""
+        return self.core.lifted(point)
+
     def column_clear(self, a: Point, b: Point) -> bool:
-        """As `clear`, for take-off and landing: no floor, and no clearance from the surface stood on."""
+        """As `unobstructed`, to take off and land: no floor, and no clearance from the surface stood on."""
         return self.core.column_clear(a, b)
 
     def column_leaves(self, foot: Point, top: Point) -> bool:
@@ -136,12 +156,21 @@ class World:
         return self.core.costs(points)
 
 
+_underground = lru_cache(maxsize=2)(underground)
+
+
+def _is_underground(occupancy: OccupancyMap, point: Point) -> bool:
+    cell = np.subtract(occupancy.unplace(point), occupancy.corner) / occupancy.resolution
+    boxes = _underground(occupancy)
+    return bool(((boxes[:, :3] <= cell) & (cell <= boxes[:, 3:])).all(axis=1).any())
+
+
 @lru_cache(maxsize=2)
 def _indexed(occupancy: OccupancyMap, forbid_unknown: bool) -> _core.Map:
     return _core.Map(
         (occupancy.place(occupancy.corner), occupancy.heading, occupancy.resolution),
         occupancy.shape,
-        np.ascontiguousarray(occupancy.occupied, np.int32),
+        np.ascontiguousarray(np.vstack([occupancy.occupied, _underground(occupancy)]), np.int32),
         np.ascontiguousarray(occupancy.free, np.int32),
         occupancy.flat,
         occupancy.walled,

@@ -37,7 +37,7 @@ def test_each_item_keeps_its_own_altitude_frame(write):
     ]
     mission = onboard.load(write(plan(items)))
     assert [task.at[2] for task in mission.tasks] == [30, 40, 42, 42]
-    assert mission.limits.floor == 15
+    assert [up for _, _, up in mission.drawn[0]] == [15, 30, 40, 42, 42]
 
 
 def test_relative_altitudes_count_from_the_plans_home_not_the_origin(write):

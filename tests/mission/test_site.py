@@ -21,12 +21,7 @@ POND = [(20, 100), (80, 100), (80, 150), (20, 150)]
 def test_the_demo_needs_detours():
     mission = onboard.load(Path(__file__).parents[2] / "examples/demo.plan", drones=3)
     assert [drone.start for drone in mission.drones] == [(0, 0, 0), (6, 0, 0), (-6, 0, 0)]
-    assert (len(mission.tasks), len(mission.keep_in), len(mission.keep_out), mission.limits.floor) == (
-        12,
-        1,
-        3,
-        20,
-    )
+    assert (len(mission.tasks), len(mission.keep_in), len(mission.keep_out)) == (12, 1, 3)
     first_leg = shapely.LineString([task.at[:2] for task in mission.tasks[:2]])
     assert first_leg.intersects(shapely.Polygon(mission.keep_out[0].polygon.points))
 

@@ -36,7 +36,7 @@ def test_clear_and_clearance_match_sampling_among_many_shapes():
         assert world.clearance(a) == pytest.approx(least_gap(shapes, [a, a]))
         sampled = least_gap(shapes, [a, b], 0.05)
         if abs(sampled - 1) > 0.03:
-            assert world.clear(a, b) == (sampled > 1)
+            assert world.unobstructed(a, b) == (sampled > 1 and min(a[2], b[2]) >= 0.3)
             verdicts.add(sampled > 1)
     assert verdicts == {True, False}
 
@@ -75,8 +75,8 @@ def test_why_a_point_is_blocked(point, reason):
 def test_limits_may_be_touched_but_an_obstacle_is_solid_even_with_no_clearance():
     site = mission([box((4, 4, 0), (6, 6, 9))], clearance=0, keep_in=[Shape(box=((0, 0, 0), (10, 10, 8)))])
     world = World(site)
-    assert world.clear((0, 0, 0), (0, 10, 8))
-    assert not world.clear((0, 0, 0), (-0.001, 10, 8))
+    assert world.unobstructed((0, 0, 0), (0, 10, 8))
+    assert not world.unobstructed((0, 0, 0), (-0.001, 10, 8))
     assert not world.clear((0, 5, 2), (10, 5, 2))
     assert not world.clear((5, 5, 2), (5, 5, 3))
     assert least_gap(site.obstacles, world.path((0, 5, 2), (10, 5, 2))) > 0

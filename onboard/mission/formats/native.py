@@ -16,8 +16,9 @@ VERSION = 1
 def read(document: Document, folder: Path, tasks_before: int = 0) -> Mission:
     """A map's path is taken from `folder`. Tasks without an id are numbered on from `tasks_before`."""
     _check_version(document.get("version"))
-    if "warnings" in document:
-        raise ContentError("", "unknown key 'warnings'", "Remove it")
+    for key, field in Mission.model_fields.items():
+        if field.exclude and key in document:
+            raise ContentError("", f"unknown key {quoted(key)}", "Remove it")
     for key, cap in (("tasks", MAX_TASKS), ("slots", MAX_DRONES), ("drones", MAX_DRONES)):
         if isinstance(document.get(key), list):
             check_count(len(document[key]), cap, key)

@@ -81,7 +81,8 @@ def _read_mission(mission: schema.Mission) -> Drawing:
         cause = "the survey is in the oldest layout, which stores no flight items"
         raise ContentError("complexItems", cause, "Open the plan in QGroundControl and save it again")
     speed = mission.hover_speed if mission.hover_speed and mission.hover_speed > 0 else None
-    walk = Walk(speed, zero_yaw_is_north=mission.firmware_type == PX4_FIRMWARE)
+    for_px4 = mission.firmware_type == PX4_FIRMWARE
+    walk = Walk(speed, zero_yaw_is_north=for_px4, has_mount_modes=for_px4)
     items: list[MissionItem] = []
     scans = []
     for entry in mission.items:

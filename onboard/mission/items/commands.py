@@ -70,8 +70,10 @@ PARAMETERS = 7
 """Of every command. In one that has a position, the last three are that position."""
 AIRSPEED, GROUND_SPEED = 0, 1
 """The first parameter of CHANGE_SPEED."""
+MOUNT_BY_ANGLE = 2
+"""The last parameter of MOUNT_CONTROL that points the gimbal. Sent as a command, 0 would retract it."""
 DEFAULT_SPEED = -2
-"""As its second: go back to the vehicle's own speed."""
+"""As the second of CHANGE_SPEED: go back to the vehicle's own speed."""
 
 
 def without_position(seq: int, command: int, params: Sequence[float]) -> MissionItem:

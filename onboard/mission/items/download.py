@@ -29,8 +29,8 @@ def from_autopilot(
     if kind == "ardupilot":
         mission_items = [i for i in mission_items if (i.seq, i.command) != (0, commands.WAYPOINT)]
     with blaming(SOURCE):
-        walk = Walk(zero_yaw_is_north=kind == "px4")
+        walk = Walk(zero_yaw_is_north=kind == "px4", has_mount_modes=kind == "px4")
         drawing = interpret(
             [*mission_items, *fence_items, *rally_items], Place(*home, Datum.SEA, "home"), walk
         )
-    return assemble(Sources(drawings=[Source(SOURCE, drawing)])).flyable()
+    return assemble(Sources(drawings=[Source(SOURCE, drawing)])).aloft(SOURCE).flyable()

@@ -35,7 +35,7 @@ def interpret(
         if item.command not in commands.SITE:
             walk.take(item)
     fences.add_site(drawing, [item for item in items if item.command in commands.SITE])
-    drawing.takeoffs = walk.takeoffs
+    drawing.flights = [flight for flight in walk.flights if flight.places]
     drawing.stops = stops_of(walk, find_transects(walk))
     for landing in walk.landings:
         if home is None or _distance(home, landing) > AT_HOME:

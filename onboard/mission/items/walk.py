@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from mavlink_bridge.items import MissionItem
-from onboard.mission.drawing import Datum, Place
+from onboard.mission.drawing import Datum, Flight, Place
 from onboard.mission.errors import ContentError, Warnings
 from onboard.mission.items import commands, payload
 from onboard.mission.items.payload import Payload
@@ -45,18 +45,29 @@ class Visit:
 class Walk:
     """Feed it the items in order with `take`, then read its attributes."""
 
-    def __init__(self, default_speed: float | None = None, zero_yaw_is_north: bool = False) -> None:
-        """PX4 turns to a waypoint's yaw, even 0. ArduPilot ignores it, and its tools write 0 there."""
+    def __init__(
+        self,
+        default_speed: float | None = None,
+        zero_yaw_is_north: bool = False,
+        has_mount_modes: bool = False,
+    ) -> None:
+        """PX4 turns to a waypoint's yaw, even 0, and obeys the mode of a MOUNT_CONTROL.
+
+        ArduPilot ignores both in a mission, and its tools write 0 there.
+        """
         self.visits: list[Visit] = []
-        self.takeoffs: list[Place] = []
+        self.flights = [Flight()]
         self.landings: list[Place] = []
         self.warnings = Warnings()
         """What is not flown as drawn."""
         self._default_speed = self._speed = default_speed
         self._zero_yaw_is_north = zero_yaw_is_north
+        self._has_mount_modes = has_mount_modes
         self._payload = Payload()
         self._height: tuple[float | None, Datum] = (None, Datum.HOME)
         self._ended = False
+        self._landed_at: Place | None = None
+        """Where the next take-off is from; None for home."""
 
     def take(self, item: MissionItem) -> None:
         if item.command in commands.PLACES:
@@ -90,6 +101,7 @@ class Walk:
         else:
             self._height = _altitude_of(item), _datum_of(item)
         place = Place(item.latitude, item.longitude, *self._height, where(item))
+        self.flights[-1].places.append(place)
         self.visits.append(Visit(place, item.seq, hold, self._yaw(item), self._speed, self._payload))
 
     def _stay(self, item: MissionItem, hold: float) -> None:
@@ -101,7 +113,16 @@ class Walk:
             text += "; its wait is added to the place before"
         self.warnings.add(where(item), text)
         if _altitude_of(item) is not None:
-            self._height = item.altitude, _datum_of(item)
+            self._change_height(item, _datum_of(item))
+
+    def _change_height(self, item: MissionItem, datum: Datum) -> None:
+        """Go straight up or down to the item's altitude, from wherever the drone is."""
+        self._height = item.altitude, datum
+        flight = self.flights[-1]
+        if here := flight.places[-1] if flight.places else self._landed_at:
+            flight.places.append(Place(here.latitude, here.longitude, *self._height, where(item)))
+        else:
+            flight.takeoff = Place(0.0, 0.0, *self._height, where(item))
 
     def _yaw(self, item: MissionItem) -> float | None:
         yaw = item.params[3]
@@ -115,17 +136,18 @@ class Walk:
         if _altitude_of(item) is not None:
             # Old ground stations mark a take-off as having no position, and mean a height above home.
             datum = Datum.HOME if item.frame == commands.FRAME_NO_POSITION else _datum_of(item)
-            self._height = item.altitude, datum
-            self.takeoffs.append(Place(0.0, 0.0, item.altitude, datum, where(item)))
+            self._change_height(item, datum)
 
     def _end(self, item: MissionItem) -> None:
-        self._ended = True
+        self._ended, self._landed_at = True, None
+        self.flights.append(Flight())
         if item.command == commands.RETURN_TO_LAUNCH:
             return
         if has_position(item):
             self.landings.append(Place(item.latitude, item.longitude, None, Datum.HOME, where(item)))
         elif self.visits:
             self.landings.append(replace(self.visits[-1].place, where=where(item)))
+        self._landed_at = self.landings[-1] if self.landings else None
 
     def _change_speed(self, item: MissionItem) -> None:
         kind, speed = _or_zero(item.params[0]), item.params[1]
@@ -137,6 +159,8 @@ class Walk:
             self.warnings.add(where(item), "DO_CHANGE_SPEED (178) sets no horizontal speed, and is skipped")
 
     def _work_payload(self, item: MissionItem) -> None:
+        if item.command == commands.MOUNT_CONTROL and not self._has_mount_modes:
+            item = replace(item, altitude=commands.MOUNT_BY_ANGLE)
         was_running = bool(self._payload.running)
         self._payload = self._payload.after(item)
         if not self.visits:

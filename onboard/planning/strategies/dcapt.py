@@ -23,8 +23,9 @@ def plan(job: Job) -> Draft:
     starts, indices = np.array([flyer.launch for flyer in crew]), list(slots)
     fleet = Fleet(starts, np.array(list(slots.values())), job.mission.radio_range or math.inf).fly()
     held = {flyer.id: indices[slot] for flyer, slot in zip(crew, fleet.held, strict=True) if slot is not None}
+    world = job.site.world
     bends = {
-        flyer.id: [(share, point) for share, point in own if job.site.world.why_blocked(point) is None]
+        flyer.id: [(share, at) for share, at in own if world.lifted(at) == at and not world.why_blocked(at)]
         for flyer, own in zip(crew, fleet.bends, strict=True)
         if flyer.id in held
     }

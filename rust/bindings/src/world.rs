@@ -83,6 +83,22 @@ fn blocks_of(rows: &PyReadonlyArray2<'_, i32>) -> PyResult<Vec<world::Block>> {
         .collect())
 }
 
+/// The safe heights that drawn legs give. Worlds share what has been worked out of them.
+#[pyclass(frozen)]
+pub struct SafeHeights(world::SafeHeights);
+
+#[pymethods]
+impl SafeHeights {
+    #[new]
+    fn new(legs: Vec<world::Leg>) -> Self {
+        Self(world::SafeHeights::drawn(legs))
+    }
+
+    fn at_least(&self, level: f64) -> Self {
+        Self(self.0.at_least(level))
+    }
+}
+
 /// The fixed things that drones keep away from.
 #[pyclass(frozen)]
 pub struct World(pub world::World);
@@ -92,9 +108,9 @@ type Triple = (f64, f64, f64);
 #[pymethods]
 impl World {
     #[new]
-    fn new(low: Point, high: Point, ground: f64, clearance: f64) -> Self {
+    fn new(low: Point, high: Point, ground: f64, clearance: f64, heights: &SafeHeights) -> Self {
         let limits = Aabb { low, high }.intersection(&Aabb::EVERYWHERE);
-        Self(world::World::new(limits, ground, clearance))
+        Self(world::World::new(limits, ground, clearance).with_heights(heights.0.clone()))
     }
 
     fn adding(
@@ -144,6 +160,18 @@ impl World {
         self.0.clear(a, b)
     }
 
+    fn unobstructed(&self, a: Point, b: Point) -> bool {
+        self.0.unobstructed(a, b)
+    }
+
+    fn keeps_heights(&self, a: Point, b: Point) -> bool {
+        self.0.heights().allow(a, b)
+    }
+
+    fn lifted(&self, point: Point) -> Triple {
+        self.0.heights().lifted(point).into()
+    }
+
     fn column_clear(&self, a: Point, b: Point) -> bool {
         self.0.column_clear(a, b)
     }
@@ -189,5 +217,6 @@ impl World {
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Map>()?;
     module.add_class::<Prism>()?;
+    module.add_class::<SafeHeights>()?;
     module.add_class::<World>()
 }

@@ -284,7 +284,7 @@ fn lattice(points: &[Point]) -> Vec<Point> {
 /// Adds those of `new` that are free, and further than `gap` from all before them.
 fn extend_apart(points: &mut Vec<Point>, new: &[Point], gap: f64, world: &World) {
     for &point in new {
-        if points.iter().all(|&old| distance(old, point) > gap) && world.is_free(point) {
+        if points.iter().all(|&old| distance(old, point) > gap) && world.is_open_air(point) {
             points.push(point);
         }
     }

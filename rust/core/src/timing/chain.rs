@@ -88,9 +88,10 @@ impl Chain {
         for stage in stages {
             let from = self.end().at;
             let to = self.fly(stage, pace)?;
-            let clear = stage.kind != Kind::Straight || stop.column || site.world.clear(from, to);
+            let clear =
+                stage.kind != Kind::Straight || stop.column || site.world.unobstructed(from, to);
             let followed = self.end().at;
-            if !clear || (followed != to && !site.world.clear(to, followed)) {
+            if !clear || (followed != to && !site.world.unobstructed(to, followed)) {
                 return Err(Cause::Obstructed);
             }
         }

@@ -44,10 +44,16 @@ impl<'a> Scene<'a> {
             .set(self.steps.get() + 1 + (pieces / PIECES_A_STEP) as u64);
     }
 
-    /// Whether a straight flight keeps clear of the fixed obstacles.
+    /// Whether a straight flight keeps clear of the fixed obstacles, and keeps the safe heights.
     pub fn clear(&self, from: Point, to: Point) -> bool {
         self.count(0);
         self.site.world.clear(from, to)
+    }
+
+    /// As `clear`, for a flight whose heights a task sets.
+    pub fn unobstructed(&self, from: Point, to: Point) -> bool {
+        self.count(0);
+        self.site.world.unobstructed(from, to)
     }
 
     /// The drones other than `own` whose tracks conflict with `track`.

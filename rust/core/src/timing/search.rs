@@ -202,10 +202,12 @@ impl<'a> Search<'a> {
             let end = stage.position(release);
             let follow = Motion::between(motion.to(), motion.end, end, release);
             let free = |motion: &Motion| {
-                self.traffic.scene.clear(motion.from, motion.to())
+                self.traffic.scene.unobstructed(motion.from, motion.to())
                     && self.traffic.encounter(motion).is_none()
             };
-            if free(&motion) && free(&follow) {
+            let heights = self.traffic.scene.site.world.heights();
+            let is_safe = stage.kind == Kind::Straight || heights.allow(motion.from, motion.to());
+            if is_safe && free(&motion) && free(&follow) {
                 self.complete(index, motion, end, self.deadline(end, release));
                 at_once |= start == knot.time;
                 if self.lattice.is_none() {

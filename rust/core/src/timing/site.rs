@@ -27,10 +27,12 @@ impl Site {
         })
     }
 
-    /// Whether a detour may lead from `from` to `to`: inside the limits, and not down to skim the ground.
+    /// Whether a detour may lead from `from` to `to`: inside the limits, not down to skim the ground,
+    /// and under the safe height only to climb.
     pub(crate) fn suits_a_detour(&self, from: Point, to: Point) -> bool {
         let skims = to[2] < from[2] && !self.world.is_cruising_height(to[2]);
-        !skims && self.world.limits().contains(to)
+        let stays_low = to[2] <= from[2] && self.world.heights().is_low(to);
+        !skims && !stays_low && self.world.limits().contains(to)
     }
 
     pub(crate) fn velocity_of(&self, obstacle: usize) -> Point {

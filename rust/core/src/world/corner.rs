@@ -43,7 +43,7 @@ impl Corner {
             .map(|share| flat::step(self.from, flat::sub(self.to, self.from), share));
         let tip = raise(self.tip(), up);
         let bulge = flat::norm(flat::sub(self.tip(), self.centre)) - self.radius;
-        if world.clear(on_arc(self.from), tip) && world.clear(tip, on_arc(self.to)) {
+        if world.unobstructed(on_arc(self.from), tip) && world.unobstructed(tip, on_arc(self.to)) {
             return Fit::Open;
         }
         match world.blocker(on_arc(probes[0]), on_arc(probes[0])) {

@@ -6,6 +6,7 @@ mod bvh;
 mod corner;
 mod escape;
 mod flat;
+mod heights;
 mod lattice;
 mod map;
 mod paths;
@@ -15,6 +16,7 @@ mod solid;
 
 pub use aabb::{Aabb, FAR};
 pub use blocks::Block;
+pub use heights::{Leg, SafeHeights};
 pub use map::{Boxes, Map, Placement, Survey};
 pub use paths::smooth;
 pub use polygon::Polygon;
@@ -64,6 +66,7 @@ pub struct World {
     limits: Aabb,
     ground: f64,
     clearance: f64,
+    heights: SafeHeights,
     solids: Vec<Arc<Solid>>,
     /// Over the solids' boxes, each grown by the distance to be kept.
     index: Arc<Bvh>,
@@ -80,6 +83,7 @@ impl World {
             limits,
             ground,
             clearance,
+            heights: SafeHeights::ANY,
             solids: Vec::new(),
             index: Arc::default(),
             map: None,
@@ -87,6 +91,11 @@ impl World {
             ladder: Ladder::default(),
             wary: OnceLock::new(),
         }
+    }
+
+    /// This world with safe heights. Call [`World::searching`] afterwards.
+    pub fn with_heights(self, heights: SafeHeights) -> Self {
+        Self { heights, ..self }
     }
 
     /// This world with more solids, numbered after those that it has.
@@ -99,6 +108,7 @@ impl World {
         Self {
             solids,
             index,
+            heights: self.heights.clone(),
             map: self.map.clone(),
             ladder: self.ladder.renewed(),
             wary: OnceLock::new(),
@@ -136,6 +146,11 @@ impl World {
         &self.limits
     }
 
+    /// How low drones may be while they move sideways.
+    pub fn heights(&self) -> &SafeHeights {
+        &self.heights
+    }
+
     /// The distance kept from obstacles, margin included.
     pub fn required_clearance(&self) -> f64 {
         self.clearance
@@ -160,23 +175,28 @@ impl World {
 
     /// Whether a drone may be at `point`.
     pub fn is_free(&self, point: Point) -> bool {
-        self.clear(point, point)
+        self.unobstructed(point, point)
     }
 
     /// Whether a drone may fly straight from `a` to `b`.
     pub fn clear(&self, a: Point, b: Point) -> bool {
+        self.heights.allow(a, b) && self.unobstructed(a, b)
+    }
+
+    /// As `clear`, at any height within the limits: for a task's own line, and for room to brake in.
+    pub fn unobstructed(&self, a: Point, b: Point) -> bool {
         self.blocker(a, b).is_none()
     }
 
-    /// As `clear`, for take-off and landing: no lower limit, and no clearance from what is underfoot.
+    /// As `unobstructed`, for take-off and landing: no lower limit, and no clearance from what is underfoot.
     pub fn column_clear(&self, a: Point, b: Point) -> bool {
         let surface = a[2].min(b[2]) + UNDERFOOT;
         self.is_column_within_limits(a, b) && self.column_blockers(a, b, surface).next().is_none()
     }
 
-    /// Whether every segment of the path is `clear`.
-    pub fn is_clear_path(&self, path: &[Point]) -> bool {
-        path.windows(2).all(|leg| self.clear(leg[0], leg[1]))
+    /// Whether every segment of the path is `unobstructed`.
+    fn is_unobstructed_path(&self, path: &[Point]) -> bool {
+        path.windows(2).all(|leg| self.unobstructed(leg[0], leg[1]))
     }
 
     /// The lesser of `limit` and the distance from `a`..`b` to the nearest obstacle or keep-out zone.
@@ -215,14 +235,21 @@ impl World {
         near.filter(move |solid| solid.blocks_above(a, b, surface))
     }
 
-    /// The least height of a detour: within the limits, and not skimming the ground.
+    /// The least height of a detour: within the limits, safe somewhere, and not skimming the ground.
     fn lowest_cruise(&self) -> f64 {
-        self.limits.low[2].max(self.ground + self.clearance)
+        self.limits.low[2]
+            .max(self.ground + self.clearance)
+            .max(self.heights.lowest())
     }
 
     /// Whether a detour may be flown at this height.
     pub fn is_cruising_height(&self, up: f64) -> bool {
         self.lowest_cruise() <= up && up <= self.limits.high[2] && up < FAR
+    }
+
+    /// Whether a drone may be sent to `point` though it has no stop there: it is free, and not low.
+    pub fn is_open_air(&self, point: Point) -> bool {
+        !self.heights.is_low(point) && self.is_free(point)
     }
 
     /// Whether the solid is the same at every height within the limits.
@@ -266,6 +293,7 @@ impl World {
         let build = || {
             Arc::new(
                 World::new(self.limits, self.ground, self.clearance)
+                    .with_heights(self.heights.clone())
                     .adding(self.solids.iter().map(widened)),
             )
         };

@@ -106,7 +106,7 @@ impl Lattice {
             .map(|node| (node, self.point_beside(node, point)))
             .peekable();
         let (node, at) = *usable.peek()?;
-        if let Some((node, _)) = usable.find(|&(_, at)| world.clear(point, at)) {
+        if let Some((node, _)) = usable.find(|&(_, at)| world.unobstructed(point, at)) {
             return Some((node, vec![point]));
         } else if self.mesh.node_at(point).is_some() {
             return None;
@@ -149,8 +149,9 @@ impl Lattice {
             path = smooth::climbing_evenly(&path);
         }
         let allows = |i: usize, j: usize| {
-            self.is_no_riskier(&path[i..=j], &[path[i], path[j]]) && world.clear(path[i], path[j])
+            self.is_no_riskier(&path[i..=j], &[path[i], path[j]])
+                && world.unobstructed(path[i], path[j])
         };
-        Some(smooth::drop_bends(&path, allows)).filter(|path| world.is_clear_path(path))
+        Some(smooth::drop_bends(&path, allows)).filter(|path| world.is_unobstructed_path(path))
     }
 }

@@ -5,6 +5,7 @@ mod horizon;
 mod roadmap;
 pub mod smooth;
 mod table;
+mod transit;
 mod visibility;
 
 use super::lattice::ladder::Ladder;
@@ -37,27 +38,18 @@ enum Attempt {
 }
 
 impl World {
-    /// A near-shortest path with few bends, or `None` if `goal` is blocked or cannot be reached.
-    ///
-    /// Where risk is weighed or the map has unknown space, it is the path of least cost instead.
-    /// Every segment is clear, but for the first when `start` needs a [`World::way_out`].
-    pub fn path(&self, start: Point, goal: Point) -> Option<Vec<Point>> {
-        if self.is_plain() && self.clear(start, goal) {
+    /// The best path between two free points, heedless of the safe heights.
+    fn shortest(&self, start: Point, goal: Point) -> Option<Vec<Point>> {
+        if self.is_plain() && self.unobstructed(start, goal) {
             return Some(vec![start, goal]);
         }
-        let exit = self.way_out(start).filter(|_| self.is_free(goal))?;
-        let route = match self.attempt(exit, goal) {
+        let route = match self.attempt(start, goal) {
             Attempt::Settled(route) => route?,
             Attempt::Pending(enclosure) => self
-                .by_lattice(&[exit], goal, enclosure.map(|e| e.bounds))
+                .by_lattice(&[start], goal, enclosure.map(|e| e.bounds))
                 .pop()??,
         };
-        let mut path = self.tightened(route);
-        if exit != start {
-            path.insert(0, start);
-            path.dedup();
-        }
-        Some(path)
+        Some(self.tightened(route))
     }
 
     /// Whether the shortest path is always the best, and no map is in its way.
@@ -71,7 +63,7 @@ impl World {
                 Some(lattice) => lattice.is_no_riskier(old, new),
                 None => self.keeps_berth(old, new),
             };
-            is_no_riskier && self.is_clear_path(new)
+            is_no_riskier && self.is_unobstructed_path(new)
         };
         let even = smooth::climbing_evenly(&route.points);
         let path = if even != route.points && allows(&route.points, &even) {
@@ -95,7 +87,7 @@ impl World {
     /// Tries the straight line and the visibility graph, for two free points.
     fn attempt(&self, a: Point, b: Point) -> Attempt {
         if let Some(lattice) = self.ladder.first_across(self, a, b) {
-            let is_best = self.clear(a, b) && lattice.penalty(&[a, b]) == 0.0;
+            let is_best = self.unobstructed(a, b) && lattice.penalty(&[a, b]) == 0.0;
             return if is_best {
                 Attempt::Settled(Some(Route::plain(vec![a, b])))
             } else {
@@ -122,7 +114,7 @@ impl World {
         path.insert(0, a);
         path.push(b);
         path.dedup();
-        Some(path).filter(|path| path.len() > 1 && self.is_clear_path(path))
+        Some(path).filter(|path| path.len() > 1 && self.is_unobstructed_path(path))
     }
 
     /// A route from each start to `goal`, with one search a lattice for all of them.

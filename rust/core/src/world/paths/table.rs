@@ -49,20 +49,17 @@ struct Pending {
 }
 
 impl World {
-    /// The length of a path from each point to each, row by row; infinite where there is none.
-    ///
-    /// A blocked point may be left by its [`World::way_out`], but is never reached. These paths are
-    /// not pulled tight, so [`World::path`] may be a few percent shorter.
-    pub fn distances(&self, points: &[Point]) -> Vec<f64> {
+    /// As [`World::distances`], heedless of the safe heights.
+    pub(super) fn lengths(&self, points: &[Point]) -> Vec<f64> {
         self.table(points, |measure| measure.length)
     }
 
-    /// As `distances`, with what risk and unknown space add to each path if risk is weighed.
-    pub fn costs(&self, points: &[Point]) -> Vec<f64> {
+    /// As [`World::costs`], heedless of the safe heights.
+    pub(super) fn risks(&self, points: &[Point]) -> Vec<f64> {
         if self.weighs_risk() {
             self.table(points, |measure| measure.cost)
         } else {
-            self.distances(points)
+            self.lengths(points)
         }
     }
 
@@ -121,7 +118,7 @@ impl World {
     fn without_searching(&self, points: &[Point]) -> Rows {
         let bent = Roadmap::new(self, points).map(|roadmap| roadmap.lengths());
         let length = |from: usize, to: usize| match (points[from], points[to]) {
-            (a, b) if self.clear(a, b) => distance(a, b),
+            (a, b) if self.unobstructed(a, b) => distance(a, b),
             _ => bent.as_ref().map_or(f64::INFINITY, |bent| bent[from][to]),
         };
         parallel::map(points.len(), LEAST_SHARE, |from| {

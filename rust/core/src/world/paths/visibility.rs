@@ -106,7 +106,7 @@ impl<'a> Corners<'a> {
             let is_link = corner.admits(offset)
                 && wanted(number, offset)
                 && !horizon.hides(*tip)
-                && self.walls.clear(raise(eye, 0.0), raise(*tip, 0.0));
+                && self.walls.unobstructed(raise(eye, 0.0), raise(*tip, 0.0));
             is_link.then(|| (number as u32, flat::norm(offset)))
         };
         candidates.into_iter().filter_map(link).collect()
@@ -166,7 +166,7 @@ mod tests {
                     let (tip, there) = corners.all[other];
                     let offset = flat::sub(tip, eye);
                     other != number && corner.admits(offset) && there.admits(offset)
-                        && world.clear(raise(eye, 0.0), raise(tip, 0.0))
+                        && world.unobstructed(raise(eye, 0.0), raise(tip, 0.0))
                 };
                 let mut found: Vec<_> = links.iter().map(|&(other, _)| other as usize).collect();
                 found.sort_unstable();
