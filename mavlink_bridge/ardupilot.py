@@ -1,7 +1,8 @@
-"""ArduCopter: its modes, and what its parameters make it do when setpoints stop."""
+"""ArduCopter: its modes, and what its parameters make it do."""
 
 import math
 
+from mavlink_bridge import ardupilot_braking as braking
 from mavlink_bridge.battery import Pack
 from mavlink_bridge.fence import LEAST_MARGIN_M, FenceLimits
 from mavlink_bridge.firmware import (
@@ -11,10 +12,11 @@ from mavlink_bridge.firmware import (
     Firmware,
     HeightSource,
     Values,
+    height_faults,
+    name_in,
     unread,
 )
 from mavlink_bridge.projection import ScaledDegrees
-from mavlink_bridge.state import RunOn
 from mavlink_bridge.wire import mav
 
 STABILIZE = 0
@@ -43,24 +45,18 @@ THRUST_AS_THRUST = 8
 """A bit of GUID_OPTIONS. Without it, SET_ATTITUDE_TARGET's thrust is a climb rate."""
 NO_STABILISATION = 16 | 32
 """The bits of GUID_OPTIONS that turn off the correction of position and of velocity."""
-SHORTEST_TIMEOUT_S = 0.1
-"""ArduCopter takes any smaller GUID_TIMEOUT as this."""
 LONGEST_TIMEOUT_S = 0.5
 """Beyond this the run-on slows the fleet badly: the stock 3 s is 22 m from 5 m/s."""
 TOLERATED_GAP_S = 1.0
 """In a shorter gap ArduCopter only begins to brake, in the same mode, and setpoints may carry on."""
-RESPONSE_S = 0.25
-VERTICAL_RESPONSE_S = 0.1
-SURGE_LAG_S = 0.05
-"""The vehicle's lag behind its braking profile and its last acceleration, fitted to SITL."""
-GREATEST_ACCELERATION = 2.5
-FASTEST_CLIMB_M_S = 2.5
-"""The run-on allows for setpoints up to these, in metres and seconds."""
 FENCE_CEILING, FENCE_CIRCLE, FENCE_FLOOR = 1, 2, 8
 """Bits of FENCE_TYPE."""
-SOURCE_GPS = 3
+FENCE_AFTER_TAKEOFF = (1, 2)
+"""The values of FENCE_AUTOENABLE that turn on every kind of fence when a take-off completes."""
+LAND_ON_LOW_BATTERY = 1
+SOURCE_BAROMETER, SOURCE_GPS = 1, 3
 _HEIGHT_SOURCES = {
-    1: HeightSource.BAROMETER,
+    SOURCE_BAROMETER: HeightSource.BAROMETER,
     2: HeightSource.RANGE_FINDER,
     SOURCE_GPS: HeightSource.GPS,
     4: HeightSource.EXTERNAL,
@@ -69,6 +65,7 @@ _HEIGHT_SOURCES = {
 """By the value of EK3_SRC1_POSZ."""
 
 RECOMMENDED = {
+    "BATT_FS_LOW_ACT": LAND_ON_LOW_BATTERY,
     "GUID_OPTIONS": THRUST_AS_THRUST,
     "GUID_TIMEOUT": 0.3,
     "PSC_JERK_XY": 20.0,
@@ -77,40 +74,45 @@ RECOMMENDED = {
     "WPNAV_ACCEL_Z": 350.0,
 }
 
-# Copter 4.7 renamed these, and took the accelerations from centimetres to metres.
-_BRAKING = ("WPNAV_ACCEL", "WP_ACC")
-_JERK = ("PSC_JERK_XY", "PSC_JERK_NE", "PSC_NE_JERK")
-_VERTICAL_BRAKING = ("WPNAV_ACCEL_Z", "WP_ACC_Z")
-_VERTICAL_JERK = ("PSC_JERK_Z", "PSC_JERK_D", "PSC_D_JERK")
-_LIMITS = (_BRAKING, _JERK, _VERTICAL_BRAKING, _VERTICAL_JERK)
 _STATION_ID = ("SYSID_MYGCS", "MAV_GCS_SYSID")
 _PARAMETERS = (
     *((name,) for name in ("FS_GCS_ENABLE", "GUID_OPTIONS", "GUID_TIMEOUT", "MOT_THST_HOVER")),
-    *_LIMITS,
+    *braking.LIMITS,
     _STATION_ID,
 )
 _FENCE = ("FENCE_TYPE", "FENCE_MARGIN", "FENCE_RADIUS", "FENCE_ALT_MAX", "FENCE_ALT_MIN")
 _OPTIONAL = (
     *("EK3_SRC1_POSXY", "EK3_SRC1_POSZ", "FENCE_ENABLE", "FENCE_AUTOENABLE", *_FENCE),
-    *("MOT_BAT_VOLT_MIN", "MOT_BAT_VOLT_MAX"),
+    *("BATT_MONITOR", "BATT_FS_LOW_ACT", "BATT_LOW_VOLT", "BATT_LOW_MAH"),
+    *("MOT_BAT_VOLT_MIN", "MOT_BAT_VOLT_MAX", "PRX1_TYPE", "PRX1_MAX", "RCMAP_THROTTLE"),
 )
 """A build may lack these."""
 
 
 def _behaviour(values: Values, system_id: int) -> Behaviour:
-    if missing := [names[0] for names in _PARAMETERS if not _name_in(values, names)]:
+    if missing := [names[0] for names in _PARAMETERS if not name_in(values, names)]:
         return unread(missing)
-    faults = tuple(_faults(values, system_id))
+    uses_gps = values.get("EK3_SRC1_POSXY", SOURCE_GPS) == SOURCE_GPS
+    height_source = _HEIGHT_SOURCES.get(int(values.get("EK3_SRC1_POSZ", 0)))
+    faults = (
+        *_faults(values, system_id),
+        *height_faults("EK3_SRC1_POSZ", height_source, uses_gps, SOURCE_BAROMETER),
+        *_fence_faults(values),
+        *_battery_faults(values),
+        *_scanner_faults(values),
+    )
     bounded = not any(fault.forbids_flight for fault in faults)
     return Behaviour(
-        run_on=_run_on(values) if bounded else UNKNOWN_RUN_ON,
+        run_on=braking.run_on(values) if bounded else UNKNOWN_RUN_ON,
         longest_gap=max(values["GUID_TIMEOUT"], TOLERATED_GAP_S),
         hover_thrust=values["MOT_THST_HOVER"] if int(values["GUID_OPTIONS"]) & THRUST_AS_THRUST else None,
         faults=faults,
-        uses_gps=values.get("EK3_SRC1_POSXY", SOURCE_GPS) == SOURCE_GPS,
-        height_source=_HEIGHT_SOURCES.get(int(values.get("EK3_SRC1_POSZ", 0))),
+        uses_gps=uses_gps,
+        height_source=height_source,
         fence=_fence(values),
         pack=_pack(values),
+        scanner_range=(values.get("PRX1_MAX") or None) if values.get("PRX1_TYPE") else None,
+        throttle_channel=int(values.get("RCMAP_THROTTLE", Behaviour.throttle_channel)),
     )
 
 
@@ -132,36 +134,6 @@ def _pack(values: Values) -> Pack | None:
     return Pack(empty, full) if 0 < empty < full else None
 
 
-def _name_in(values: Values, names: tuple[str, ...]) -> str:
-    """Which of a parameter's names this version has; empty for none."""
-    return next((name for name in names if name in values), "")
-
-
-def _limit(values: Values, names: tuple[str, ...]) -> float:
-    """In metres and seconds."""
-    name = _name_in(values, names)
-    return values[name] / 100 if name.startswith("WPNAV_") else values[name]
-
-
-def _lags(values: Values) -> tuple[float, float]:
-    """Seconds by which level flight, and the fastest climb, stop later than even, level braking would."""
-    braking, jerk, vertical_braking, vertical_jerk = (_limit(values, names) for names in _LIMITS)
-    gentler = FASTEST_CLIMB_M_S / 2 * (1 / vertical_braking - 1 / braking)
-    vertical = VERTICAL_RESPONSE_S + vertical_braking / (2 * vertical_jerk) + gentler
-    return RESPONSE_S + braking / (2 * jerk), vertical
-
-
-def _run_on(values: Values) -> RunOn:
-    """Until the time-out the last velocity and acceleration stand; then Guided brakes with limited jerk.
-
-    Where a climb is stopped more gently than level flight, the delay grows to cover the fastest climb.
-    """
-    braking, jerk, _, vertical_jerk = (_limit(values, names) for names in _LIMITS)
-    timeout = max(values["GUID_TIMEOUT"], SHORTEST_TIMEOUT_S)
-    surge = timeout + SURGE_LAG_S + GREATEST_ACCELERATION / min(jerk, vertical_jerk)
-    return RunOn(timeout + max(_lags(values)), braking, surge, vertical=timeout)
-
-
 def _faults(values: Values, system_id: int) -> list[Fault]:
     faults = []
     if (timeout := values["GUID_TIMEOUT"]) > LONGEST_TIMEOUT_S:
@@ -174,28 +146,44 @@ def _faults(values: Values, system_id: int) -> list[Fault]:
         faults.append(
             Fault(f"{text}; set GUID_OPTIONS to {options & ~NO_STABILISATION}", forbids_flight=True)
         )
-    station = _name_in(values, _STATION_ID)
+    station = name_in(values, _STATION_ID)
     if values["FS_GCS_ENABLE"] and values[station] == system_id:
         text = f"{station} is {system_id}, so covey's death would set off the ground-station failsafe"
         faults.append(
             Fault(f"{text}; set {station} to the ground station's id, usually 255", forbids_flight=True)
         )
-    for name in (_name_in(values, names) for names in _LIMITS):
-        if values[name] <= 0:
-            text = f"{name} is {values[name]:g}, so the braking is not known"
-            faults.append(Fault(f"{text}; set {name} as in deploy/arducopter.param", forbids_flight=True))
-    if any(fault.forbids_flight for fault in faults):
-        return faults
-    return faults + _slope_faults(values)
+    return faults + braking.faults(values)
 
 
-def _slope_faults(values: Values) -> list[Fault]:
-    level, vertical = _lags(values)
-    if vertical <= level:
+def _fence_faults(values: Values) -> list[Fault]:
+    has_floor = int(values.get("FENCE_TYPE", 0)) & FENCE_FLOOR and values.get("FENCE_ALT_MIN", 0.0) > 0
+    if not has_floor or values.get("FENCE_AUTOENABLE") not in FENCE_AFTER_TAKEOFF:
         return []
-    names = " and ".join(_name_in(values, names) for names in (_VERTICAL_BRAKING, _VERTICAL_JERK))
-    text = "a climb stops later than level flight, so the vehicle could rise out of a sloping claim"
-    return [Fault(f"{text}; set {names} as in deploy/arducopter.param", forbids_flight=False)]
+    text = "the fence's floor would come on as soon as the vehicle had left the ground, and be breached"
+    return [Fault(f"{text}; set FENCE_AUTOENABLE to 3", forbids_flight=True)]
+
+
+def _battery_faults(values: Values) -> list[Fault]:
+    texts = []
+    if values.get("BATT_MONITOR") == 0:
+        texts.append("BATT_MONITOR is 0, so nothing knows when the battery is low; set up a battery monitor")
+    elif values.get("BATT_LOW_VOLT") == values.get("BATT_LOW_MAH") == 0:
+        texts.append("the battery failsafe has no level to act at; set BATT_LOW_VOLT")
+    if (action := values.get("BATT_FS_LOW_ACT", LAND_ON_LOW_BATTERY)) != LAND_ON_LOW_BATTERY:
+        effect = "the vehicle may fly through the others' claims" if action else "nothing acts"
+        text = f"BATT_FS_LOW_ACT is {action:g}, so {effect} when the battery is low"
+        texts.append(f"{text}; set BATT_FS_LOW_ACT to {LAND_ON_LOW_BATTERY} (Land)")
+    if "MOT_BAT_VOLT_MAX" in values and _pack(values) is None:
+        text = "the pack's voltages are not known, so its charge is a guess"
+        texts.append(f"{text}; set MOT_BAT_VOLT_MIN and MOT_BAT_VOLT_MAX to those when empty and full")
+    return [Fault(text, forbids_flight=False) for text in texts]
+
+
+def _scanner_faults(values: Values) -> list[Fault]:
+    if not values.get("PRX1_TYPE") or values.get("PRX1_MAX") != 0:
+        return []
+    text = "the proximity sensor's range is not known until it sees something, so the speed is not kept to it"
+    return [Fault(f"{text}; set PRX1_MAX to its range", forbids_flight=False)]
 
 
 ARDUPILOT = Firmware(
@@ -215,8 +203,11 @@ ARDUPILOT = Firmware(
     change_rates={},
     home_row=True,
     counts_from_full=True,
+    drives_payload=True,
+    stick_message=mav.MAVLINK_MSG_ID_RC_CHANNELS,
+    scanner_hint="ArduCopter passes on a proximity sensor only while something is in its range",
     download_window=8,
-    parameters=(*_PARAMETERS, *((name,) for name in _OPTIONAL)),
+    parameters=(*_PARAMETERS, *braking.ATTITUDE_LIMITS, *((name,) for name in _OPTIONAL)),
     integers_as_bytes=False,
     recommended=RECOMMENDED,
     behaviour=_behaviour,

@@ -20,6 +20,10 @@ class Channel:
         self._outbox = outbox
         self._events = events
 
+    @property
+    def own_address(self) -> tuple[int, int]:
+        return self._outbox.address
+
     def send(self, message: Message) -> None:
         self._outbox.send(message)
 

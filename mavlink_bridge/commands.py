@@ -4,9 +4,10 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 
 from mavlink_bridge.channel import Channel, command_long
-from mavlink_bridge.wire import Message, mav
+from mavlink_bridge.wire import BROADCAST, Message, mav
 
 RETRY_S = 0.4
 IN_PROGRESS_S = 3.0
@@ -49,62 +50,67 @@ PAYLOAD_COMMANDS = frozenset(
 """For cameras, gimbals and what else is carried. Any other command might fly the vehicle, or stop it."""
 
 
+class Failure(Enum):
+    REFUSED = "refused"
+    NO_ANSWER = "did not answer"
+
+
 @dataclass
 class Command:
     id: int
     params: tuple[float, ...]
-    on_failure: Callable[[str], None]
-    """Called with "refused" or "did not answer"."""
+    on_failure: Callable[[Failure], None]
+    component: int
+    """Of our vehicle; `BROADCAST` for whichever can carry it out."""
     attempts: int = 0
     due: float = -math.inf
+    refused: bool = False
 
 
 class Commands:
-    """An acknowledgement names only the command's id, so commands of one id go one at a time, in order.
+    """They go one at a time, in order.
 
-    Acceptance means only that the autopilot will try. Callers confirm the effect from telemetry.
+    Acceptance means only that the component will try. Callers confirm the effect from telemetry.
     """
 
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
-        self._queues: dict[int, deque[Command]] = {}
+        self._queue: deque[Command] = deque()
 
     def add(self, command: Command) -> None:
-        self._queues.setdefault(command.id, deque()).append(command)
+        self._queue.append(command)
 
     @property
     def busy(self) -> bool:
-        return bool(self._queues)
+        return bool(self._queue)
 
     def cancel(self) -> None:
         """Send nothing more of what was added."""
-        self._queues.clear()
+        self._queue.clear()
 
     def handle(self, now: float, ack: Message) -> None:
-        queue = self._queues.get(ack.command)
-        if queue is None or queue[0].attempts == 0:
+        """One component's refusal of a broadcast counts only if no other accepts before a retry is due."""
+        command = self._queue[0] if self._queue else None
+        if command is None or command.id != ack.command or command.attempts == 0:
             return
-        if ack.result == mav.MAV_RESULT_IN_PROGRESS:
-            queue[0].due = now + IN_PROGRESS_S
+        if command.component not in (BROADCAST, ack.get_srcComponent()):
+            return
+        if ack.result == mav.MAV_RESULT_ACCEPTED:
+            self._queue.popleft()
+        elif ack.result == mav.MAV_RESULT_IN_PROGRESS:
+            command.due = now + IN_PROGRESS_S
+        elif command.component == BROADCAST:
+            command.refused = True
         else:
-            self._finish(queue[0], None if ack.result == mav.MAV_RESULT_ACCEPTED else "refused")
+            self._queue.popleft().on_failure(Failure.REFUSED)
 
     def step(self, now: float) -> None:
-        if not self._queues:
+        if not self._queue or (command := self._queue[0]).due > now:
             return
-        for command in [queue[0] for queue in self._queues.values() if queue[0].due <= now]:
-            if command.attempts == ATTEMPTS:
-                self._finish(command, "did not answer")
-                continue
-            address = self._channel.address
-            self._channel.send(command_long(address, command.id, command.params, command.attempts))
-            command.attempts += 1
-            command.due = now + RETRY_S
-
-    def _finish(self, command: Command, failure: str | None) -> None:
-        queue = self._queues[command.id]
-        queue.popleft()
-        if not queue:
-            del self._queues[command.id]
-        if failure:
-            command.on_failure(failure)
+        if command.refused or command.attempts == ATTEMPTS:
+            self._queue.popleft().on_failure(Failure.REFUSED if command.refused else Failure.NO_ANSWER)
+            return
+        address = (self._channel.address[0], command.component)
+        self._channel.send(command_long(address, command.id, command.params, command.attempts))
+        command.attempts += 1
+        command.due = now + RETRY_S

@@ -19,7 +19,6 @@ _FIRMWARE = {mav.MAV_AUTOPILOT_PX4: PX4, mav.MAV_AUTOPILOT_ARDUPILOTMEGA: ARDUPI
 _COPTERS = {
     mav.MAV_TYPE_QUADROTOR,
     mav.MAV_TYPE_COAXIAL,
-    mav.MAV_TYPE_HELICOPTER,
     mav.MAV_TYPE_HEXAROTOR,
     mav.MAV_TYPE_OCTOROTOR,
     mav.MAV_TYPE_TRICOPTER,
@@ -49,7 +48,8 @@ class Discovery:
         self._system_id = system_id
         self._outbox = outbox
         self._candidates: dict[tuple[int, int], Candidate] = {}
-        self._unsupported: str | None = None
+        self._unsupported: dict[int | None, str] = {}
+        """Why not, by system id."""
         self._probed = -math.inf
 
     def handle(self, now: float, message: Message) -> None:
@@ -86,8 +86,11 @@ class Discovery:
     def why_no_choice(self) -> str:
         heard = ", ".join(str(system) for system, _ in sorted(self._candidates))
         answering = sum(candidate.answered for candidate in self._candidates.values())
+        if self._system_id in self._unsupported:
+            return self._unsupported[self._system_id]
         if not heard:
-            return self._unsupported or "MAVLink arrives, but no autopilot's heartbeat; check the port"
+            no_heartbeat = "MAVLink arrives, but no autopilot's heartbeat; check the port"
+            return next(iter(self._unsupported.values()), no_heartbeat)
         if self._system_id is not None:
             return f"no autopilot with system id {self._system_id} is heard, only {heard}; check the id"
         if answering > 1:
@@ -99,7 +102,11 @@ class Discovery:
     def _heard(self, now: float, address: tuple[int, int], heartbeat: Message) -> None:
         firmware = _FIRMWARE.get(heartbeat.autopilot)
         if firmware is None or heartbeat.type not in _COPTERS:
-            self._unsupported = f"system {address[0]} is not a copter that runs PX4 or ArduPilot"
+            is_helicopter = heartbeat.type == mav.MAV_TYPE_HELICOPTER
+            what = "a helicopter" if is_helicopter else "another kind of vehicle or autopilot"
+            self._unsupported[address[0]] = (
+                f"system {address[0]} is {what}; covey flies only multicopters that run PX4 or ArduPilot"
+            )
             return
         candidate = self._candidates.setdefault(address, Candidate(address, firmware, heartbeat, now, now))
         candidate.heartbeat, candidate.last_heard = heartbeat, now

@@ -58,7 +58,7 @@ class RangeScan:
     hits: tuple[Ned, ...]
     """From `place` to each surface seen."""
     spread: float
-    """The width of one beam in radians; 0 when the sensor does not say."""
+    """The width of a beam in radians, or 0 if it is not known. A surface may lie anywhere across it."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,8 @@ class Traffic:
     velocity: Ned
     age: float
     """Seconds since the aircraft was last heard."""
+    altitude_error: float = 0.0
+    """Metres that it may be above or below `altitude`."""
 
 
 Event = Report | TunnelPayload | StoredPlan | RangeScan | Traffic

@@ -22,9 +22,8 @@ class FenceLimits:
     enabled: bool = True
     """Whether the parameters turn it on, now or at take-off. A switch or a ground station also can."""
 
-    @property
-    def limits_anything(self) -> bool:
-        return min(self.radius, self.above, self.below) < math.inf
+    def applies(self, switched_on: bool) -> bool:
+        return (self.enabled or switched_on) and min(self.radius, self.above, self.below) < math.inf
 
 
 class FenceWatcher:
@@ -32,7 +31,7 @@ class FenceWatcher:
         self._centre: Place | None = None
 
     def fence(self, limits: FenceLimits, switched_on: bool, home: Place) -> Fence | None:
-        if not (limits.limits_anything and (limits.enabled or switched_on)):
+        if not limits.applies(switched_on):
             return None
         if self._centre is None or math.hypot(*ScaledDegrees(self._centre).to_local(home)) > RESTATE_M:
             self._centre = home

@@ -49,6 +49,11 @@ class Behaviour:
     height_source: HeightSource | None = None
     fence: FenceLimits = FenceLimits()  # noqa: RUF009 - It is frozen.
     pack: Pack | None = None
+    has_trigger: bool = False
+    """Whether PX4's own camera trigger is on."""
+    scanner_range: float | None = None
+    """Metres that the parameters give a scanner which is silent while it sees nothing."""
+    throttle_channel: int = 3
 
     @property
     def refusal(self) -> str | None:
@@ -86,6 +91,12 @@ class Firmware:
     """Whether row 0 of its mission is home."""
     counts_from_full: bool
     """Whether its battery percentage starts from 100 at boot, whatever the charge."""
+    drives_payload: bool
+    """Whether it carries out the camera and gimbal commands that are addressed to it."""
+    stick_message: int
+    """The id of the message in which it shows the pilot's sticks."""
+    scanner_hint: str
+    """Why a range scanner that is fitted may not be heard."""
     download_window: int
     """How many mission items may be asked for at once."""
 
@@ -100,6 +111,19 @@ class Firmware:
 
 UNKNOWN_RUN_ON = RunOn(delay=4.0, braking=1.0)
 """Reported while the parameters give no bound, and nothing is flown: longer than any stock autopilot's."""
+
+
+def name_in(values: Values, names: tuple[str, ...]) -> str:
+    """Which of a parameter's names this version has; empty for none."""
+    return next((name for name in names if name in values), "")
+
+
+def height_faults(name: str, source: HeightSource | None, uses_gps: bool, fix: int) -> list[Fault]:
+    """`name` is the parameter that chooses the source, and `fix` its stock value."""
+    if source is not HeightSource.RANGE_FINDER or not uses_gps:
+        return []
+    text = f"{name} makes the altitude follow the ground, so the fleet cannot agree on heights"
+    return [Fault(f"{text}; set {name} to {fix}", forbids_flight=False)]
 
 
 def unread(names: list[str]) -> Behaviour:

@@ -2,9 +2,10 @@
 
 import math
 from enum import Enum, auto
+from functools import partial
 
 from mavlink_bridge.channel import Channel, command_long
-from mavlink_bridge.commands import Command, Commands
+from mavlink_bridge.commands import Command, Commands, Failure
 from mavlink_bridge.consent import Consent
 from mavlink_bridge.estimate import Estimate
 from mavlink_bridge.events import Severity
@@ -24,8 +25,13 @@ REPEAT_S = 1.5
 """A command that has had no effect for this long is given again. It outlasts one heartbeat."""
 PATIENCE_S = 15.0
 """A stage that takes longer is given up, so that a vehicle never arms long after it was told to."""
+PROGRESS_M = 0.25
+"""A climb is given that long for each such gain in height."""
 AIRBORNE_SHARE = 0.6
-"""Setpoints may follow once this much of the take-off is done. The last of it is slow."""
+"""Setpoints may follow once this much of the take-off is done. The last of it is slow.
+
+ArduCopter's own take-off is left to finish, since only then does it turn on an automatic fence and retract
+its landing gear."""
 
 
 class Stage(Enum):
@@ -67,11 +73,11 @@ class Flight:
         self.commands = Commands(channel)
         self.consent = Consent(channel, status)
         self._stage = Stage.IDLE
-        self._now = self._entered = -math.inf
+        self._now = self._entered = self._progressed = -math.inf
         self._last_command: tuple[tuple[float, ...], float] = ((), -math.inf)
         self._last_complaint = ""
         self._height = 0.0
-        self._ground_altitude = 0.0
+        self._ground_altitude = self._risen = 0.0
 
     @property
     def phase(self) -> Phase:
@@ -153,9 +159,11 @@ class Flight:
             self._enter(Stage.IDLE)
         elif (stage is Stage.CLIMBING and self._airborne()) or (stage is Stage.JOINING and guided):
             self._enter(Stage.HOVERING)
+        elif stage is Stage.CLIMBING and self._risen + PROGRESS_M < self._above_start() < self._height:
+            self._risen, self._progressed = self._above_start(), self._now
         elif stage is Stage.HOVERING and isinstance(demand, PositionTarget | AttitudeTarget):
             self._enter(Stage.FOLLOWING)
-        elif _PHASES[stage] is Phase.LAUNCHING and self._now - self._entered > PATIENCE_S:
+        elif _PHASES[stage] is Phase.LAUNCHING and self._now - self._progressed > PATIENCE_S:
             self.consent.lose(f"gave up {stage.name.lower()} after {PATIENCE_S:g} s")
             self._enter(Stage.IDLE)
 
@@ -181,12 +189,16 @@ class Flight:
         assert self._estimate.fix is not None
         latitude, longitude, self._ground_altitude = self._estimate.fix.place
         self._setpoints.hover_at((latitude, longitude, self._ground_altitude + self._height))
+        self._risen = 0.0
         self._enter(Stage.CLIMBING)
 
-    def _airborne(self) -> bool:
+    def _above_start(self) -> float:
         assert self._estimate.fix is not None
-        risen = self._estimate.fix.place[2] - self._ground_altitude
-        return not self._status.on_ground and risen >= AIRBORNE_SHARE * self._height
+        return self._estimate.fix.place[2] - self._ground_altitude
+
+    def _airborne(self) -> bool:
+        aloft = not (self._status.on_ground or self._status.taking_off)
+        return aloft and self._above_start() >= AIRBORNE_SHARE * self._height
 
     def _advance_landing(self) -> None:
         if not self._status.armed:
@@ -275,11 +287,11 @@ class Flight:
             return
         self._last_command = (key, self._now)
         self.commands.cancel()
-        self.commands.add(Command(command, params, lambda failure: self._failed(purpose, failure)))
+        self.commands.add(Command(command, params, partial(self._failed, purpose), self._channel.address[1]))
 
-    def _failed(self, purpose: str, failure: str) -> None:
+    def _failed(self, purpose: str, failure: Failure) -> None:
         reason = self._status.complaint(self._now) or self._firmware.refusal_hint
-        if failure == "refused":
+        if failure is Failure.REFUSED:
             self._complain(f"{self._firmware.name} refused {purpose} ({reason})")
         else:
             self._complain(f"{self._firmware.name} did not answer when asked {purpose}")
@@ -291,7 +303,8 @@ class Flight:
             self._channel.report(text)
 
     def _enter(self, stage: Stage) -> None:
-        self._stage, self._entered = stage, self._now
+        self._stage = stage
+        self._entered = self._progressed = self._now
         self._last_command = ((), -math.inf)
         self._last_complaint = ""
         self.commands.cancel()

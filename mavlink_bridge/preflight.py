@@ -1,5 +1,6 @@
 """What can be learnt of a link and its autopilot before a flight, without commanding the vehicle."""
 
+import math
 from dataclasses import dataclass
 
 from mavlink_bridge.flight import STALE_S
@@ -56,18 +57,25 @@ class Preflight:
         if session is None:
             return elapsed >= (LONGEST_S if self._autopilots else SEARCH_S)
         measured = bool(session.streams.measured) and not session.streams.short()
-        return elapsed >= LONGEST_S or (measured and session.parameters.complete)
+        return elapsed >= LONGEST_S or (measured and session.parameters.complete and session.has_answered)
 
     def findings(self, elapsed: float) -> list[Finding]:
         session = self.vehicle.session
         if session is None:
             return [Finding("link", False, self.vehicle.why_not_ready(elapsed) or "")]
+        if fault := session.link_fault(elapsed):  # All else would fail too, and blame something else.
+            return [Finding("link", False, fault)]
         return [
-            _link(session, elapsed),
+            Finding("link", True, f"{session.channel.firmware.name}, system {session.channel.address[0]}"),
             self._ids(session),
             _rates(session),
             _position(session, elapsed),
+            _height(session),
             *_parameters(session),
+            _fence(session),
+            _battery(session),
+            _sensors(session),
+            _payload(session),
             _arming(session, elapsed),
         ]
 
@@ -82,12 +90,6 @@ class Preflight:
             detail = f"duplicate id: another companion sends as system {system}; stop it, or {fix}"
             return Finding("ids", False, detail)
         return Finding("ids", True, f"no other vehicle on this link is system {system}")
-
-
-def _link(session: Session, now: float) -> Finding:
-    found = f"{session.channel.firmware.name}, system {session.channel.address[0]}"
-    silence = session.silence(now)
-    return Finding("link", silence is None, silence or found)
 
 
 def _rates(session: Session) -> Finding:
@@ -118,6 +120,51 @@ def _position(session: Session, now: float) -> Finding:
     if error > WORST_POSITION_ERROR_M:
         return Finding("position", False, f"the fix is good to only {error:.1f} m; wait for more satellites")
     return Finding("position", True, f"{where}, good to {error:.2f} m")
+
+
+def _height(session: Session) -> Finding:
+    behaviour, levelling = session.parameters.behaviour, session.estimate.levelling
+    source = f"from {behaviour.height_source.value}" if behaviour.height_source else "from an unknown source"
+    if levelling.has_fix:
+        side = "above" if levelling.bias >= 0 else "below"
+        return Finding(
+            "height", True, f"{source}, {abs(levelling.bias):.1f} m {side} the GPS; covey corrects that"
+        )
+    return Finding("height", True, f"{source}, and not levelled, since the autopilot is not flying by GPS")
+
+
+def _fence(session: Session) -> Finding:
+    limits = session.parameters.behaviour.fence
+    if not limits.applies(session.status.fence_is_on):
+        return Finding("fence", True, "the parameters set none")
+    sides = {"of home": limits.radius, "above home": limits.above, "below home": limits.below}
+    detail = ", ".join(f"{metres:g} m {side}" for side, metres in sides.items() if metres < math.inf)
+    if min(limits.radius, limits.above, limits.above + limits.below) <= 0:
+        return Finding("fence", False, "with its margin, the fence leaves no room to fly; widen it")
+    return Finding("fence", True, f"covey keeps within {detail}")
+
+
+def _battery(session: Session) -> Finding:
+    charge = session.battery.charge
+    if charge is None:
+        return Finding("battery", False, "its charge is not reported; connect it, and set up its monitor")
+    return Finding("battery", True, f"{charge:.0%} is left")
+
+
+def _sensors(session: Session) -> Finding:
+    heard = [f"{kind.value} to {metres:g} m" for (kind, _, _), metres in session.range_sensors.heard.items()]
+    if heard:
+        return Finding("sensors", True, f"heard: {'; '.join(heard)}")
+    hint = session.channel.firmware.scanner_hint
+    return Finding("sensors", True, f"no level range sensor is heard, so no obstacle is sensed ({hint})")
+
+
+def _payload(session: Session) -> Finding:
+    payload = session.payload
+    parts = {"camera": payload.cameras, "gimbal": payload.gimbals}
+    heard = [f"a {name} as component {each}" for name, found in parts.items() for each in sorted(found)]
+    none = "no MAVLink camera or gimbal is heard; one on another port needs forwarding on both"
+    return Finding("payload", True, f"heard: {', '.join(heard)}" if heard else none)
 
 
 def _parameters(session: Session) -> list[Finding]:

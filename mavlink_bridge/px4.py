@@ -1,4 +1,4 @@
-"""PX4: its modes, and what its parameters make it do when setpoints stop."""
+"""PX4: its modes, and what its parameters make it do."""
 
 import math
 
@@ -10,6 +10,7 @@ from mavlink_bridge.firmware import (
     Firmware,
     HeightSource,
     Values,
+    height_faults,
     unread,
 )
 from mavlink_bridge.projection import AzimuthalEquidistant
@@ -61,8 +62,18 @@ VERTICAL_S = 0.8
 """A climb or a descent stops sooner than level flight does."""
 SLOWING_S = 1.0
 """Until the time-out, what Hold will have to brake away falls by a factor of e in this long."""
+STOCK_JERK = 4.0
+BRAKING_PER_ROOT_JERK = 2.1
+JERK_LAG = 0.27
+"""Fitted to SITL. A low MPC_JERK_AUTO lowers Hold's mean braking, and delays it by this over the jerk."""
+STOCK_TILT, TILTS = 45.0, (1.0, 89.0)
+BRAKING_PER_TAN_TILT = 13.0
+"""Fitted to SITL. It is more than gravity, since the vehicle also brakes during the delay."""
 MODE_RATE_HZ = 10.0
 """HEARTBEAT shows a takeover up to a second late. CURRENT_MODE, from v1.15, is as prompt as this rate."""
+LAND_ON_LOW_BATTERY = 2
+HEIGHT_FROM_GPS = 1
+"""The stock value of EKF2_HGT_REF."""
 GPS_POSITION = 1
 """A bit of EKF2_GPS_CTRL."""
 _HEIGHT_SOURCES = dict(
@@ -72,13 +83,19 @@ _HEIGHT_SOURCES = dict(
 PREDICTION_S = 2.0
 """With GF_PREDICT, PX4 acts on where it would stop. That is within this long's flight, and then braking."""
 
-RECOMMENDED = {"COM_OBL_RC_ACT": HOLD_ON_LOSS, "COM_OF_LOSS_T": 1.0, "COM_RC_OVERRIDE": 3}
+RECOMMENDED = {
+    "COM_LOW_BAT_ACT": LAND_ON_LOW_BATTERY,
+    "COM_OBL_RC_ACT": HOLD_ON_LOSS,
+    "COM_OF_LOSS_T": 1.0,
+    "COM_RC_OVERRIDE": 3,
+}
 _REQUIRED = ("COM_OBL_RC_ACT", "COM_OF_LOSS_T", "MPC_ACC_HOR", "MPC_THR_HOVER")
 _TOP_SPEEDS = {"MPC_XY_VEL_MAX": 12.0, "MPC_Z_VEL_MAX_UP": 3.0, "MPC_Z_VEL_MAX_DN": 1.5}
 """Level, up and down, each with its stock value. They hold in Offboard too."""
 _OPTIONAL = (
     *_TOP_SPEEDS,
     *("EKF2_GPS_CTRL", "EKF2_HGT_REF", "GF_ACTION", "GF_MAX_HOR_DIST", "GF_MAX_VER_DIST", "GF_PREDICT"),
+    *("COM_LOW_BAT_ACT", "MPC_JERK_AUTO", "MPC_TILTMAX_AIR", "TRIG_MODE"),
 )
 """A version may lack these."""
 
@@ -86,21 +103,28 @@ _OPTIONAL = (
 def _behaviour(values: Values, system_id: int) -> Behaviour:
     if missing := [name for name in _REQUIRED if name not in values]:
         return unread(missing)
-    faults = tuple(_faults(values))
+    height_source = _HEIGHT_SOURCES.get(int(values.get("EKF2_HGT_REF", -1)))
+    fuses_gps = bool(int(values.get("EKF2_GPS_CTRL", GPS_POSITION)) & GPS_POSITION)
+    uses_gps = fuses_gps and height_source is not HeightSource.EXTERNAL
+    faults = (
+        *_faults(values),
+        *_takeover_faults(values),
+        *height_faults("EKF2_HGT_REF", height_source, uses_gps, HEIGHT_FROM_GPS),
+        *_failsafe_faults(values),
+    )
     bounded = not any(fault.forbids_flight for fault in faults)
     run_on = _run_on(values) if bounded else UNKNOWN_RUN_ON
     top_speeds = TopSpeeds(*(values.get(name, stock) for name, stock in _TOP_SPEEDS.items()))
-    height_source = _HEIGHT_SOURCES.get(int(values.get("EKF2_HGT_REF", -1)))
-    fuses_gps = bool(int(values.get("EKF2_GPS_CTRL", GPS_POSITION)) & GPS_POSITION)
     return Behaviour(
         run_on=run_on,
         longest_gap=values["COM_OF_LOSS_T"],
         hover_thrust=values["MPC_THR_HOVER"],
         faults=faults,
         top_speeds=top_speeds,
-        uses_gps=fuses_gps and height_source is not HeightSource.EXTERNAL,
+        uses_gps=uses_gps,
         height_source=height_source,
         fence=_fence(values, top_speeds) if bounded else FenceLimits(),
+        has_trigger=values.get("TRIG_MODE", 0) > 0,
     )
 
 
@@ -116,9 +140,14 @@ def _fence(values: Values, top_speeds: TopSpeeds) -> FenceLimits:
 
 
 def _run_on(values: Values) -> RunOn:
-    """PX4 slows towards the last position until the time-out; then Hold brakes at MPC_ACC_HOR."""
+    """PX4 slows towards the last position until the time-out; then Hold brakes, with limited jerk."""
     slowing = min(values["COM_OF_LOSS_T"], LOSS_TIMEOUTS_S[1]) / SLOWING_S
-    return RunOn(DELAY_S, values["MPC_ACC_HOR"] * math.exp(slowing), SURGE_S, VERTICAL_S)
+    jerk = values.get("MPC_JERK_AUTO", STOCK_JERK)
+    braking = min(values["MPC_ACC_HOR"], BRAKING_PER_ROOT_JERK * math.sqrt(jerk))
+    delay = DELAY_S + JERK_LAG * max(1 / jerk - 1 / STOCK_JERK, 0.0)
+    tilt = min(max(values.get("MPC_TILTMAX_AIR", STOCK_TILT), TILTS[0]), TILTS[1])
+    by_tilt = BRAKING_PER_TAN_TILT * math.tan(math.radians(tilt))
+    return RunOn(delay, min(braking * math.exp(slowing), by_tilt), SURGE_S, VERTICAL_S)
 
 
 def _faults(values: Values) -> list[Fault]:
@@ -135,12 +164,35 @@ def _faults(values: Values) -> list[Fault]:
     if (braking := values["MPC_ACC_HOR"]) <= 0:
         text = f"MPC_ACC_HOR is {braking:g}, so Hold cannot brake"
         faults.append(Fault(f"{text}; set MPC_ACC_HOR to 3", forbids_flight=True))
+    if (jerk := values.get("MPC_JERK_AUTO", STOCK_JERK)) <= 0:
+        text = f"MPC_JERK_AUTO is {jerk:g}, so Hold cannot brake"
+        faults.append(Fault(f"{text}; set MPC_JERK_AUTO to {STOCK_JERK:g}", forbids_flight=True))
+    return faults
+
+
+def _takeover_faults(values: Values) -> list[Fault]:
+    """From v1.18, MAN_OVERRIDE_SPD takes the place of COM_RC_OVERRIDE."""
+    faults = []
+    if (speed := values.get("MAN_OVERRIDE_SPD", 0.0)) < 0:
+        text = f"MAN_OVERRIDE_SPD is {speed:g}, so moving the sticks does not take over from covey"
+        faults.append(Fault(f"{text}; set MAN_OVERRIDE_SPD to 1", forbids_flight=False))
     override = int(values.get("COM_RC_OVERRIDE", STICKS_END_OFFBOARD))
     if not override & STICKS_END_OFFBOARD:
         text = f"COM_RC_OVERRIDE is {override}, so moving the sticks does not take over from covey"
         fix = f"set COM_RC_OVERRIDE to {override | STICKS_END_OFFBOARD}"
         faults.append(Fault(f"{text}; {fix}", forbids_flight=False))
     return faults
+
+
+def _failsafe_faults(values: Values) -> list[Fault]:
+    texts = []
+    if (action := values.get("COM_LOW_BAT_ACT", LAND_ON_LOW_BATTERY)) != LAND_ON_LOW_BATTERY:
+        effect = "the vehicle may fly through the others' claims" if action else "nothing acts"
+        text = f"COM_LOW_BAT_ACT is {action:g}, so {effect} when the battery is low"
+        texts.append(f"{text}; set COM_LOW_BAT_ACT to {LAND_ON_LOW_BATTERY} (Land)")
+    if values.get("GF_PREDICT") and values.get("GF_ACTION"):
+        texts.append("GF_PREDICT is on, so the fence acts far inside its limits; set GF_PREDICT to 0")
+    return [Fault(text, forbids_flight=False) for text in texts]
 
 
 PX4 = Firmware(
@@ -160,6 +212,9 @@ PX4 = Firmware(
     change_rates={mav.MAVLINK_MSG_ID_CURRENT_MODE: MODE_RATE_HZ},
     home_row=False,
     counts_from_full=False,
+    drives_payload=False,
+    stick_message=mav.MAVLINK_MSG_ID_MANUAL_CONTROL,
+    scanner_hint="PX4 passes on no scanning lidar that is wired to it, so connect one by MAVLink",
     download_window=1,
     parameters=(*((name,) for name in (*_REQUIRED, *_OPTIONAL)), ("COM_RC_OVERRIDE", "MAN_OVERRIDE_SPD")),
     integers_as_bytes=True,

@@ -1,6 +1,7 @@
 """Range finders and ADS-B, turned from the vehicle's point of view to north, east and down."""
 
 import math
+from enum import Enum
 
 from mavlink_bridge.events import RangeScan, Traffic
 from mavlink_bridge.setpoints import quaternion
@@ -17,29 +18,40 @@ STEEPEST_DIP = math.sin(math.radians(45))
 """A beam that points further down is measuring the ground."""
 GROUND_BAND_M = 0.3
 """A hit this close to the height of home is taken for the ground, which a tilted sensor sees."""
-SILENT_S = 5.0
-"""A sensor that has sent nothing for this long is no longer heard."""
-ALL_ROUND = -1
-"""Stands for the orientation of a scanner."""
+SECTOR_IDS = range(10, 18)
+"""Under these ArduCopter sends the nearest range in each eighth of a turn, as if it were a beam."""
+SEA_LEVEL_HPA = 1013.25
+ALTIMETER_ERROR_M = 30.0
+"""How far two barometers may disagree, with the steps in which a transponder reports."""
+WEATHER_ERROR_M = 120.0
+"""How far a pressure altitude may be from the true one, at 15 hPa from the standard pressure."""
+
+
+class SensorKind(Enum):
+    SCANNER = "a scanner"
+    SECTORS = "a proximity sensor, as eight sectors"
+    BEAM = "a range finder"
 
 
 class RangeSensors:
-    """The sensors that look about level, and how far each can see."""
+    """The sensors that look about level. One that falls silent is remembered: it may just see nothing."""
 
     def __init__(self) -> None:
-        self._heard: dict[tuple[int, int], tuple[float, float]] = {}
-        """When, and its range in metres, by component and orientation."""
+        self.heard: dict[tuple[SensorKind, int, int], float] = {}
+        """The range of each in metres, by its kind, component and orientation."""
 
-    def handle(self, now: float, message: Message) -> None:
+    def handle(self, message: Message) -> None:
         """Take in an OBSTACLE_DISTANCE or a DISTANCE_SENSOR."""
-        is_scan = message.get_msgId() == mav.MAVLINK_MSG_ID_OBSTACLE_DISTANCE
-        beam = (1.0, 0.0, 0.0) if is_scan else _beam(message)
-        if beam and abs(beam[2]) <= STEEPEST_DIP and message.max_distance:
-            key = (message.get_srcComponent(), ALL_ROUND if is_scan else message.orientation)
-            self._heard[key] = (now, message.max_distance / 100)
-
-    def shortest_range(self, now: float) -> float | None:
-        return min((metres for when, metres in self._heard.values() if now - when < SILENT_S), default=None)
+        if message.get_msgId() == mav.MAVLINK_MSG_ID_OBSTACLE_DISTANCE:
+            kind, orientation = SensorKind.SCANNER, 0
+        elif _is_sector(message):
+            kind, orientation = SensorKind.SECTORS, 0
+        elif (beam := _beam(message)) and abs(beam[2]) <= STEEPEST_DIP:
+            kind, orientation = SensorKind.BEAM, message.orientation
+        else:
+            return
+        if message.max_distance:
+            self.heard[kind, message.get_srcComponent(), orientation] = message.max_distance / 100
 
 
 def obstacle_distance(message: Message, place: Place, attitude: Attitude) -> RangeScan:
@@ -65,6 +77,8 @@ def distance_sensor(message: Message, place: Place, attitude: Attitude, height: 
     if beam is None or not beam[2] <= STEEPEST_DIP:
         return None
     spread = message.horizontal_fov if math.isfinite(message.horizontal_fov) else 0.0
+    if _is_sector(message):
+        spread = YAW_STEP
     north, east, down = _rotated(beam, quaternion(*attitude))
     metres = message.current_distance / 100
     in_range = message.min_distance <= message.current_distance < message.max_distance
@@ -74,8 +88,16 @@ def distance_sensor(message: Message, place: Place, attitude: Attitude, height: 
     return RangeScan(place, ((north * metres, east * metres, down * metres),), spread)
 
 
-def traffic(message: Message) -> Traffic | None:
-    """The aircraft in an ADSB_VEHICLE; None if it does not say where it is."""
+def pressure_altitude(hectopascals: float) -> float:
+    """The height at which the standard atmosphere has this pressure."""
+    return 44330.77 * (1 - math.pow(hectopascals / SEA_LEVEL_HPA, 0.190263))
+
+
+def traffic(message: Message, above_pressure_altitude: float | None = None) -> Traffic | None:
+    """The aircraft in an ADSB_VEHICLE; None if it does not say where it is.
+
+    Most report their pressure altitude. It is corrected by how far our own altitude is above ours, if known.
+    """
     flags = message.flags
     if not flags & mav.ADSB_FLAGS_VALID_COORDS:
         return None
@@ -84,15 +106,25 @@ def traffic(message: Message) -> Traffic | None:
     heading = math.radians(message.heading / 100)
     climb_flags = mav.ADSB_FLAGS_VALID_VELOCITY | mav.ADSB_FLAGS_VERTICAL_VELOCITY_VALID
     climb = message.ver_velocity / 100 if flags & climb_flags else 0.0
+    altitude, error = message.altitude / 1000, 0.0
+    if message.altitude_type != mav.ADSB_ALTITUDE_TYPE_GEOMETRIC:
+        altitude += above_pressure_altitude or 0.0
+        error = WEATHER_ERROR_M if above_pressure_altitude is None else ALTIMETER_ERROR_M
     return Traffic(
         icao=message.ICAO_address,
         callsign=message.callsign.strip(),
         latitude=message.lat / DEGREES_E7,
         longitude=message.lon / DEGREES_E7,
-        altitude=message.altitude / 1000 if flags & mav.ADSB_FLAGS_VALID_ALTITUDE else None,
+        altitude=altitude if flags & mav.ADSB_FLAGS_VALID_ALTITUDE else None,
         velocity=(speed * math.cos(heading), speed * math.sin(heading), -climb),
         age=float(message.tslc),
+        altitude_error=error,
     )
+
+
+def _is_sector(message: Message) -> bool:
+    from_autopilot = message.get_srcComponent() == mav.MAV_COMP_ID_AUTOPILOT1
+    return from_autopilot and message.id in SECTOR_IDS and message.orientation == message.id - SECTOR_IDS[0]
 
 
 def _beam(message: Message) -> Ned | None:

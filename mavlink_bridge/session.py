@@ -5,17 +5,18 @@ import math
 from mavlink_bridge import sensors
 from mavlink_bridge.battery import Battery
 from mavlink_bridge.channel import Channel
-from mavlink_bridge.commands import Commands
 from mavlink_bridge.estimate import Estimate
 from mavlink_bridge.fence import FenceWatcher
 from mavlink_bridge.flight import STALE_S, Flight
 from mavlink_bridge.gps import GpsFix, read_fix
 from mavlink_bridge.parameters import Parameters
+from mavlink_bridge.payload import Payload
 from mavlink_bridge.plans import PlanWatcher
-from mavlink_bridge.state import Demand, Fence, Place, Telemetry
+from mavlink_bridge.state import Demand, Fence, Phase, Place, Telemetry
 from mavlink_bridge.status import STATUS_MESSAGES, Status
+from mavlink_bridge.sticks import STICK_MESSAGES, ThrottleWatch
 from mavlink_bridge.streams import Streams
-from mavlink_bridge.wire import Message, mav
+from mavlink_bridge.wire import Message, is_signed, mav
 
 REBOOT_STEP_S = 1.5
 """The autopilot's clock going back by more than this is a reboot, and not messages out of order."""
@@ -35,6 +36,7 @@ PX4_SITL_UID = 0x4954414C44494E4F
 
 MESSAGES = {
     *STATUS_MESSAGES,
+    *STICK_MESSAGES,
     mav.MAVLINK_MSG_ID_LOCAL_POSITION_NED,
     mav.MAVLINK_MSG_ID_ATTITUDE,
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
@@ -60,12 +62,16 @@ class Session:
         self.parameters = Parameters(channel)
         self.plans = PlanWatcher(channel)
         self.flight = Flight(channel, self.status, self.estimate, self.parameters)
-        self.payload = Commands(channel)
+        self.payload = Payload(channel, self.parameters)
         self.battery = Battery(channel.firmware.counts_from_full)
         self.range_sensors = sensors.RangeSensors()
         self.gps: GpsFix | None = None
         """The last one, if the autopilot flies by GPS."""
         self._fence = FenceWatcher()
+        self._throttle = ThrottleWatch(channel)
+        self._found = now
+        self._signs = is_signed(heartbeat)
+        self.has_answered = False
         self._from_the_past = 0
         self._boot_time = 0.0
         self._is_px4_sitl = False
@@ -92,6 +98,10 @@ class Session:
         worst = max([*accuracies, self.status.filter_accuracy or 0.0])
         return DEVIATIONS * worst + self.estimate.levelling.error if worst else None
 
+    @property
+    def sensor_range(self) -> float | None:
+        return min(self.range_sensors.heard.values(), default=self.parameters.behaviour.scanner_range)
+
     def handle(self, now: float, message: Message) -> None:
         """Take in a message from the autopilot."""
         self.streams.count(message)
@@ -116,8 +126,12 @@ class Session:
             case mav.MAVLINK_MSG_ID_PARAM_VALUE:
                 self.parameters.handle(message)
             case mav.MAVLINK_MSG_ID_COMMAND_ACK:
+                self.has_answered = True
                 self.flight.commands.handle(now, message)
                 self.payload.handle(now, message)
+            case mav.MAVLINK_MSG_ID_RC_CHANNELS | mav.MAVLINK_MSG_ID_MANUAL_CONTROL:
+                flying = self.flight.phase is Phase.FLYING
+                self._throttle.handle(message, self.parameters.behaviour.throttle_channel, flying)
             case mav.MAVLINK_MSG_ID_MISSION_CURRENT:
                 self.plans.on_mission_current(message)
             case (
@@ -132,12 +146,14 @@ class Session:
 
     def sense(self, now: float, message: Message) -> None:
         """Take in a range or traffic message from any component of our vehicle."""
-        fix, attitude = self.estimate.fix, self.estimate.attitude
+        self.streams.count(message)
+        fix, attitude, pressure = self.estimate.fix, self.estimate.attitude, self.status.pressure
         if message.get_msgId() == mav.MAVLINK_MSG_ID_ADSB_VEHICLE:
-            if traffic := sensors.traffic(message):
+            correction = fix.place[2] - sensors.pressure_altitude(pressure) if fix and pressure else None
+            if traffic := sensors.traffic(message, correction):
                 self.channel.emit(traffic)
             return
-        self.range_sensors.handle(now, message)
+        self.range_sensors.handle(message)
         if fix is None or attitude is None or self.estimate.age(now) > STALE_S:
             return
         if message.get_msgId() == mav.MAVLINK_MSG_ID_OBSTACLE_DISTANCE:
@@ -180,7 +196,7 @@ class Session:
             gps_time=status.gps_time(now),
             top_speeds=self.parameters.behaviour.top_speeds,
             fence=self.fence(fix.place),
-            sensor_range=self.range_sensors.shortest_range(now),
+            sensor_range=self.sensor_range,
         )
 
     def fence(self, here: Place) -> Fence | None:
@@ -190,15 +206,21 @@ class Session:
         return self._fence.fence(self.parameters.behaviour.fence, status.fence_is_on, home or here)
 
     def why_not_ready(self, now: float) -> str | None:
+        if fault := self.link_fault(now):
+            return fault
         if self.estimate.age(now) > STALE_S:
-            no_fix = f"{self.channel.firmware.name} has no position fix; wait for one under open sky"
-            return self.silence(now) or no_fix
+            return f"{self.channel.firmware.name} has no position fix; wait for one under open sky"
         return self.parameters.behaviour.refusal or self.why_not_armable(now)
 
-    def silence(self, now: float) -> str | None:
+    def link_fault(self, now: float) -> str | None:
+        name = self.channel.firmware.name
         if now - self.status.last_heartbeat > SILENT_S:
-            return f"{self.channel.firmware.name} has fallen silent; check its power and the link"
-        return None
+            return f"{name} has fallen silent; check its power and the link"
+        if self.has_answered or now - self._found <= SILENT_S:
+            return None
+        if self._signs:
+            return f"{name} wants MAVLink signing, which covey does not support; turn signing off"
+        return f"{name} is heard but does not answer; check the wire to its RX pin, and that signing is off"
 
     def why_not_armable(self, now: float) -> str | None:
         if self.status.armable or self.status.armed:

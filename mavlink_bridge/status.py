@@ -8,6 +8,8 @@ from mavlink_bridge.wire import Message, mav
 
 COMPLAINT_S = 5.0
 """For how long a complaint of the autopilot's is taken to explain a refusal."""
+LEAST_HPA, GREATEST_HPA = 300.0, 1100.0
+"""A pressure outside these is from a faulty barometer."""
 YEAR_2020_UNIX_S = 1_577_836_800
 """An earlier time has not come from GPS."""
 
@@ -18,6 +20,7 @@ STATUS_MESSAGES = {
     mav.MAVLINK_MSG_ID_SYS_STATUS,
     mav.MAVLINK_MSG_ID_HOME_POSITION,
     mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS,
+    mav.MAVLINK_MSG_ID_SCALED_PRESSURE,
     mav.MAVLINK_MSG_ID_SYSTEM_TIME,
     mav.MAVLINK_MSG_ID_STATUSTEXT,
 }
@@ -31,6 +34,8 @@ class Status:
         self.armed = _is_armed(heartbeat)
         self.landed: bool | None = None
         """By the autopilot's land detector; None until it has said."""
+        self.taking_off = False
+        """Whether a take-off that the autopilot flies by itself is still under way."""
         self.armable: bool | None = None
         self.fence_is_on = False
         self.home: Place | None = None
@@ -39,6 +44,8 @@ class Status:
         """Whether `home` was reported since arming, which moves it."""
         self.filter_accuracy: float | None = None
         """The greater standard deviation, level or vertical, by the autopilot's own filter."""
+        self.pressure: float | None = None
+        """Of the air, in hectopascals."""
         self._unix_offset: float | None = None
         """GPS time, as Unix seconds, less our clock."""
         self._complaint = ("", -math.inf)
@@ -65,6 +72,7 @@ class Status:
                 self.mode = message.custom_mode
             case mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE if message.landed_state:
                 self.landed = message.landed_state == mav.MAV_LANDED_STATE_ON_GROUND
+                self.taking_off = message.landed_state == mav.MAV_LANDED_STATE_TAKEOFF
             case mav.MAVLINK_MSG_ID_SYS_STATUS:
                 self.armable = bool(message.onboard_control_sensors_health & mav.MAV_SYS_STATUS_PREARM_CHECK)
                 self.fence_is_on = bool(message.onboard_control_sensors_enabled & mav.MAV_SYS_STATUS_GEOFENCE)
@@ -72,6 +80,8 @@ class Status:
                 self.home, self.home_is_fixed = place_of(message), self.armed
             case mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
                 self._on_accuracy(message.pos_horiz_accuracy, message.pos_vert_accuracy)
+            case mav.MAVLINK_MSG_ID_SCALED_PRESSURE:
+                self.pressure = message.press_abs if LEAST_HPA < message.press_abs < GREATEST_HPA else None
             case mav.MAVLINK_MSG_ID_SYSTEM_TIME if message.time_unix_usec > YEAR_2020_UNIX_S * 1e6:
                 self._unix_offset = message.time_unix_usec / 1e6 - now
             case mav.MAVLINK_MSG_ID_STATUSTEXT if message.severity <= mav.MAV_SEVERITY_WARNING:

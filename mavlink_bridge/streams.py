@@ -15,13 +15,13 @@ RATES_HZ = {
     mav.MAVLINK_MSG_ID_HOME_POSITION: 0.5,
 }
 GPS_RATE_HZ = 5.0
-"""Heights are levelled by it, so it is asked for until it comes. But a vehicle may have no receiver."""
+STICK_RATE_HZ = 1.0
 SENSOR_RATES_HZ = {
     mav.MAVLINK_MSG_ID_OBSTACLE_DISTANCE: 5.0,
     mav.MAVLINK_MSG_ID_DISTANCE_SENSOR: 5.0,
     mav.MAVLINK_MSG_ID_ADSB_VEHICLE: 5.0,
 }
-"""Most vehicles have no such sensor, so silence is no reason to ask again."""
+PRESSURE_RATE_HZ = 1.0
 ASKED_ONCE = (
     mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION,
     mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN,
@@ -42,8 +42,15 @@ class Streams:
         self._channel = channel
         self.wanted: dict[int, float] = {**RATES_HZ, **channel.firmware.stream_rates}
         """Hertz by message id."""
+        self._optional = {
+            **SENSOR_RATES_HZ,
+            mav.MAVLINK_MSG_ID_GPS_RAW_INT: GPS_RATE_HZ,
+            mav.MAVLINK_MSG_ID_SCALED_PRESSURE: PRESSURE_RATE_HZ,
+            channel.firmware.stick_message: STICK_RATE_HZ,
+        }
+        """A vehicle may lack their sources, so silence is no fault. But the request may have been lost."""
         self.measured: dict[int, float] = {}
-        """The same, as they came in the last review; empty before the first."""
+        """Those of `wanted`, as they came in the last review; empty before the first."""
         self._counts: Counter[int] = Counter()
         self._since = now
         self._requests: deque[tuple[int, tuple[float, ...]]] = deque()
@@ -51,8 +58,7 @@ class Streams:
 
     def ask_for_all(self) -> None:
         self._requests.clear()
-        rates = {**self.wanted, **SENSOR_RATES_HZ, **self._channel.firmware.change_rates}
-        rates[mav.MAVLINK_MSG_ID_GPS_RAW_INT] = GPS_RATE_HZ
+        rates = {**self.wanted, **self._optional, **self._channel.firmware.change_rates}
         for message_id, rate in rates.items():
             self._ask_for_stream(message_id, rate)
         for message_id in ASKED_ONCE:
@@ -78,8 +84,9 @@ class Streams:
 
     def _review(self, now: float) -> None:
         self.measured = {key: self._counts[key] / (now - self._since) for key in self.wanted}
-        if self._counts[mav.MAVLINK_MSG_ID_GPS_RAW_INT] < ENOUGH * GPS_RATE_HZ * (now - self._since):
-            self._ask_for_stream(mav.MAVLINK_MSG_ID_GPS_RAW_INT, GPS_RATE_HZ)
+        for message_id, rate in self._optional.items():
+            if self._counts[message_id] < ENOUGH * rate * (now - self._since):
+                self._ask_for_stream(message_id, rate)
         self._counts.clear()
         self._since = now
         if self.measured[mav.MAVLINK_MSG_ID_ATTITUDE] == 0:  # ArduCopter after a reboot sends nothing.

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from mavlink_bridge.channel import COMMAND_PARAMS, Channel
-from mavlink_bridge.commands import PAYLOAD_COMMANDS, Command
+from mavlink_bridge.commands import PAYLOAD_COMMANDS
 from mavlink_bridge.discovery import Discovery
 from mavlink_bridge.events import Event, Report, Severity
 from mavlink_bridge.firmware import Kind
@@ -27,10 +27,12 @@ TEXT_BYTES = 50
 TEXTS_KEPT = 64
 EVENTS_KEPT = 4096
 """Both queues drop their oldest, so that memory stays flat whatever arrives."""
-TUNNELS_PER_STEP = 4
-"""Twice what a stock telemetry radio carries. A burst must not fill the serial line that setpoints share."""
+TUNNELS_PER_STEP = 2
+"""PX4's forwarding buffer holds three, and must leave room for a text. A stock radio carries no more."""
 TUNNELS_KEPT = 256
 """This queue drops its newest, so that a packet which has begun to go out is finished."""
+
+_FROM_PAYLOAD = (mav.MAVLINK_MSG_ID_COMMAND_ACK, mav.MAVLINK_MSG_ID_HEARTBEAT)
 
 
 class Vehicle:
@@ -160,7 +162,7 @@ class Vehicle:
             self._texts.append(mav.MAVLink_statustext_message(severity, line.encode()))
 
     def command(self, command: int, params: Sequence[float]) -> None:
-        """Send one of `PAYLOAD_COMMANDS` until it is acknowledged. Any other is refused."""
+        """Send one of `PAYLOAD_COMMANDS` where it belongs, until it is acknowledged. Others are refused."""
         if command not in PAYLOAD_COMMANDS or len(params) > COMMAND_PARAMS:
             self._warn(f"command {command} is not a payload command, and was not sent")
         elif any(abs(value) > LARGEST_FLOAT for value in params):
@@ -168,8 +170,7 @@ class Vehicle:
                 f"payload command {command} has a parameter that MAVLink cannot carry, and was not sent"
             )
         elif self.session:
-            failed = f"payload command {command}: the autopilot "
-            self.session.payload.add(Command(command, tuple(params), lambda how: self._warn(failed + how)))
+            self.session.payload.add(command, params)
 
     def send_tunnel(self, payload: bytes) -> None:
         """Broadcast up to `TUNNEL_BYTES` through the autopilot's other links, a few in each `step`."""
@@ -216,6 +217,8 @@ class Vehicle:
                 self._warn("the autopilot has rebooted")
                 self._discovery = Discovery(self._system_id, self._outbox)
                 self.session = None
+        elif message.get_msgId() in _FROM_PAYLOAD and sender[0] == self._system_id:
+            session.payload.handle(now, message)
 
     def _warn(self, text: str) -> None:
         self._events.append(Report(text, Severity.WARNING))

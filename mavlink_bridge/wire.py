@@ -7,7 +7,7 @@ from typing import Any
 # The development dialect is the common one plus PX4's CURRENT_MODE.
 from pymavlink.dialects.v20 import development as mav
 
-__all__ = ["BROADCAST", "DEGREES_E7", "Message", "Outbox", "Parser", "mav", "sender_of"]
+__all__ = ["BROADCAST", "DEGREES_E7", "Message", "Outbox", "Parser", "is_signed", "mav", "sender_of"]
 
 Message = Any
 """A pymavlink message. Its type is `get_msgId()`: in some messages a field hides `id`."""
@@ -29,6 +29,11 @@ _NOT_A_FRAME = (0, 0)
 def sender_of(message: Message) -> tuple[int, int]:
     """Its system and component."""
     return message.get_srcSystem(), message.get_srcComponent()
+
+
+def is_signed(message: Message) -> bool:
+    """Whether it carries a signature, right or wrong."""
+    return bool(message.get_header().incompat_flags & mav.MAVLINK_IFLAG_SIGNED)
 
 
 class Parser:
@@ -109,6 +114,15 @@ class Outbox:
     def __init__(self, system: int, component: int) -> None:
         self._codec = mav.MAVLink(None, system, component)
         self._frames: list[bytes] = []
+
+    @property
+    def address(self) -> tuple[int, int]:
+        """The system and component that it sends as."""
+        return self._codec.srcSystem, self._codec.srcComponent
+
+    def sign_with(self, key: bytes) -> None:
+        """Only a simulated autopilot signs."""
+        self._codec.signing.secret_key, self._codec.signing.sign_outgoing = key, True
 
     def speak_as(self, system: int) -> None:
         self._codec.srcSystem = system

@@ -69,6 +69,6 @@ def _setting(text: str, names: list[str]) -> tuple[str, float]:
     if name not in names:
         raise InputError.at("--param", "", f"{name!r} is not simulated", f"Use one of {', '.join(names)}")
     with suppress(ValueError):
-        if 0 <= float(value) < math.inf:
+        if math.isfinite(float(value)):
             return name, float(value)
-    raise InputError.at("--param", name, f"{value!r} is not a number from 0 up", f"Write it like {name}=1")
+    raise InputError.at("--param", name, f"{value!r} is not a number", f"Write it like {name}=1")

@@ -12,7 +12,8 @@ def check(
 ) -> None:
     """Check a drone before flight.
 
-    The link, message rates, position fix, ids, failsafe parameters, solver and timing. Nothing is changed.
+    The link, ids, message rates, position, height, parameters, fence, battery, sensors, payload, solver and
+    timing. Nothing is changed.
     """
     from onboard.service import preflight
 

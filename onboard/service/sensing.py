@@ -1,5 +1,6 @@
 """Range readings and ADS-B reports, turned into the obstacles that an agent is told of."""
 
+import cmath
 import contextlib
 import math
 from typing import Protocol
@@ -11,7 +12,7 @@ from mavlink_bridge.state import Ned
 from onboard.fleet.messages import Sighting
 from onboard.mission.caps import MAX_SPEED
 from onboard.mission.geodesy import Frame
-from onboard.mission.model import Cylinder, Mission, Obstacle, Point
+from onboard.mission.model import Cylinder, Mission, Obstacle, Point, Polygon
 
 SMALLEST_CELL, LARGEST_CELL = 0.25, 2.0
 """Metres. Between these, the lattice is as coarse as the mission's clearance."""
@@ -25,10 +26,18 @@ COLUMN_HEIGHT = 10_000.0
 """Metres: higher than any drone flies."""
 KNOWN_BAND = 0.3
 """Metres from the mission's shapes or its map within which a return is of them, and must not thicken them."""
+WIDEST_BEAM = math.radians(10)
+"""A return in a wider level beam is not placed on its middle: the whole arc at that range is marked."""
+ARC_LIFETIME = 4.0
+ARC_REFRESH = 2.0
+"""Seconds. Most of an arc is empty air, so it is kept only until readings from elsewhere take its place."""
+ARC_STEP = 0.5
+"""Metres between the points at which an arc is compared with what is known."""
+ARC_SIDES = 4
 
 TRAFFIC_RADIUS = 100.0
 TRAFFIC_HALF_HEIGHT = 30.0
-"""Metres of berth beside, and above and below, another aircraft."""
+"""Metres of berth beside, and above and below, another aircraft. Any doubt about its height comes on top."""
 TRAFFIC_LIFETIME = 10.0
 TRAFFIC_REFRESH = 1.0
 TRAFFIC_LOOKAHEAD = 120.0
@@ -84,6 +93,9 @@ class Sensing:
             if not math.isfinite(sum(point)) or point[2] < self._ground + GROUND_BAND:
                 continue
             level = abs(hit[2]) < math.hypot(hit[0], hit[1])
+            if level and scan.spread > WIDEST_BEAM:
+                found += self._arc(now, point, complex(hit[0], hit[1]), min(scan.spread, math.pi))
+                continue
             cell = [math.floor(value / self._cell) for value in (point[:2] if level else point)]
             key = "range " + ",".join(map(str, cell))
             if key in self._quiet_until or self._known.clearance(point) < KNOWN_BAND:
@@ -92,6 +104,24 @@ class Sensing:
                 self._quiet_until[key] = now + SURFACE_REFRESH
                 found.append(Sighting(key, self._box(cell), SURFACE_LIFETIME))
         return found
+
+    def _arc(self, now: float, middle: Point, beam: complex, spread: float) -> list[Sighting]:
+        """`beam` runs from the drone to `middle`, as east + i north. A known thing on the arc explains it."""
+        length, sensor = abs(beam) * spread, complex(middle[0], middle[1]) - beam
+        lattice = self._cell * 2 ** math.floor(math.log2(max(length / ARC_SIDES / self._cell, 1.0)))
+        sector = round(cmath.phase(beam) / spread)
+        key = f"arc {sector},{math.floor(middle[0] / lattice)},{math.floor(middle[1] / lattice)}/{lattice:g}"
+        if key in self._quiet_until:
+            return []
+        points = [(*point, middle[2]) for point in _along(sensor, beam, spread, math.ceil(length / ARC_STEP))]
+        if any(self._known.clearance(point) < KNOWN_BAND or self._known.expects(point) for point in points):
+            return []
+        # The far side's chords clear the arc itself by a cell.
+        far_beam = beam * (1 + self._cell / abs(beam)) / math.cos(spread / ARC_SIDES / 2)
+        outline = (*_along(sensor, beam, spread, ARC_SIDES), *_along(sensor, far_beam, -spread, ARC_SIDES))
+        column = Polygon(points=outline, bottom=self._ground, top=self._ground + COLUMN_HEIGHT)
+        self._quiet_until[key] = now + ARC_REFRESH
+        return [Sighting(key, Obstacle(polygon=column, name="a sensed obstacle"), ARC_LIFETIME)]
 
     def _box(self, cell: list[int]) -> Obstacle:
         """A cell with no height is a column. Level beams show no roof, so a way over would be flown blind."""
@@ -109,17 +139,24 @@ class Sensing:
         reported = (east, north, here[2] if traffic.altitude is None else up)
         if not _could_come_near(reported, velocity, here):
             return []
-        if math.dist(reported, here) < OWN_TRANSPONDER or self._known.expects(reported):
+        doubt = traffic.altitude_error
+        nearest = (east, north, min(max(here[2], reported[2] - doubt), reported[2] + doubt))
+        if math.dist(nearest, here) < OWN_TRANSPONDER or self._known.expects(nearest):
             return []
         east, north, up = (p + v * traffic.age for p, v in zip(reported, velocity, strict=True))
         berth = Cylinder(centre=(east, north), radius=TRAFFIC_RADIUS)
         if traffic.altitude is not None:
-            berth = berth.model_copy(
-                update={"bottom": up - TRAFFIC_HALF_HEIGHT, "top": up + TRAFFIC_HALF_HEIGHT}
-            )
+            half_height = TRAFFIC_HALF_HEIGHT + doubt
+            berth = berth.model_copy(update={"bottom": up - half_height, "top": up + half_height})
         name = f"aircraft {traffic.callsign or f'{traffic.icao:06X}'}"
         self._quiet_until[key] = now + TRAFFIC_REFRESH
         return [Sighting(key, Obstacle(cylinder=berth, velocity=velocity, name=name), TRAFFIC_LIFETIME)]
+
+
+def _along(centre: complex, middle: complex, angle: float, steps: int) -> list[tuple[float, float]]:
+    """Evenly spaced points from one end of an arc to the other."""
+    points = (centre + middle * cmath.rect(1.0, angle * (step / steps - 0.5)) for step in range(steps + 1))
+    return [(point.real, point.imag) for point in points]
 
 
 def _within_cap(velocity: Point) -> Point:

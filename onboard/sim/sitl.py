@@ -36,6 +36,8 @@ class Sitl:
     companion_link: str
     ground_link: str
     """For one ground station, which must speak first."""
+    payload_link: str
+    """For a MAVLink camera and gimbal."""
     process: subprocess.Popen[bytes]
     log: Path
 
@@ -89,8 +91,8 @@ def start(
             process.wait()
 
 
-_Launch = tuple[list[str], dict[str, str], tuple[str, str]]
-"""The command, its environment variables, and the companion's and the ground station's links."""
+_Launch = tuple[list[str], dict[str, str], tuple[str, str, str]]
+"""The command, its environment variables, and the links of a `Sitl`."""
 
 
 def _px4(binary: Path, instance: int, home: Place, folder: Path, extra: Mapping[str, float]) -> _Launch:
@@ -107,7 +109,8 @@ def _px4(binary: Path, instance: int, home: Place, folder: Path, extra: Mapping[
         **{f"PX4_PARAM_{name}": f"{value:g}" for name, value in values.items()},
     }
     command = [str(binary), "-i", str(instance), "-d", str(binary.parents[1] / "etc")]
-    return command, variables, (f"udpin:127.0.0.1:{14540 + instance}", f"udpout:127.0.0.1:{18570 + instance}")
+    companion, payload = (f"udpin:127.0.0.1:{first + instance}" for first in (14540, 14030))
+    return command, variables, (companion, f"udpout:127.0.0.1:{18570 + instance}", payload)
 
 
 def _arducopter(
@@ -127,4 +130,5 @@ def _arducopter(
         *("-I", str(instance), "--sysid", str(instance + 1), "--serial0", "tcp:0"),
     ]
     first_port = 5760 + 10 * instance
-    return command, {}, (f"tcp:127.0.0.1:{first_port + 2}", f"tcp:127.0.0.1:{first_port}")
+    companion, ground, payload = (f"tcp:127.0.0.1:{first_port + offset}" for offset in (2, 0, 3))
+    return command, {}, (companion, ground, payload)

@@ -1,4 +1,4 @@
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 
@@ -29,15 +29,28 @@ def hovering(kind):
 
 
 @pytest.fixture(params=["simulated", pytest.param("sitl", marks=pytest.mark.slow)])
-def rig(request, kind, tmp_path):
-    """A vehicle on the ground: the simulated one, and the real SITL build where there is one."""
-    if request.param == "simulated":
-        yield Rig(Simulated(kind)).connect()
-        return
-    if sitl.find(kind) is None:
+def boot(request, kind, tmp_path):
+    """Starts a vehicle on the ground with these parameters: the simulated one, or a SITL build.
+
+    Those `on_sitl` fit it with what the simulated one always has.
+    """
+    if request.param == "sitl" and sitl.find(kind) is None:
         pytest.skip(f"set {sitl.VARIABLES[kind]} to the path of a SITL build")
-    with (
-        sitl.start(kind, SITL_ID, HOME, tmp_path, SITL_CLOCK[kind]) as running,
-        closing(Real(kind, SITL_ID, running)) as backend,
-    ):
-        yield Rig(backend).connect()
+
+    def start(parameters=(), on_sitl=(), **surroundings):
+        if request.param == "simulated":
+            backend = Simulated(kind, **surroundings)
+            backend.autopilot.parameters.update(parameters)
+        else:
+            values = SITL_CLOCK[kind] | dict(parameters) | dict(on_sitl)
+            running = stack.enter_context(sitl.start(kind, SITL_ID, HOME, tmp_path, values))
+            backend = stack.enter_context(closing(Real(kind, SITL_ID, running)))
+        return Rig(backend).connect()
+
+    with ExitStack() as stack:
+        yield start
+
+
+@pytest.fixture
+def rig(boot):
+    return boot()

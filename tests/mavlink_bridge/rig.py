@@ -17,6 +17,7 @@ from mavlink_bridge.state import Phase, PositionTarget, TakeOff
 from mavlink_bridge.vehicle import Vehicle
 from mavlink_bridge.wire import Outbox, Parser, mav
 from onboard.sim.autopilot import create
+from onboard.sim.autopilot.components import Camera, Gimbal
 from onboard.sim.autopilot.missions import item_message
 
 HOME = (47.397742, 8.545594, 488.0)
@@ -34,6 +35,7 @@ class Simulated:
         self.kind, self.system_id = kind, system_id
         self.autopilot = create(kind, system_id, HOME, seed=1, **surroundings)
         self._ground = self.autopilot.add_port()
+        self.camera, self.gimbal = self.autopilot.payload.camera, self.autopilot.payload.gimbal
 
     def exchange(self, from_companion, from_ground):
         """The seconds that passed, and what came for the companion and for the ground station."""
@@ -50,12 +52,15 @@ class Real:
 
     def __init__(self, kind, system_id, sitl):
         self.kind, self.system_id = kind, system_id
-        self.links = open_link(sitl.companion_link), open_link(sitl.ground_link)
-        self._parser = Parser()
+        self.links = [open_link(link) for link in (sitl.companion_link, sitl.ground_link, sitl.payload_link)]
+        self.camera, self.gimbal = Camera(system_id), Gimbal(system_id)
+        self._parser, self._payload_parser = Parser(), Parser()
         self._clock = self._due = 0.0
 
     def exchange(self, from_companion, from_ground):
-        companion, ground = self.links
+        companion, ground, payload = self.links
+        for_payload = self._payload_parser.feed(payload.read())
+        payload.write(b"".join(part.step(self._clock, for_payload) for part in (self.camera, self.gimbal)))
         companion.write(from_companion)
         ground.write(from_ground)
         began, heard = self._clock, b""
@@ -247,6 +252,16 @@ class Rig:
 
     def arm(self, armed=True):
         return self.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, int(armed))
+
+    def hold_throttle(self, stick):
+        """Keep a pilot's throttle stick there, from -1 to 1, and the others centred."""
+        if self.kind == "px4":
+            self.stream = mav.MAVLink_manual_control_message(
+                self.address[0], 0, 0, round(500 + 500 * stick), 0, 0
+            )
+        else:
+            pulses = (1500, 1500, round(1500 + 500 * stick), 1500, *[0] * 4)
+            self.stream = mav.MAVLink_rc_channels_override_message(*self.address, *pulses)
 
     def set_parameters(self, **values):
         for name, value in values.items():

@@ -5,7 +5,7 @@ import pytest
 from mavlink_bridge import sensors
 from mavlink_bridge.events import RangeScan, Traffic
 from mavlink_bridge.wire import mav
-from tests.mavlink_bridge.rig import HOME
+from tests.mavlink_bridge.rig import HOME, Rig, Simulated
 
 FACING_EAST = (0.0, 0.0, math.pi / 2)
 
@@ -15,15 +15,61 @@ def beam(orientation, centimetres=500, attitude=FACING_EAST, height=10.0, **more
     return sensors.distance_sensor(message, HOME, attitude, height)
 
 
-def test_scans_and_traffic_come_through_the_link(hovering):
-    hovering.autopilot.emit_ranges([math.inf, 4.0, math.inf, 30.0], max_range=20.0)
-    hovering.autopilot.emit_traffic(0xABCDEF, (47.4, 8.55, 600.0), (0.0, -30.0, -2.0))
+def test_a_scan_comes_through_the_link_as_fine_as_the_autopilot_leaves_it(hovering):
+    assert hovering.telemetry.sensor_range is None
+    ranges = [math.inf] * 72
+    ranges[22] = 10.0  # A pole at a bearing of 110 degrees.
+    hovering.autopilot.emit_ranges(ranges, max_range=20.0)
     hovering.tick()
-    scan, traffic = (event for event in hovering.events if isinstance(event, RangeScan | Traffic))
-    assert scan.hits == (pytest.approx((0, 4, 0), abs=1e-9),)
+    (scan,) = (event for event in hovering.events if isinstance(event, RangeScan))
+    ((north, east, _),) = scan.hits
+    bearing, spread = {"px4": (110, 5), "ardupilot": (90, 45)}[hovering.kind]
+    assert math.degrees(math.atan2(east, north)) == pytest.approx(bearing, abs=0.1)
+    assert (math.hypot(north, east), math.degrees(scan.spread)) == pytest.approx((10, spread), abs=0.01)
     assert scan.place[2] == pytest.approx(HOME[2] + 10, abs=0.1)
-    assert (traffic.icao, traffic.latitude, traffic.altitude) == (0xABCDEF, 47.4, 600)
+    hovering.run(6)
+    assert hovering.telemetry.sensor_range == 20
+
+
+def test_the_range_of_a_scanner_that_sees_nothing_is_known(kind):
+    rig = Rig(Simulated(kind)).connect()
+    rig.autopilot.emit_ranges([math.inf] * 72, max_range=12.0)
+    rig.until(lambda: rig.telemetry.sensor_range == 12, 4)
+
+
+def test_the_shortest_sighted_level_sensor_gives_the_range(simulated):
+    for orientation, centimetres in [(0, 4000), (2, 1500), (mav.MAV_SENSOR_ROTATION_PITCH_270, 800)]:
+        message = mav.MAVLink_distance_sensor_message(0, 20, centimetres, 500, 0, 0, orientation, 0)
+        simulated.autopilot.ports[0].outbox.send(message)
+    simulated.tick()
+    assert simulated.telemetry.sensor_range == 15
+
+
+@pytest.mark.parametrize("weather", [990.0, 1013.25, 1023.0])
+def test_traffic_is_placed_at_its_true_height_in_any_weather(hovering, weather):
+    hovering.autopilot.sea_level_pressure = weather
+    hovering.run(1.5)
+    hovering.autopilot.emit_traffic(0xABCDEF, (47.4, 8.55, 520.0), (0.0, -30.0, -2.0))
+    hovering.tick()
+    (traffic,) = (event for event in hovering.events if isinstance(event, Traffic))
+    assert (traffic.icao, traffic.latitude) == (0xABCDEF, 47.4)
+    assert traffic.altitude == pytest.approx(520, abs=4)
     assert traffic.velocity == pytest.approx((0, -30, -2), abs=1e-9)
+
+
+@pytest.mark.parametrize(("hectopascals", "metres"), [(1013.25, 0), (898.75, 1000), (700.0, 3012)])
+def test_pressure_altitude_is_that_of_the_standard_atmosphere(hectopascals, metres):
+    assert sensors.pressure_altitude(hectopascals) == pytest.approx(metres, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "correction", "read"), [(0, None, (400, 120)), (0, 80.0, (480, 30)), (1, 80.0, (400, 0))]
+)
+def test_only_a_pressure_altitude_is_corrected_or_else_doubted(kind, correction, read):
+    flags = mav.ADSB_FLAGS_VALID_COORDS | mav.ADSB_FLAGS_VALID_ALTITUDE
+    message = mav.MAVLink_adsb_vehicle_message(1, 10, 20, kind, 400_000, 0, 0, 0, b"", 0, 0, flags, 0)
+    traffic = sensors.traffic(message, correction)
+    assert (traffic.altitude, traffic.altitude_error) == read
 
 
 def test_sectors_in_the_body_frame_turn_with_the_nose():
@@ -64,7 +110,7 @@ def test_the_ground_and_readings_out_of_range_are_not_obstacles():
 def test_traffic_is_believed_only_as_far_as_its_flags():
     def read(flags):
         return sensors.traffic(
-            mav.MAVLink_adsb_vehicle_message(1, 10, 20, 0, 30, 0, 900, 0, b"HB", 0, 2, flags, 0)
+            mav.MAVLink_adsb_vehicle_message(1, 10, 20, 1, 30, 0, 900, 0, b"HB", 0, 2, flags, 0)
         )
 
     assert read(0) is None

@@ -155,12 +155,72 @@ def test_arducopter_is_sent_no_thrust_that_it_would_take_for_a_climb_rate():
 
 def test_payload_commands_arrive_in_order_over_a_poor_link(simulated):
     simulated.uplink = lossy(0.3, 1)
-    for distance in (10.0, 0.0, 20.0):
-        simulated.vehicle.command(mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, (distance, math.nan))
+    commands = [(206, 10.0), (2500, 0.0), (206, 0.0), (2501, 0.0), (206, 20.0)] * 2
+    for command, first in commands:
+        simulated.vehicle.command(command, (first, math.nan))
     simulated.vehicle.command(mav.MAV_CMD_DO_SET_SERVO, (1e39,))
-    simulated.run(4)
-    assert [params[0] for _, _, params in simulated.autopilot.payload_commands] == [10, 0, 20]
+    simulated.run(8)
+    assert [
+        (command, params[0]) for command, params in simulated.autopilot.payload.camera.commands
+    ] == commands
     assert "cannot carry" in simulated.reports
+
+
+def test_a_command_that_nothing_carries_out_is_reported(simulated):
+    command = {"px4": mav.MAV_CMD_DO_SET_SERVO, "ardupilot": mav.MAV_CMD_DO_SET_ACTUATOR}[simulated.kind]
+    simulated.vehicle.command(command, (1, 1500))
+    simulated.run(1)
+    assert simulated.reports.startswith(f"payload command {command}: ")
+    assert simulated.reports.endswith("refused")
+
+
+def test_a_slow_take_off_is_given_up_only_when_it_stops_rising(kind):
+    rig = Rig(Simulated(kind))
+    rig.autopilot.parameters.update(
+        {"px4": {"MPC_Z_VEL_MAX_UP": 0.5}, "ardupilot": {"WPNAV_SPEED_UP": 50}}[kind]
+    )
+    rig.connect().vehicle.consent()
+    rig.demand = TakeOff(15.0)
+    assert rig.until(lambda: rig.phase is Phase.FLYING, 45) > 20
+    assert rig.reports == ""
+
+    rig = Rig(Simulated(kind)).connect()
+    rig.vehicle.consent()
+    rig.demand, airframe = TakeOff(15.0), rig.autopilot.copter.airframe
+    while "gave up climbing" not in rig.reports:  # It is tethered.
+        assert rig.now < 30
+        if airframe.position[2] < -2:
+            airframe.position, airframe.velocity = (0.0, 0.0, -2.0), STILL
+        rig.tick()
+
+
+@pytest.mark.parametrize("charge", [1.0, 0.5, 0.3])
+@pytest.mark.parametrize("voltages_known", [True, False])
+def test_the_charge_is_right_whatever_the_pack_held_at_boot(kind, charge, voltages_known):
+    rig = Rig(Simulated(kind, charge=charge))
+    if not voltages_known:
+        rig.autopilot.parameters.update(MOT_BAT_VOLT_MIN=0.0, MOT_BAT_VOLT_MAX=0.0)
+    rig.connect().take_off(1.0)
+    assert rig.telemetry.battery == pytest.approx(charge, abs=0.05)
+    rig.autopilot.set_charge(charge - 0.1)
+    rig.run(1.5)
+    assert rig.telemetry.battery == pytest.approx(charge - 0.1, abs=0.05)
+
+
+def test_after_a_restart_in_the_air_the_voltage_still_shows_a_low_pack():
+    rig = Rig(Simulated("ardupilot", height=10.0, charge=0.15)).connect()
+    rig.run(1.5)
+    assert rig.autopilot.battery.percentage() == 100
+    assert 0.1 < rig.telemetry.battery < 0.25
+
+
+def test_a_helicopter_is_refused_by_name():
+    outbox, vehicle = Outbox(7, 1), Vehicle(7)
+    outbox.send(
+        mav.MAVLink_heartbeat_message(mav.MAV_TYPE_HELICOPTER, mav.MAV_AUTOPILOT_ARDUPILOTMEGA, 0, 0, 0, 3)
+    )
+    vehicle.receive(0.0, outbox.take() + strangers())
+    assert "system 7 is a helicopter" in vehicle.why_not_ready(0.0)
 
 
 def test_a_long_text_reaches_the_ground_station_whole(simulated):
@@ -183,7 +243,7 @@ def test_a_burst_of_tunnel_messages_does_not_crowd_setpoints_off_the_line(hoveri
     for payload in payloads:
         hovering.vehicle.send_tunnel(payload)
     hovering.sent.clear()
-    hovering.run(3)
+    hovering.run(5.5)
     assert [bytes(m.payload) for m in hovering.heard if m.get_type() == "TUNNEL"] == payloads
     assert (
         next(m for m in hovering.sent if m.get_type().startswith(("SET_", "TUNNEL"))).get_type() != "TUNNEL"

@@ -14,6 +14,7 @@ from onboard.mission.geodesy import Frame
 from onboard.mission.model import STILL, Action, Drone, Mission
 from onboard.service.companion import Companion
 from onboard.sim.autopilot import create
+from onboard.world.moving import distance_to
 
 HOME = (47.0, 8.0, 400.0)
 ORIGIN = (47.0003, 8.0004, 398.0)
@@ -180,5 +181,5 @@ def test_ranges_count_in_the_air_only():
     bench.autopilot.emit_ranges(east_at_ten, 30.0)
     east, north, up = bench.run(0.2, demand=TakeOff(5.0)).motion.position
     (sighting,) = bench.agent.sightings
-    low, high = sighting.obstacle.box
-    assert all(a - 0.2 < b < c + 0.2 for a, b, c in zip(low, (east + 10, north, up), high, strict=True))
+    seen = (east + 10, north, up)
+    assert distance_to(sighting.obstacle, seen, seen) < 0.2

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -9,6 +10,7 @@ from onboard.agent.io import Inputs, Order, Setup
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import MapFile, Mission, Obstacle
 from onboard.service.sensing import SURFACE_LIFETIME, SURFACE_REFRESH, TRAFFIC_RADIUS, Sensing
+from onboard.world.moving import distance_to
 from onboard.world.world import World
 
 FRAME = Frame((47.0, 8.0, 400.0))
@@ -63,6 +65,38 @@ def test_the_walls_of_the_map_do_not_count(tmp_path):
     sensing = Sensing(mission, FRAME, agent)
     (sighting,) = sensing.sightings(0.0, [scan((4.5, 5.9, 0.0), (4.5, 3.5, 0.0))], HERE)
     assert sighting.obstacle.box[0] == (3, 4, 0)
+
+
+def sector(bearing, metres):
+    """An eighth of a turn, as ArduCopter reports it."""
+    hit = (metres * math.cos(math.radians(bearing)), metres * math.sin(math.radians(bearing)), 0.0)
+    return RangeScan(FRAME.to_global(HERE), (hit,), math.pi / 4)
+
+
+@pytest.mark.parametrize("metres", [2.0, 10.0, 30.0])
+def test_a_return_in_a_wide_sector_marks_the_whole_arc_and_little_else(sensing, metres):
+    (sighting,) = sensing.sightings(0.0, [sector(45, metres)], HERE)
+
+    def gap(bearing, distance):
+        point = (distance * math.sin(math.radians(bearing)), distance * math.cos(math.radians(bearing)), 10.0)
+        return distance_to(sighting.obstacle, point, point)
+
+    assert max(gap(22.5 + step, metres) for step in range(46)) < 0.001
+    assert min(gap(45, 0.98 * metres - 0.5), gap(45, 1.02 * metres + 1.5), gap(5, metres)) > 0.45
+    assert sensing.sightings(1.0, [sector(45, metres)], HERE) == []
+    assert sensing.sightings(sighting.lifetime / 2, [sector(45, metres)], HERE) == [sighting]
+
+
+def test_an_arc_that_touches_a_known_obstacle_or_a_peer_is_taken_for_that(sensing):
+    assert sensing.sightings(0.0, [sector(200, 15.0), sector(250, 8.0)], HERE) == []
+    assert len(sensing.sightings(0.0, [sector(200, 12.0)], HERE)) == 1
+
+
+def test_doubt_about_a_height_widens_the_berth_and_our_own_transponder_is_still_known(sensing):
+    doubtful = [replace(aircraft(point), altitude_error=120.0) for point in [(0, 1, -70), (500, 0, -70)]]
+    (sighting,) = sensing.sightings(0.0, doubtful, HERE)
+    assert sighting.obstacle.cylinder.centre == pytest.approx((500, 0), abs=0.01)
+    assert sighting.obstacle.heights == pytest.approx((-220, 80), abs=0.1)
 
 
 def test_traffic_is_a_moving_cylinder_where_it_is_by_now(sensing):

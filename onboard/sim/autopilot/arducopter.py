@@ -5,15 +5,19 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from mavlink_bridge import ardupilot
+from mavlink_bridge.ardupilot_braking import SHORTEST_TIMEOUT_S
 from mavlink_bridge.setpoints import IGNORE_BODY_RATES
 from mavlink_bridge.state import Ned
 from mavlink_bridge.wire import Message, mav
-from onboard.sim.autopilot.airframe import Build, Steering, Surroundings
+from onboard.sim.autopilot.airframe import GRAVITY, Build, Steering, Surroundings
 from onboard.sim.autopilot.base import ACCEPTED, FORCE, UNSUPPORTED, Autopilot
 from onboard.sim.autopilot.cascade import FREE, STILL, Aim, Gains, Tuning
 from onboard.sim.autopilot.copter import Habits
+from onboard.sim.autopilot.fences import ArduCopterFence
 from onboard.sim.autopilot.missions import ArduCopterMissions
+from onboard.sim.autopilot.payload import ArduCopterPayload
 from onboard.sim.autopilot.port import Port
+from onboard.sim.autopilot.sensors import ProximitySectors
 from onboard.sim.autopilot.shaper import Limits
 from onboard.sim.autopilot.targets import IGNORE_THRUST, or_zero, read_aim, read_steering
 from onboard.sim.autopilot.telemetry import BUILDERS
@@ -25,7 +29,13 @@ TAKEOFF_DONE_M = 0.05
 QUATERNION_TOLERANCE = 1e-3
 BRAKING = Limits(speed=math.inf, acceleration=5.0, jerk=15.0)
 """How Brake and a pilot's modes stop, whatever the waypoint limits are."""
+PILOT_CLIMB_M_S = 2.5
+"""Up or down, with the throttle stick at its end."""
+MAVLINK_SCANNER = 2
+"""A value of PRX1_TYPE."""
 
+_ON_BREACH = {1: ardupilot.RTL, 2: ardupilot.LAND, 3: ardupilot.RTL, 4: ardupilot.BRAKE, 5: ardupilot.LAND}
+"""The mode for each FENCE_ACTION."""
 _NOT_ARMABLE = (ardupilot.AUTO, ardupilot.RTL, ardupilot.LAND, ardupilot.BRAKE)
 _STREAMED_FOR_ALL = (
     mav.MAVLINK_MSG_ID_ATTITUDE,
@@ -44,12 +54,29 @@ class ArduCopter(Autopilot):
     TUNING = Tuning(
         level=Gains(position=1.0, velocity=2.0, integral=1.0, derivative=0.25),
         vertical=Gains(position=1.0, velocity=5.0, integral=2.0, derivative=0.0),
-        greatest_tilt=math.radians(30),
         damps_error=True,
     )
-    HABITS = Habits(spool_up=3.2, thrust_ramp=0.0, land_detection=1.6, detected_descent=0.05, barometric=True)
+    HABITS = Habits(
+        spool_up=3.2,
+        thrust_ramp=0.0,
+        land_detection=1.6,
+        detected_descent=0.05,
+        barometric=True,
+        keeps_acceleration=True,
+    )
     MISSIONS = ArduCopterMissions
+    PAYLOAD = ArduCopterPayload
+    FORWARDING_BYTES = math.inf
     STOCK_PARAMETERS: ClassVar[Mapping[str, float]] = {
+        "ANGLE_MAX": 3000,
+        "ATC_ACCEL_P_MAX": 110000.0,
+        "ATC_ACCEL_R_MAX": 110000.0,
+        "ATC_RATE_P_MAX": 0.0,
+        "ATC_RATE_R_MAX": 0.0,
+        "BATT_FS_LOW_ACT": 0,
+        "BATT_LOW_MAH": 0.0,
+        "BATT_LOW_VOLT": 14.0,
+        "BATT_MONITOR": 4,
         "DISARM_DELAY": 10,
         "EK3_SRC1_POSXY": 3,
         "EK3_SRC1_POSZ": 1,
@@ -68,8 +95,12 @@ class ArduCopter(Autopilot):
         "MOT_BAT_VOLT_MAX": 16.8,
         "MOT_BAT_VOLT_MIN": 13.2,
         "MOT_THST_HOVER": 0.38,
+        "PRX1_MAX": 0.0,
+        "PRX1_TYPE": 0,
+        "PSC_ANGLE_MAX": 0.0,
         "PSC_JERK_XY": 5.0,
         "PSC_JERK_Z": 5.0,
+        "RCMAP_THROTTLE": 3,
         "RTL_ALT": 1500,
         "SYSID_MYGCS": 255,
         "WPNAV_ACCEL": 250.0,
@@ -86,8 +117,21 @@ class ArduCopter(Autopilot):
         self._target_time = -math.inf
         self._taking_off = False
         self._over_home = False
+        self._fence = ArduCopterFence(self.parameters)
+        self._sectors = ProximitySectors()
+
+    def fence_is_on(self) -> bool:
+        return self._fence.is_on and bool(self.parameters["FENCE_ACTION"])
+
+    def emit_ranges(self, distances: Sequence[float], max_range: float) -> None:
+        """The first scan also sets the parameters, as whoever fitted the scanner would have."""
+        if not self.parameters["PRX1_TYPE"]:
+            self.parameters.update(PRX1_TYPE=MAVLINK_SCANNER, PRX1_MAX=max_range)
+        for message in self._sectors.messages(self.boot_ms, distances, max_range, self.copter.airframe.yaw):
+            self._broadcast(message)
 
     def pilot_takes_over(self) -> None:
+        self.throttle_stick = 0.0
         self._enter(ardupilot.LOITER)
 
     def passes_checks(self) -> bool:
@@ -138,6 +182,7 @@ class ArduCopter(Autopilot):
             self._broadcast(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_CRITICAL, text.encode()))
             return FAILED
         self.copter.arm()
+        self._fence.on_arming(armed=True)
         self._start_afresh()
         return ACCEPTED
 
@@ -145,6 +190,7 @@ class ArduCopter(Autopilot):
         if not (forced or self.copter.landed):
             return FAILED
         self.copter.armed = False
+        self._fence.on_arming(armed=False)
         self._start_afresh()
         return ACCEPTED
 
@@ -159,11 +205,17 @@ class ArduCopter(Autopilot):
     def _on_message(self, port: Port, message: Message) -> None:
         if message.get_msgId() == mav.MAVLINK_MSG_ID_REQUEST_DATA_STREAM:
             _stream_all(port, message.req_message_rate if message.start_stop else 0)
+        elif message.get_msgId() == mav.MAVLINK_MSG_ID_RC_CHANNELS_OVERRIDE:
+            self.throttle_stick = min(max((message.chan3_raw - 1500) / 500, -1.0), 1.0)
+        elif message.get_msgId() == mav.MAVLINK_MSG_ID_SETUP_SIGNING:
+            self.ports[0].want_signing(bytes(message.secret_key))
         elif self.mode != ardupilot.GUIDED:
             return
         elif message.get_msgId() == mav.MAVLINK_MSG_ID_SET_POSITION_TARGET_LOCAL_NED:
-            self._adopt(self._position_target(message))
-            self._take_yaw(message)
+            target = self._position_target(message)
+            if self._fence.allows(target.position, self.copter.home):  # Or it is dropped, without a word.
+                self._adopt(target)
+                self._take_yaw(message)
         elif message.get_msgId() == mav.MAVLINK_MSG_ID_SET_ATTITUDE_TARGET:
             unit = abs(math.hypot(*message.q) - 1) < QUATERNION_TOLERANCE
             if message.type_mask & IGNORE_BODY_RATES not in (0, IGNORE_BODY_RATES):
@@ -194,6 +246,12 @@ class ArduCopter(Autopilot):
             self._disarm(forced=False)
         if self._taking_off:
             copter.lift_off()
+        if not (copter.landed or landing) and self._fence.is_newly_breached(
+            copter.state.position, copter.home
+        ):
+            self._enter(_ON_BREACH.get(int(self.parameters["FENCE_ACTION"]), self.mode))
+        lean = self.parameters["ANGLE_MAX"] / 100
+        copter.cascade.greatest_tilt = math.radians(min(self.parameters["PSC_ANGLE_MAX"] or lean, lean))
         if copter.landed or not copter.armed:
             copter.rest(dt)
         elif self.mode == ardupilot.GUIDED:
@@ -201,11 +259,12 @@ class ArduCopter(Autopilot):
         elif landing:
             copter.fly_shaped(dt, self._way_down(), *self._limits())
         else:
-            copter.fly_shaped(dt, STOP, BRAKING, BRAKING)
+            stick = self.throttle_stick if self.throttle_stick and self.mode != ardupilot.BRAKE else 0.0
+            copter.fly_shaped(dt, Aim(FREE, (0.0, 0.0, -stick * PILOT_CLIMB_M_S)), BRAKING, BRAKING)
 
     def _guide(self, dt: float) -> None:
         target = self._target
-        timeout = max(self.parameters["GUID_TIMEOUT"], ardupilot.SHORTEST_TIMEOUT_S)
+        timeout = max(self.parameters["GUID_TIMEOUT"], SHORTEST_TIMEOUT_S)
         expired = self.time - self._target_time > timeout
         if isinstance(target, Steering):
             if expired:  # It levels, holds its height, and coasts.
@@ -219,6 +278,7 @@ class ArduCopter(Autopilot):
         self.copter.fly_shaped(dt, target, *self._limits())
         if self._taking_off and self.copter.estimator.position[2] < target.position[2] + TAKEOFF_DONE_M:
             self._taking_off = False
+            self._fence.on_takeoff_complete()
 
     def _climb_rate(self, thrust: float) -> float | None:
         """What the thrust field means unless GUID_OPTIONS says otherwise: 0.5 holds the height."""
@@ -238,8 +298,14 @@ class ArduCopter(Autopilot):
     def _limits(self) -> tuple[Limits, Limits]:
         """Level and vertical. ArduCopter's speeds and accelerations are in centimetres."""
         values = self.parameters
+        acceleration, jerk = values["WPNAV_ACCEL"] / 100, values["PSC_JERK_XY"]
+        if (tilt_rate := min(values["ATC_RATE_R_MAX"], values["ATC_RATE_P_MAX"])) > 0:
+            jerk = min(jerk, GRAVITY * math.radians(tilt_rate))
+        snap = GRAVITY * math.radians(min(values["ATC_ACCEL_R_MAX"], values["ATC_ACCEL_P_MAX"]) / 100)
+        if snap > 0 and acceleration > 0:
+            jerk = min(jerk, math.sqrt(acceleration * snap) / 2)
         return (
-            Limits(values["WPNAV_SPEED"] / 100, values["WPNAV_ACCEL"] / 100, values["PSC_JERK_XY"]),
+            Limits(values["WPNAV_SPEED"] / 100, acceleration, jerk),
             Limits(values["WPNAV_SPEED_UP"] / 100, values["WPNAV_ACCEL_Z"] / 100, values["PSC_JERK_Z"]),
         )
 

@@ -11,19 +11,25 @@ from mavlink_bridge.estimate import place_of
 from mavlink_bridge.firmware import Firmware
 from mavlink_bridge.setpoints import IGNORE_YAW, IGNORE_YAW_RATE
 from mavlink_bridge.state import Ned, Place
-from mavlink_bridge.wire import DEGREES_E7, Message, mav, sender_of
+from mavlink_bridge.wire import Message, mav, sender_of
 from onboard.sim.autopilot import missions, sensors
 from onboard.sim.autopilot.airframe import Build, Surroundings
 from onboard.sim.autopilot.battery import Battery
 from onboard.sim.autopilot.cascade import Tuning
+from onboard.sim.autopilot.components import params_of
 from onboard.sim.autopilot.copter import Copter, Habits
 from onboard.sim.autopilot.parameters import ParameterTable
+from onboard.sim.autopilot.payload import PayloadBay
 from onboard.sim.autopilot.port import Port
 from onboard.sim.autopilot.telemetry import BUILDERS
 
 LONGEST_STEP_S = 0.025
 UPTIME_AT_START_S = 10.0
 START_OF_2026_UNIX_S = 1_767_225_600.0
+HIGH_PRESSURE_HPA = 1023.0
+"""The weather at sea level, unless it is changed. It puts pressure altitudes 80 m too low."""
+FORWARDING_OVERHEAD = 4
+"""Bytes that each message takes in a forwarding buffer, besides its own."""
 FORCE = 21196
 """The second parameter of an arm or disarm command that skips the checks."""
 
@@ -48,6 +54,9 @@ class Autopilot(ABC):
     STOCK_PARAMETERS: ClassVar[Mapping[str, float]]
     UNASKED_RATES: ClassVar[Mapping[int, float]]
     MISSIONS: ClassVar[type[missions.MissionStore]]
+    PAYLOAD: ClassVar[type[PayloadBay]]
+    FORWARDING_BYTES: ClassVar[float]
+    """The room in each port's buffer for forwarded messages."""
 
     def __init__(self, system_id: int, surroundings: Surroundings, seed: int) -> None:
         self.system_id = system_id
@@ -66,8 +75,10 @@ class Autopilot(ABC):
         self.ports = [Port(system_id, self.UNASKED_RATES)]
         self.mode: int = self._first_mode()
         self.intended_mode: int = self.mode
-        self.payload_commands: list[tuple[float, int, tuple[float, ...]]] = []
-        """The time, id and parameters of each camera, gimbal or servo command that it was sent."""
+        self.payload = self.PAYLOAD(system_id, self.parameters)
+        self.sea_level_pressure = HIGH_PRESSURE_HPA
+        self.throttle_stick: float | None = None
+        """From -1 at the bottom to 1; None until a pilot's radio is heard."""
         self._booted = -UPTIME_AT_START_S
         self._inbox: list[tuple[Port, Message]] = []
         self._yaw_rate = 0.0
@@ -97,8 +108,7 @@ class Autopilot(ABC):
         return self.ports[-1]
 
     def receive(self, data: bytes, port: int = 0) -> None:
-        source = self.ports[port]
-        self._inbox += [(source, message) for message in source.parser.feed(data)]
+        self._inbox += self.ports[port].read(data)
 
     def advance(self, seconds: float) -> bytes:
         """Let time pass, and return what was sent to the companion. Other ports keep theirs in `outbox`."""
@@ -108,13 +118,13 @@ class Autopilot(ABC):
             self.time += dt
             self.copter.yaw += self._yaw_rate * dt
             self._fly(dt)
-            for port, message in self._inbox:
-                self._route(port, message)
-            self._inbox.clear()
+            if self._inbox:
+                self._deliver()
+        self._inbox += self.payload.port.read(self.payload.step(self.time, self.copter.estimator.position))
         self.missions.step(self.time)
         for port in self.ports:
             for message_id in port.streams_due(self.time):
-                port.outbox.send(BUILDERS[message_id](self))
+                self._send_telemetry(port, message_id)
         return self.ports[0].outbox.take()
 
     def reboot(self) -> None:
@@ -136,16 +146,20 @@ class Autopilot(ABC):
         """The battery's true charge, from 0 to 1. Nothing else drains it."""
         self.battery.set_charge(share)
 
-    def emit_ranges(self, distances: Sequence[float], max_range: float) -> None:
-        """Report up to 72 level beams, evenly spaced clockwise from north. Infinity is nothing seen."""
-        self._broadcast(sensors.obstacle_distance(self.boot_ms, distances, max_range))
-
     def emit_traffic(self, icao: int, place: Place, velocity: Ned) -> None:
-        """Report another aircraft, as an ADS-B receiver would."""
-        self._broadcast(sensors.adsb_vehicle(icao, place, velocity))
+        """Report another aircraft, as an ADS-B receiver would: by its pressure altitude."""
+        self._broadcast(sensors.adsb_vehicle(icao, place, velocity, self.sea_level_pressure))
 
     def landed_state(self) -> int:
         return int(mav.MAV_LANDED_STATE_ON_GROUND if self.copter.landed else self._state_in_air())
+
+    def fence_is_on(self) -> bool:
+        """The geofence bit of SYS_STATUS, which only ArduCopter sets."""
+        return False
+
+    @abstractmethod
+    def emit_ranges(self, distances: Sequence[float], max_range: float) -> None:
+        """Scan with up to 72 level beams, evenly spaced clockwise from north. Infinity is nothing seen."""
 
     @abstractmethod
     def pilot_takes_over(self) -> None:
@@ -181,6 +195,10 @@ class Autopilot(ABC):
         for port in self.ports:
             port.outbox.send(message)
 
+    def _send_telemetry(self, port: Port, message_id: int) -> None:
+        if message := BUILDERS[message_id](self):
+            port.outbox.send(message)
+
     def _take_yaw(self, target: Message) -> None:
         """Adopt the heading or the rate of turn of a SET_POSITION_TARGET_LOCAL_NED."""
         has_yaw = not target.type_mask & IGNORE_YAW and math.isfinite(target.yaw)
@@ -193,23 +211,32 @@ class Autopilot(ABC):
         self.origin = self.projection.to_local(place_of(message))
         self._broadcast(BUILDERS[mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN](self))
 
-    def _route(self, source: Port, message: Message) -> None:
-        source.heard.add(sender_of(message))
-        system = getattr(message, "target_system", 0)
-        component = getattr(message, "target_component", 0)
-        if (system, component) != (self.system_id, mav.MAV_COMP_ID_AUTOPILOT1):
-            for port in self.ports:
-                if port is not source and port.leads_to(system, component):
+    def _deliver(self) -> None:
+        """A radio brings its messages one by one, but the companion's can overfill the forwarding buffers."""
+        links = (*self.ports, self.payload.port)
+        room = dict.fromkeys(links, self.FORWARDING_BYTES)
+        for source, message in self._inbox:
+            source.heard.add(sender_of(message))
+            system = getattr(message, "target_system", 0)
+            component = getattr(message, "target_component", 0)
+            for port in links if (system, component) != (self.system_id, mav.MAV_COMP_ID_AUTOPILOT1) else ():
+                size = len(message.get_msgbuf()) + FORWARDING_OVERHEAD if source is links[0] else 0
+                if port is not source and size <= room[port] and port.leads_to(system, component):
+                    room[port] -= size
                     port.outbox.forward(message)
-        if system in (0, self.system_id) and component in (0, mav.MAV_COMP_ID_AUTOPILOT1):
-            self._handle(source, message)
+            if system in (0, self.system_id) and component in (0, mav.MAV_COMP_ID_AUTOPILOT1):
+                self._handle(source, message)
+        self._inbox.clear()
 
     def _handle(self, port: Port, message: Message) -> None:
         if message.get_msgId() in (mav.MAVLINK_MSG_ID_COMMAND_LONG, mav.MAVLINK_MSG_ID_COMMAND_INT):
-            result = self._obey(port, message.command, _params_of(message))
-            port.outbox.send(
-                mav.MAVLink_command_ack_message(message.command, result, 0, 0, *sender_of(message))
-            )
+            command, params, sender = message.command, params_of(message), sender_of(message)
+            if command in PAYLOAD_COMMANDS:
+                result = self.payload.obey(command, params, sender)
+            else:
+                result = self._obey(port, command, params)
+            if result is not None:
+                port.outbox.send(mav.MAVLink_command_ack_message(command, result, 0, 0, *sender))
         elif message.get_msgId() in _PARAMETER_REQUESTS:
             for reply in self.parameters.answer(message):
                 port.outbox.send(reply)
@@ -225,24 +252,14 @@ class Autopilot(ABC):
             if params[0] not in BUILDERS:
                 return int(mav.MAV_RESULT_FAILED)
             if command == mav.MAV_CMD_REQUEST_MESSAGE:
-                port.outbox.send(BUILDERS[int(params[0])](self))
+                self._send_telemetry(port, int(params[0]))
                 return ACCEPTED
             return self._set_interval(port, int(params[0]), params[1])
         if command == mav.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN and params[0] == 1 and not self.armed:
             self.reboot()
-            return ACCEPTED
-        if command in PAYLOAD_COMMANDS:
-            self.payload_commands.append((self.time, command, tuple(params)))
             return ACCEPTED
         return self._on_command(command, params)
 
     def _set_interval(self, port: Port, message_id: int, microseconds: float) -> int:
         port.set_interval(message_id, microseconds)
         return ACCEPTED
-
-
-def _params_of(command: Message) -> tuple[float, ...]:
-    first = (command.param1, command.param2, command.param3, command.param4)
-    if command.get_msgId() == mav.MAVLINK_MSG_ID_COMMAND_INT:
-        return (*first, command.x / DEGREES_E7, command.y / DEGREES_E7, command.z)
-    return (*first, command.param5, command.param6, command.param7)

@@ -12,6 +12,7 @@ STILL: Ned = (0.0, 0.0, 0.0)
 LEAST_LIFT = 0.25 * GRAVITY
 """Thrust is never cut below this, or nothing would be left to steer with."""
 INTEGRAL_LIMIT = 0.6 * GRAVITY
+LEAST_TILT, STEEPEST_TILT = math.radians(5), math.radians(75)
 
 
 class Aim(NamedTuple):
@@ -33,7 +34,6 @@ class Gains(NamedTuple):
 class Tuning:
     level: Gains
     vertical: Gains
-    greatest_tilt: float
     damps_error: bool
     """Whether the derivative acts on the velocity's error, and not on the velocity alone."""
 
@@ -43,6 +43,7 @@ class Cascade:
         self._tuning = tuning
         self._hover_throttle = hover_throttle
         self.top_speeds = UNLIMITED
+        self.greatest_tilt = STEEPEST_TILT
         self.integral = [0.0, 0.0, 0.0]
         self.descent = 0.0
         """The downward speed last asked for, which the land detector looks at."""
@@ -60,7 +61,8 @@ class Cascade:
                 change = state.acceleration[axis] - (aim.acceleration[axis] if tuning.damps_error else 0.0)
                 push[axis] += gains.velocity * errors[axis] + self.integral[axis] - gains.derivative * change
         lift = max(GRAVITY - push[2], LEAST_LIFT)
-        excess = max(math.hypot(push[0], push[1]) / (lift * math.tan(tuning.greatest_tilt)), 1.0)
+        tilt = min(max(self.greatest_tilt, LEAST_TILT), STEEPEST_TILT)
+        excess = max(math.hypot(push[0], push[1]) / (lift * math.tan(tilt)), 1.0)
         north, east = push[0] / excess, push[1] / excess
         thrust = math.hypot(north, east, lift)
         throttle = self._hover_throttle * thrust / GRAVITY

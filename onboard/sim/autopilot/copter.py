@@ -17,7 +17,7 @@ LOW_THROTTLE = 0.3
 
 @dataclass(frozen=True)
 class Habits:
-    """What an autopilot does on and near the ground, as observed in SITL. Times are in seconds."""
+    """What an autopilot was observed to do in SITL. Times are in seconds."""
 
     spool_up: float
     """From arming until it may report that it is in the air."""
@@ -29,6 +29,8 @@ class Habits:
     """The least descent, in metres per second, that must be asked for meanwhile."""
     barometric: bool
     """Whether its altitude is its first fix plus the barometer, and takes no later notice of the GPS."""
+    keeps_acceleration: bool
+    """Whether a new mode starts from the present acceleration, and not from none."""
 
 
 class Copter:
@@ -85,7 +87,9 @@ class Copter:
 
     def fly_shaped(self, dt: float, target: Aim, level: Limits, vertical: Limits) -> None:
         """Approach `target` smoothly, from the present motion if the last step was not shaped."""
-        self._shaper = self._shaper or Shaper(self.state)
+        if self._shaper is None:
+            keeps = self._habits.keeps_acceleration
+            self._shaper = Shaper(self.state if keeps else self.state._replace(acceleration=STILL))
         self._control(dt, self._shaper.follow(dt, target, level, vertical))
 
     def tilt(self, dt: float, steering: Steering, climb: float | None = None) -> None:

@@ -7,12 +7,15 @@ from typing import ClassVar
 
 from mavlink_bridge import px4
 from mavlink_bridge.state import TopSpeeds
-from mavlink_bridge.wire import Message, mav
+from mavlink_bridge.wire import Message, Outbox, mav
+from onboard.sim.autopilot import sensors
 from onboard.sim.autopilot.airframe import Build, Steering, Surroundings
 from onboard.sim.autopilot.base import ACCEPTED, FORCE, UNSUPPORTED, Autopilot
 from onboard.sim.autopilot.cascade import FREE, STILL, Aim, Gains, Tuning
 from onboard.sim.autopilot.copter import ARRIVED_M, Habits
+from onboard.sim.autopilot.fences import px4_is_breached
 from onboard.sim.autopilot.missions import Px4Missions
+from onboard.sim.autopilot.payload import Px4Payload
 from onboard.sim.autopilot.port import Port
 from onboard.sim.autopilot.shaper import LEAST_LIMIT, Limits
 from onboard.sim.autopilot.targets import IGNORE_THRUST, or_zero, read_aim, read_steering
@@ -25,6 +28,8 @@ HOLD_AHEAD_S = 0.6
 """Hold stops this far ahead, plus the braking distance."""
 STATUS_INTERVAL_US = 500_000
 """CURRENT_MODE comes no oftener than this, but also on every change."""
+SMOOTHING_GAIN = 1.3
+"""Per second; fitted, so that Hold stops as SITL's does with a low MPC_JERK_AUTO."""
 BLIND_DESCENT_M_S = 0.8
 STICKS_LOST_S = 0.5
 STICK_MOVED = 300
@@ -36,6 +41,8 @@ _PILOTED = (px4.MANUAL, px4.ALTITUDE, px4.POSITION, px4.STABILIZED)
 _AUTOMATIC = (px4.TAKEOFF, px4.HOLD, px4.RETURN, px4.LAND)
 _ON_LOSS = {0: px4.POSITION, 1: px4.ALTITUDE, 2: px4.STABILIZED, 3: px4.RETURN, 4: px4.LAND, 5: px4.HOLD}
 """The mode for each COM_OBL_RC_ACT. Its other values stop the motors."""
+_ON_BREACH = {2: px4.HOLD, 3: px4.RETURN, 5: px4.LAND}
+"""The mode for each GF_ACTION that selects one."""
 
 
 class Px4(Autopilot):
@@ -45,16 +52,23 @@ class Px4(Autopilot):
     TUNING = Tuning(
         level=Gains(position=0.95, velocity=1.8, integral=0.4, derivative=0.2),
         vertical=Gains(position=1.0, velocity=4.0, integral=2.0, derivative=0.0),
-        greatest_tilt=math.radians(45),
         damps_error=False,
     )
     HABITS = Habits(
-        spool_up=1.9, thrust_ramp=1.0, land_detection=2.5, detected_descent=0.27, barometric=False
+        spool_up=1.9,
+        thrust_ramp=1.0,
+        land_detection=2.5,
+        detected_descent=0.27,
+        barometric=False,
+        keeps_acceleration=False,
     )
     MISSIONS = Px4Missions
+    PAYLOAD = Px4Payload
+    FORWARDING_BYTES = 583
     STOCK_PARAMETERS: ClassVar[Mapping[str, float]] = {
         "COM_DISARM_LAND": 2.0,
         "COM_DISARM_PRFLT": 10.0,
+        "COM_LOW_BAT_ACT": 0,
         "COM_OBL_RC_ACT": 0,
         "COM_OF_LOSS_T": 1.0,
         "COM_RC_OVERRIDE": 1,
@@ -69,11 +83,13 @@ class Px4(Autopilot):
         "MPC_JERK_AUTO": 4.0,
         "MPC_LAND_SPEED": 0.7,
         "MPC_THR_HOVER": 0.5,
+        "MPC_TILTMAX_AIR": 45.0,
         "MPC_XY_CRUISE": 5.0,
         "MPC_XY_VEL_MAX": 12.0,
         "MPC_Z_VEL_MAX_DN": 1.5,
         "MPC_Z_VEL_MAX_UP": 3.0,
         "RTL_RETURN_ALT": 30.0,
+        "TRIG_MODE": 0,
     }
     UNASKED_RATES: ClassVar[Mapping[int, float]] = {
         mav.MAVLINK_MSG_ID_HEARTBEAT: 1.0,
@@ -100,8 +116,16 @@ class Px4(Autopilot):
         self._takeoff_down = 0.0
         self._over_home = False
         self._hold_point = FREE
+        self._breached = False
+        self._scanner = Outbox(system_id, mav.MAV_COMP_ID_OBSTACLE_AVOIDANCE)
+
+    def emit_ranges(self, distances: Sequence[float], max_range: float) -> None:
+        """The scanner speaks MAVLink, and is forwarded. PX4 would say nothing of one that was wired to it."""
+        self._scanner.send(sensors.obstacle_distance(self.boot_ms, distances, max_range))
+        self._inbox += self.payload.port.read(self._scanner.take())
 
     def pilot_takes_over(self) -> None:
+        self.throttle_stick = 0.0
         self._sticks_until = math.inf
         self._select(px4.POSITION)
 
@@ -203,6 +227,7 @@ class Px4(Autopilot):
                 self._move_origin(message)
             case mav.MAVLINK_MSG_ID_MANUAL_CONTROL:
                 self._sticks_until = max(self._sticks_until, self.time + STICKS_LOST_S)
+                self.throttle_stick = min(max(message.z / 500 - 1, -1.0), 1.0)
                 overrides = int(self.parameters["COM_RC_OVERRIDE"]) & px4.STICKS_END_OFFBOARD
                 moved = max(abs(message.x), abs(message.y)) > STICK_MOVED
                 if overrides and moved and self.armed and self.mode == px4.OFFBOARD:
@@ -222,6 +247,7 @@ class Px4(Autopilot):
     def _fly(self, dt: float) -> None:
         copter = self.copter
         copter.cascade.top_speeds = TopSpeeds(*(max(self.parameters[n], LEAST_LIMIT) for n in _TOP_SPEEDS))
+        copter.cascade.greatest_tilt = math.radians(self.parameters["MPC_TILTMAX_AIR"])
         if copter.armed:
             self._run_failsafes()
         if copter.landed and self._wants_to_climb():
@@ -236,7 +262,8 @@ class Px4(Autopilot):
             copter.fly(dt, Aim(FREE, (math.nan, math.nan, BLIND_DESCENT_M_S)))
         else:
             level = Limits(
-                *(self.parameters[key] for key in ("MPC_XY_CRUISE", "MPC_ACC_HOR", "MPC_JERK_AUTO"))
+                *(self.parameters[key] for key in ("MPC_XY_CRUISE", "MPC_ACC_HOR", "MPC_JERK_AUTO")),
+                SMOOTHING_GAIN,
             )
             copter.fly_shaped(dt, self._own_target(), level, VERTICAL)
 
@@ -251,6 +278,14 @@ class Px4(Autopilot):
                 self._enter(mode)
         elif self.mode in _PILOTED and not self._can_run(self.mode):  # The sticks have gone.
             self._enter(px4.HOLD)
+        was_breached, position = self._breached, self.copter.estimator.position
+        self._breached = px4_is_breached(self.parameters, position, self.copter.home)
+        if (
+            self._breached
+            and not was_breached
+            and (action := _ON_BREACH.get(int(self.parameters["GF_ACTION"])))
+        ):
+            self._select(action)
         patience = self.parameters["COM_DISARM_LAND" if self.copter.has_flown else "COM_DISARM_PRFLT"]
         if 0 < patience < self.copter.landed_for:
             self._disarm(forced=False)
@@ -275,8 +310,11 @@ class Px4(Autopilot):
             if target := self.copter.way_home(self.parameters["RTL_RETURN_ALT"]):
                 return target
             self._over_home = True
-        descent = self.parameters["MPC_LAND_SPEED"] if self.mode in (px4.LAND, px4.RETURN) else 0.0
-        return Aim(FREE, (0.0, 0.0, descent))
+        if self.mode in (px4.LAND, px4.RETURN):
+            return Aim(FREE, (0.0, 0.0, self.parameters["MPC_LAND_SPEED"]))
+        stick = self.throttle_stick or 0.0
+        fastest = self.parameters["MPC_Z_VEL_MAX_UP" if stick > 0 else "MPC_Z_VEL_MAX_DN"]
+        return Aim(FREE, (0.0, 0.0, -stick * fastest))
 
 
 class _Event(mav.MAVLink_message):  # type: ignore[misc]

@@ -17,6 +17,8 @@ class Limits(NamedTuple):
     speed: float
     acceleration: float
     jerk: float
+    least_gain: float = 0.0
+    """Per second. Above jerk over acceleration, it makes a change of speed nearly the quickest possible."""
 
 
 class _Track:
@@ -31,9 +33,9 @@ class _Track:
         """The limits bind the correction; the target's own velocity and acceleration come on top."""
         self.position += (self.velocity + self.acceleration * dt / 2) * dt
         self.velocity += self.acceleration * dt
-        if min(limits) < LEAST_LIMIT:
-            limits = Limits(*(max(limit, LEAST_LIMIT) for limit in limits))
-        gain = limits.jerk / limits.acceleration
+        if min(limits[:3]) < LEAST_LIMIT:
+            limits = Limits(*(max(limit, LEAST_LIMIT) for limit in limits[:3]), limits.least_gain)
+        gain = max(limits.jerk / limits.acceleration, limits.least_gain)
         if not math.isnan(position.real):
             closing = _approach(position - self.position, gain / 2, limits.acceleration / 2)
             velocity = _at_most(closing, limits.speed) + (0 if math.isnan(velocity.real) else velocity)

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from mavlink_bridge.session import DEVIATIONS
-from mavlink_bridge.state import Ned, Place
-from mavlink_bridge.wire import DEGREES_E7, Message, mav
+from mavlink_bridge.state import Ned
+from mavlink_bridge.wire import Message, mav
+from onboard.sim.autopilot.sensors import air_pressure, packed
 
 if TYPE_CHECKING:
     from onboard.sim.autopilot.base import Autopilot
@@ -19,11 +20,6 @@ DILUTION = 70
 """A good dilution of precision, times 100."""
 ESTIMATOR_GOOD = 0x3FF
 """Every flag of ESTIMATOR_STATUS that says that a part of the solution is sound."""
-
-
-def packed(place: Place) -> tuple[int, int, int]:
-    """A place as MAVLink has it: 1e-7 degrees and millimetres."""
-    return round(place[0] * DEGREES_E7), round(place[1] * DEGREES_E7), round(place[2] * 1000)
 
 
 def _local(pilot: "Autopilot", position: Ned) -> Ned:
@@ -77,6 +73,7 @@ def _estimator_status(pilot: "Autopilot") -> Message:
 
 def _system_status(pilot: "Autopilot") -> Message:
     sensors = mav.MAV_SYS_STATUS_SENSOR_GPS | mav.MAV_SYS_STATUS_AHRS
+    sensors |= mav.MAV_SYS_STATUS_GEOFENCE if pilot.fence_is_on() else 0
     health = sensors | (mav.MAV_SYS_STATUS_PREARM_CHECK if pilot.passes_checks() else 0)
     battery = (pilot.battery.millivolts(not pilot.on_ground), -1, pilot.battery.percentage())
     return mav.MAVLink_sys_status_message(sensors, sensors, health, 0, *battery, *[0] * 6)
@@ -85,6 +82,24 @@ def _system_status(pilot: "Autopilot") -> Message:
 def _battery(pilot: "Autopilot") -> Message:
     cells = [pilot.battery.millivolts(not pilot.on_ground)] + [UNKNOWN_16] * 9
     return mav.MAVLink_battery_status_message(0, 0, 0, 0, cells, -1, -1, -1, pilot.battery.percentage())
+
+
+def _pressure(pilot: "Autopilot") -> Message:
+    pressure = air_pressure(pilot.true_place[2], pilot.sea_level_pressure)
+    return mav.MAVLink_scaled_pressure_message(pilot.boot_ms, pressure, 0.0, 0)
+
+
+def _radio_channels(pilot: "Autopilot") -> Message:
+    stick = pilot.throttle_stick
+    pulses = [] if stick is None else [1500, 1500, round(1500 + 500 * stick), 1500]
+    return mav.MAVLink_rc_channels_message(
+        pilot.boot_ms, len(pulses), *pulses, *[0] * (18 - len(pulses)), 255
+    )
+
+
+def _sticks(pilot: "Autopilot") -> Message | None:
+    stick = pilot.throttle_stick
+    return None if stick is None else mav.MAVLink_manual_control_message(0, 0, 0, round(1000 * stick), 0, 0)
 
 
 def _home(pilot: "Autopilot") -> Message:
@@ -107,7 +122,7 @@ def _version(pilot: "Autopilot") -> Message:
     return mav.MAVLink_autopilot_version_message(capabilities, 0, 0, 0, 0, blank, blank, blank, 0, 0, 0)
 
 
-BUILDERS: dict[int, Callable[["Autopilot"], Message]] = {
+BUILDERS: dict[int, Callable[["Autopilot"], Message | None]] = {
     mav.MAVLINK_MSG_ID_HEARTBEAT: _heartbeat,
     mav.MAVLINK_MSG_ID_LOCAL_POSITION_NED: _local_position,
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: _global_position,
@@ -116,6 +131,9 @@ BUILDERS: dict[int, Callable[["Autopilot"], Message]] = {
     mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS: _estimator_status,
     mav.MAVLINK_MSG_ID_SYS_STATUS: _system_status,
     mav.MAVLINK_MSG_ID_BATTERY_STATUS: _battery,
+    mav.MAVLINK_MSG_ID_SCALED_PRESSURE: _pressure,
+    mav.MAVLINK_MSG_ID_RC_CHANNELS: _radio_channels,
+    mav.MAVLINK_MSG_ID_MANUAL_CONTROL: _sticks,
     mav.MAVLINK_MSG_ID_HOME_POSITION: _home,
     mav.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN: _origin,
     mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION: _version,
