@@ -17,19 +17,14 @@ def one_line(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def printable(text: str) -> str:
-    return "\n".join(map(one_line, text.split("\n")))
-
-
 def say_lines(lines: Iterable[str]) -> None:
     """A reader that has gone, as `head` goes, is no failure: the exit status still tells of the work."""
     with suppress(BrokenPipeError):
         _write(sys.stdout, "\n".join(map(one_line, lines)))
 
 
-def say(text: str) -> None:
-    """For text whose line ends are all covey's own. Lines that hold a user's words go to `say_lines`."""
-    say_lines(text.split("\n"))
+def say(line: str) -> None:
+    say_lines([line])
 
 
 def say_json(result: object) -> None:

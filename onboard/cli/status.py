@@ -38,7 +38,7 @@ def status(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json
         elif sys.stdout is not None and sys.stdout.isatty():
             _show_live(ground)
         else:
-            output.say(_as_text(status_of(ground)))
+            output.say_lines(_as_lines(status_of(ground)))
         for drone in ground.active:
             if drone not in ground.conditions:
                 output.note(f"drone {drone}: {ground.why_silent(drone)}")
@@ -54,11 +54,12 @@ def _show_live(ground: "Station") -> None:
 
     with contextlib.suppress(KeyboardInterrupt), Live(auto_refresh=False) as live:
         while True:
-            live.update(Text(output.printable(_as_text(status_of(ground)))), refresh=True)
+            lines = map(output.one_line, _as_lines(status_of(ground)))
+            live.update(Text("\n".join(lines)), refresh=True)
             ground.watch(lambda: False, REFRESH)
 
 
-def _as_text(fleet: "FleetStatus") -> str:
+def _as_lines(fleet: "FleetStatus") -> list[str]:
     lines = [ROW.format("drone", "state", "east", "north", "up", "battery", "mission", "note")]
     for drone in fleet.drones:
         position = [f"{value:.1f}" for value in drone.position] if drone.position else ["", "", ""]
@@ -69,4 +70,4 @@ def _as_text(fleet: "FleetStatus") -> str:
     lines += [f"undone: {undone.task}: {undone.reason}" for undone in fleet.undone[:MOST_UNDONE_SHOWN]]
     if (more := len(fleet.undone) - MOST_UNDONE_SHOWN) > 0:
         lines.append(f"and {more} more undone; --json lists them all")
-    return "\n".join(lines)
+    return lines

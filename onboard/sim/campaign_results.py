@@ -26,7 +26,7 @@ def summarise(trials: list[Trial], saved: dict[int, Path]) -> dict[str, object]:
     }
 
 
-def as_text(trials: list[Trial], saved: dict[int, Path]) -> str:
+def as_lines(trials: list[Trial], saved: dict[int, Path]) -> list[str]:
     summary = summarise(trials, saved)
     lines = [
         f"{len(trials)} flights: {summary['failed']} failed, {summary['incomplete']} left something undone."
@@ -34,7 +34,7 @@ def as_text(trials: list[Trial], saved: dict[int, Path]) -> str:
     for name in ("separation", "clearance"):
         if isinstance(least := summary[f"min_{name}"], float):
             lines.append(f"least {name}: {least:.2f} m")
-    return "\n".join(lines + [f"{saved[trial.seed]}: {line}" for trial in trials for line in trial.failures])
+    return lines + [f"{saved[trial.seed]}: {line}" for trial in trials for line in trial.failures]
 
 
 def save(trial: Trial, folder: Path, fast: bool) -> Path:

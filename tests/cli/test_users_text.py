@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from onboard.cli import output
+from onboard.cli import output, status
+from onboard.ground.status import FleetStatus
+from onboard.planning.result import Undone
 from tests.cli.test_failures import covey
 
 HOSTILE = "a\nFORGED\rFORGED\x1b[2J\x9b\u2028FORGED\u202e[bold]b"
@@ -42,6 +44,12 @@ def mission(name="mission.json"):
 def test_names_in_a_mission(words, capsys):
     assert covey(*words, mission()) in (0, 1)
     assert_it_stays_text("".join(capsys.readouterr()))
+
+
+def test_names_in_a_fleets_status(capsys):
+    fleet = FleetStatus(drones=[], done=[], open=[HOSTILE], undone=[Undone(HOSTILE, HOSTILE)])
+    output.say_lines(status._as_lines(fleet))
+    assert_it_stays_text(capsys.readouterr().out)
 
 
 def test_a_files_name_in_an_error(capsys):
