@@ -9,7 +9,7 @@ from onboard.errors import InputError
 from onboard.mission import caps, maps
 from onboard.mission.assemble import Reading, Source, Sources, assemble
 from onboard.mission.checks import check
-from onboard.mission.drawing import Drawing
+from onboard.mission.drawing import Drawing, Zone
 from onboard.mission.errors import ContentError, blaming
 from onboard.mission.formats.detect import read_file
 from onboard.mission.lineup import line_up, with_homes
@@ -99,12 +99,22 @@ def _read_areas(file: File) -> Drawing:
     """Only the zones of a file, with the bare polygons as keep-in zones."""
     with blaming(file):
         content = read_file(Path(file))
+        if isinstance(content, Drawing) and not content.zones:
+            content = _closed_path(content)
         if isinstance(content, Mission) or not content.zones:
             cause = "it has no polygon in latitude and longitude"
-            raise ContentError("", cause, "Give KML, GeoJSON or .poly")
+            raise ContentError("", cause, "Give a polygon, or a path that repeats its first corner last")
     warnings = ["only its polygons are used, not its points"] if content.stops else content.warnings
     zones = [replace(zone, role=zone.role or "keep_in") for zone in content.zones]
     return Drawing(home=content.home, zones=zones, warnings=warnings)
+
+
+def _closed_path(drawing: Drawing) -> Drawing:
+    """Its places as an outline, if they end where they began."""
+    corners = tuple((place.latitude, place.longitude) for place in drawing.places())
+    if len(corners) < 4 or corners[0] != corners[-1]:
+        return drawing
+    return Drawing(home=drawing.home, zones=[Zone((corners,), "the outline")])
 
 
 def _with_named_drones(reading: Reading, asked: int | None) -> Reading:

@@ -222,6 +222,19 @@ def test_an_outline_may_have_a_title_but_no_header_that_is_not_understood(write,
         onboard.load(origin, write("dlugosc;szerokosc\n" + outline, "b.csv"))
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lat,lon,alt\n" + rows("{},{},0", [*SQUARE, SQUARE[0]]),
+        geojson("LineString", lon_lat([*SQUARE, SQUARE[0]])),
+        kml(f"<LineString>{coordinates([*SQUARE, SQUARE[0]])}</LineString>"),
+    ],
+    ids=["csv", "geojson", "kml"],
+)
+def test_a_closed_path_is_an_area_to_cover(write, origin, content):
+    assert len(onboard.load(origin, cover=write(content), spacing=25, altitude=30).tasks) == 4
+
+
 def test_a_litchi_table_with_heights_above_sea_level_is_pointed_out():
     assert (
         "item 1, item 2, item 3: up to 617 m above home" in onboard.load(CASES / "litchi_asl.csv").warnings[0]

@@ -93,10 +93,8 @@ def _without_title(text: str) -> str:
 
 def _read_outline(text: str, suffix: str) -> Drawing:
     """A table that ends where it began could also be a round trip, so a warning says what was taken."""
-    if suffix != ".csv":
-        return lists.read_outline(text, suffix)
-    drawing = lists.read_outline(text, "")
-    return replace(drawing, warnings=[*drawing.warnings, TAKEN_AS_OUTLINE])
+    drawing = lists.read_outline(text, suffix)
+    return replace(drawing, warnings=[*drawing.warnings, TAKEN_AS_OUTLINE]) if suffix == ".csv" else drawing
 
 
 def _read_json(text: str, path: Path, tasks_before: int) -> Mission | Drawing:

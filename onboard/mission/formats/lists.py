@@ -49,7 +49,7 @@ def read_outline(text: str, suffix: str) -> Drawing:
     ):
         zone = Zone((tuple(points[1:]),), "the fence", "keep_in")
         return Drawing(zones=[zone], warnings=[f"first point: {RETURN_POINT_UNUSED}"])
-    if suffix == ".poly" or (closed and points[-1] == points[0] and suffix != ".csv"):
+    if suffix == ".poly" or (closed and points[-1] == points[0]):
         return Drawing(zones=[Zone((tuple(points),), "the polygon")])
     raise ContentError("", "with no header, these points could be waypoints or an outline", ADD_A_HEADER)
 
