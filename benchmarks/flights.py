@@ -19,13 +19,11 @@ import numpy as np
 
 import onboard
 from benchmarks.data import SHARED
-from benchmarks.orders import giving
 from benchmarks.sites import meeting_site, site, zigzag
 from benchmarks.table import Row, main
-from onboard.agent.io import Order
 from onboard.agent.margins import Margins
 from onboard.control.motion import PERIOD
-from onboard.mission.model import Mission, Obstacle, Task
+from onboard.mission.model import Event, Mission, Obstacle, OperatorOrder, Task
 from onboard.sim.flight import Flight, fly
 
 
@@ -106,8 +104,10 @@ def _fly_zigzag(seed: int) -> tuple[Flight, float]:
     """The flight, and its worst tracking error as a share of its margin."""
     chance, mission = random.Random(seed), zigzag(seed)
     times = accumulate(PERIOD * chance.randint(4, 100) for _ in range(8))
-    with giving(list(zip(times, [Order("pause"), Order("resume")] * 4, strict=True))):
-        outcome = fly(mission, seed)
+    orders = zip(times, ("pause", "resume") * 4, strict=True)
+    events = tuple(Event(time=time, order=OperatorOrder(command=command)) for time, command in orders)
+    simulation = mission.simulation.model_copy(update={"events": events})
+    outcome = fly(mission.model_copy(update={"simulation": simulation}), seed)
     return outcome.flight, max(outcome.record.tracking) / Margins(None, mission.limits.speed).tracking
 
 

@@ -12,13 +12,21 @@ KEPT_FREE = 2.5
 """Metres round a building within which no task is put."""
 FLEET_SIZES = (*range(2, 13), *range(2, 8), *range(2, 6), 3, 4, 5, 3)
 """Small fleets come up more often: they are quicker to fly, and more often near to losing their majority."""
+SPEEDS = (5.0, 3.0, 8.0, 5.0, 12.0, 5.0, 15.0)
 
 
-def site(seed: int, drones: int = 5, tasks: int = 20, side: float = 100.0, wind: float = 0.0) -> Mission:
+def site(
+    seed: int,
+    drones: int = 5,
+    tasks: int = 20,
+    side: float = 100.0,
+    wind: float = 0.0,
+    spacing: float = SPACING,
+) -> Mission:
     """A square of that side, with the drones in rows along its southern edge."""
     chance = random.Random(seed)
-    per_row = int(side // SPACING)
-    starts = [(SPACING * (i % per_row), -SPACING * (1 + i // per_row), 0.0) for i in range(drones)]
+    per_row = int(side // spacing)
+    starts = [(spacing * (i % per_row), -spacing * (1 + i // per_row), 0.0) for i in range(drones)]
     boxes = [_building(chance, side) for _ in range(round(side * side / 1200))]
     places: list[Point] = []
     while len(places) < tasks:
@@ -49,9 +57,10 @@ def _distance(place: Point, box: tuple[Point, Point]) -> float:
 
 
 def campaign_site(seed: int) -> Mission:
-    """A small site, so that drones meet often: 2 to 12 of them, and two more tasks than drones."""
-    drones = FLEET_SIZES[seed % len(FLEET_SIZES)]
-    return site(seed, drones, drones + 2, side=36.0)
+    """2 to 12 drones, and two more tasks than drones, on a site just large enough to reach their speed."""
+    drones, speed = FLEET_SIZES[seed % len(FLEET_SIZES)], SPEEDS[seed % len(SPEEDS)]
+    mission = site(seed, drones, drones + 2, side=max(36.0, 8.0 * speed))
+    return mission.model_copy(update={"limits": Limits(speed=speed)})
 
 
 def crossed_site(seed: int) -> Mission:

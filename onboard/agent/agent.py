@@ -3,9 +3,11 @@
 import math
 import random
 from dataclasses import replace
+from typing import Literal
 
 from onboard.agent.io import Inputs, Memory, Order, Outputs, Setup, Status
 from onboard.agent.outbox import Outbox
+from onboard.agent.readiness import why_not_start
 from onboard.agent.sortie import Sortie
 from onboard.agent.status import Announcer
 from onboard.control.polyline import Polyline
@@ -14,7 +16,7 @@ from onboard.fleet.airspace import BOOT_STEP, next_boot
 from onboard.fleet.briefing import Briefing, amend
 from onboard.fleet.crew import SILENCE, TURN
 from onboard.fleet.document import Document, version_of
-from onboard.fleet.messages import BriefingChunk, Flag, Message, Mode, State, Unbriefed
+from onboard.fleet.messages import BriefingChunk, Flag, Message, State, Unbriefed
 from onboard.mission.model import Mission, Point
 from onboard.mission.wording import counted
 
@@ -79,6 +81,8 @@ class Agent:
             math.hypot(*vehicle.motion.position, *vehicle.motion.velocity, vehicle.position_error)
             < FURTHEST_FROM_ORIGIN
         )
+        if vehicle is not None and vehicle.home and not math.hypot(*vehicle.home) < FURTHEST_FROM_ORIGIN:
+            vehicle = replace(vehicle, home=None)
         sortie.observe(vehicle if usable else None)
         for answer in inputs.answers:
             sortie.take(answer)
@@ -134,8 +138,10 @@ class Agent:
             self._upload(now, order.mission)
         elif sortie is None:
             self._refuse(f"cannot {order.verb}: there is no mission yet. Upload one first")
-        elif order.verb in ("start", "resume"):
-            self._start(sortie)
+        elif order.verb == "amend" and order.mission is not None:
+            self._amend(now, sortie, order.mission)
+        elif order.verb == "start" or order.verb == "resume":
+            self._start(sortie, order.verb)
         elif order.verb == "pause":
             sortie.airman.pause()
         elif order.verb == "return" or order.verb == "land":
@@ -145,49 +151,39 @@ class Agent:
         elif order.drone is not None:
             sortie.context.crew.airspace.strike([order.drone])
 
-    def _start(self, sortie: Sortie) -> None:
-        context = sortie.context
-        struck = context.crew.airspace.struck
-        needed = set(self._setup.roster if context.crew.earshot is None else self._heard) - struck
-        missing = ", ".join(map(str, sorted(needed - set(self._confirmed()))))
-        if context.me in struck:
-            self._refuse("cannot start: this drone was struck. Land the fleet and upload the mission again")
-        elif sortie.airman.vehicle is None:
-            self._refuse("cannot start: this drone has no position, or none within 40 km of the mission")
-        elif (earshot := context.crew.earshot) is not None and earshot.range < (least := context.least_range):
-            self._refuse(
-                f"cannot start: with these limits and margins radio_range must be {least:.1f} m or more"
-            )
-        elif missing and context.began is None:
-            self._refuse(f"cannot start: drone {missing} has not confirmed the mission. Wait, or strike it")
+    def _start(self, sortie: Sortie, verb: Literal["start", "resume"]) -> None:
+        crew = sortie.context.crew
+        needed = set(self._setup.roster if crew.earshot is None else self._heard) - crew.airspace.struck
+        if reason := why_not_start(sortie, verb, unconfirmed=needed - set(self._confirmed())):
+            self._refuse(f"cannot {verb}: {reason}")
         else:
             self._outbox.consent = True
             sortie.airman.resume()
 
     def _upload(self, now: float, mission: Mission) -> None:
-        sortie, revision = self._sortie, self._document.newest.revision + 1
-        if sortie is None or not self._under_way(sortie):
+        if self._sortie is not None and self._under_way(self._sortie):
+            self._amend(now, self._sortie, mission)
+        else:
+            revision = self._document.newest.revision + 1
             self._adopt(now, Briefing(self._random.getrandbits(32), revision, mission).encode())
-            return
+
+    def _amend(self, now: float, sortie: Sortie, mission: Mission) -> None:
         try:
             amended = amend(sortie.context.mission, mission)
         except ValueError as error:
             self._refuse(str(error))
             return
         if amended != sortie.context.mission:
-            self._adopt(now, Briefing(sortie.id, revision, amended).encode())
+            self._adopt(now, Briefing(sortie.id, self._document.newest.revision + 1, amended).encode())
 
     def _under_way(self, sortie: Sortie) -> bool:
-        """Whether the mission has begun, and some drone is in the air or may still take off."""
-        reports = [state.report for state in sortie.context.crew.in_touch.values()]
-        others = any(Flag.GROUNDED not in report.flags or report.mode != Mode.STANDBY for report in reports)
-        begun = sortie.context.began is not None
-        return self._is_aloft(sortie) or (begun and (others or sortie.airman.in_control))
+        """Whether the mission has begun, and some drone is in the air or about to take off."""
+        others = not all(state.report.stays_down for state in sortie.context.crew.in_touch.values())
+        about_to = sortie.airman.in_control and not sortie.settled
+        return self._is_aloft(sortie) or (sortie.context.began is not None and (others or about_to))
 
     def _is_aloft(self, sortie: Sortie) -> bool:
-        vehicle = sortie.airman.vehicle
-        down = vehicle is not None and vehicle.on_ground and sortie.airman.helm.launch is None
-        return sortie.context.began is not None and not down
+        return sortie.context.began is not None and not sortie.airman.is_down
 
     def _flies_another(self, said: State | Unbriefed) -> bool:
         """Whether that peer is in the air on another sortie, and so will not take up ours."""
@@ -237,7 +233,7 @@ class Agent:
             self._document.data,
             sortie.context.ledger.done,
             tuple(sorted(airspace.struck)),
-            None if sortie.context.began is None else sortie.airman.home,
+            None if sortie.context.began is None or sortie.airman.homeless else sortie.airman.home,
             sortie.epoch,
             sortie.tasking.swaps,
         )

@@ -1,5 +1,7 @@
 """The drone's own conduct in a sortie: whether it may fly, what it flies, and when it gives up."""
 
+import math
+from dataclasses import replace
 from typing import Literal
 
 from mavlink_bridge.state import Land, Phase
@@ -11,7 +13,7 @@ from onboard.agent.leg import Leg, Purpose
 from onboard.agent.passage import Passage
 from onboard.agent.reserve import Reserve
 from onboard.agent.stance import Stance
-from onboard.control.reference import slope_speed
+from onboard.control.reference import sight_speed, slope_speed
 from onboard.fleet.messages import Mode
 from onboard.mission.model import Point
 
@@ -30,6 +32,8 @@ LAUNCH_TIMEOUT = 45.0
 class Airman:
     def __init__(self, context: Context, home: Point | None) -> None:
         self.home = home
+        self.homeless = False
+        """Nothing tells where it took off, so `home` is only the ground under where it was found."""
         self.flight: Flight | None = None
         self.vehicle: VehicleState | None = None
         self.helm = Helm(context)
@@ -37,6 +41,8 @@ class Airman:
         self.paused = False
         self.errand: Errand | None = None
         """Where it is going by itself, outside the fleet's plan."""
+        self.gave_up: str | None = None
+        """Why it went on that errand, if nobody told it to."""
         self.needs_legs = True
         """It has not been given legs since it last lost control or left its errand."""
         self.has_flown = False
@@ -44,6 +50,9 @@ class Airman:
         self._stance = Stance(context)
         self._progress_at = context.now
         self._was_quorate = False
+        self._slowed_by: str | None = None
+        self._own_way_margin: float | None = None
+        """The margin when it was given legs outside the fleet's plan, which nobody else will plan anew."""
         self._told_to_land = False
         """Only the operator's word lets it land without a grant."""
 
@@ -52,6 +61,11 @@ class Airman:
         return (
             self.vehicle is not None and self.vehicle.consent and self.vehicle.phase is not Phase.OVERRIDDEN
         )
+
+    @property
+    def is_down(self) -> bool:
+        """Whether it is on the ground, with no take-off begun."""
+        return self.vehicle is not None and self.vehicle.on_ground and self.helm.launch is None
 
     @property
     def mode(self) -> Mode:
@@ -102,15 +116,16 @@ class Airman:
         legs = [leg for leg in legs if self._context.is_due(leg.task)]
         # It does not take off only to land, unless a meeting needs it somewhere.
         only_lands = len(legs) == 1 and legs[0].purpose is Purpose.LAND and legs[0].epoch is None
-        if only_lands and vehicle.on_ground and self.helm.launch is None:
+        if only_lands and self.is_down:
             legs = []
         if self.flight is not None:
             self.flight.fly(legs, vehicle, passage)
             self.needs_legs = False
+            self._own_way_margin = None if passage else self._context.margins.total
 
     def resume(self) -> None:
         self.needs_legs |= self.errand is not None
-        self.paused, self.errand, self._told_to_land = False, None, False
+        self.paused, self.errand, self.gave_up, self._told_to_land = False, None, None, False
         self._progress_at = self._context.now
 
     def pause(self) -> None:
@@ -125,14 +140,22 @@ class Airman:
             self.paused, self.errand, self.needs_legs = False, errand, True
             self._progress_at = self._context.now
 
+    def stand_down(self) -> None:
+        """Give up consent, from this very step. Only a start, a resume or a pilot can give it again."""
+        self._context.outbox.consent = False
+        if self.vehicle is not None:
+            self.vehicle = replace(self.vehicle, consent=False)
+
     def observe(self, vehicle: VehicleState | None) -> None:
         """Each step, before all else."""
         self.vehicle = vehicle
+        self._context.hazards.fence = vehicle.fence if vehicle else None
         idle = vehicle is not None and vehicle.phase in (Phase.READY, Phase.WAITING)
         landed = idle and self.helm.landing
         called_off = idle and self.helm.launch is not None and self._held_back
         if landed:
             self._context.outbox.tell("progress", "landed")
+            self.stand_down()
         if not self.in_control and self.flight is not None and vehicle is not None and not vehicle.on_ground:
             self._context.outbox.tell("trouble", "covey no longer has control; resume to give it back")
         if called_off or not self.in_control:
@@ -148,24 +171,27 @@ class Airman:
         """Each turn: bring the claim up to date, and take up flying if it may."""
         self._context.margins.allow_for(vehicle.position_error)
         self.reserve.count(vehicle)
+        if self.homeless and vehicle.home is not None:
+            self.home, self.homeless = vehicle.home, False
         if self._must_land(vehicle) and self.stalled > LAND_REGARDLESS:
             self._context.outbox.tell("trouble", "landing without a grant")
             self._end_flight()
             self.helm.landing = True
         if self.flight is not None:
+            self._tell_of_speed_limits(vehicle)
             # Once the autopilot is landing, the claim must stay as it is down to the ground.
             if not self.helm.landing:
+                outgrown = self._context.margins.total > (self._own_way_margin or math.inf)
+                self.needs_legs |= outgrown and not self.flight.busy
                 self._run_errand(self.flight, vehicle)
                 self.flight.review(vehicle)
-            self._stance.follow(self.flight.course, vehicle.motion.position)
+            self._stance.follow(self.flight.course, vehicle, self.helm.launch is not None)
             return
         place = self._stance.drift(vehicle)
         if place is not None:
-            self.home = self._home(place, vehicle)
+            self.home = self._find_home(place, vehicle)
             if self.in_control and not self.helm.landing:
                 self.flight = Flight(self._context, place, self.home)
-                if (fastest := slope_speed(0.0, vehicle.top_speeds)) < self._context.speed:
-                    self._context.outbox.tell("progress", f"the autopilot limits it to {fastest:.1f} m/s")
 
     def press_on(self, vehicle: VehicleState, may_extend: bool, awaits_plan: bool) -> None:
         """Each turn, after `keep_station`: grow the claim, and judge the progress."""
@@ -174,8 +200,9 @@ class Airman:
         claim = crew.airspace.claim
         if flight is not None and claim is not None and not self.helm.landing:
             flight.navigator.watch(claim)
-            if active and may_extend and crew.quorate and not self.helm.failed:
-                flight.navigator.extend(claim, vehicle.run_on)
+            may_move = self.mode != Mode.STANDBY and crew.quorate and self.helm.failure is None
+            if may_move and ((active and may_extend) or flight.course.escaping):
+                flight.navigator.extend(claim, vehicle)
         done = self.finished and not awaits_plan and (self.errand != "land" or vehicle.on_ground)
         content = (done or not active) and not self._must_land(vehicle)
         if content or self.helm.landing or self.helm.launch or (flight is not None and flight.getting_on):
@@ -197,21 +224,35 @@ class Airman:
             return self.helm.hover(vehicle) if vehicle.phase is Phase.FLYING else None
         if vehicle.on_ground and vehicle.phase is not Phase.FLYING and self._held_back:
             return None
-        failed_before = self.helm.failed
-        demand = self.helm.steer(vehicle, flight.course, flight.top_speed(vehicle.run_on))
-        if self.helm.failed and not failed_before:
-            self._context.outbox.tell("trouble", "the controller gave no answer; braking")
+        failed_before = self.helm.failure is not None
+        demand = self.helm.steer(vehicle, flight.course, flight.top_speed(vehicle))
+        if self.helm.failure is not None and not failed_before:
+            self._context.outbox.tell("trouble", f"{self.helm.failure}; braking")
             flight.navigator.halt(None)
         return demand
 
-    def _home(self, place: Point, vehicle: VehicleState) -> Point:
-        """Until the start, home moves with a drone that is carried about on the ground."""
+    def _find_home(self, place: Point, vehicle: VehicleState) -> Point:
+        """Until the start, home moves with a drone that is carried about on the ground.
+
+        One that is first seen in the air, with no journal, has its autopilot's word on where it took off.
+        """
         if self.home is not None and (self._context.began is not None or not vehicle.on_ground):
             return self.home
         listed = listing(self._context.mission, self._context.me)
-        if listed is not None and listed.home is not None:
-            return listed.home
-        return place if vehicle.on_ground else (place[0], place[1], self._context.mission.ground)
+        home = (listed.home if listed else None) or (place if vehicle.on_ground else vehicle.home)
+        self.homeless = home is None
+        return home or (place[0], place[1], self._context.mission.ground)
+
+    def _tell_of_speed_limits(self, vehicle: VehicleState) -> None:
+        context = self._context
+        limits = {
+            "the autopilot": slope_speed(0.0, vehicle.top_speeds),
+            "the range of its sensor": sight_speed(vehicle.sensor_range, context.clearance),
+        }
+        cause = min(limits, key=limits.__getitem__)
+        if limits[cause] < context.speed and cause != self._slowed_by:
+            self._slowed_by = cause
+            context.outbox.tell("progress", f"{cause} limits it to {limits[cause]:.1f} m/s")
 
     def _must_land(self, vehicle: VehicleState) -> bool:
         """A struck drone too, which can be granted nothing."""
@@ -221,7 +262,7 @@ class Airman:
     def _run_errand(self, flight: Flight, vehicle: VehicleState) -> None:
         if self.errand is None or self.home is None:
             return
-        if vehicle.on_ground and self.helm.launch is None:
+        if self.is_down:
             self._progress_at = self._context.now
         if self.needs_legs:
             course = flight.course
@@ -233,7 +274,7 @@ class Airman:
         context, launch = self._context, self.helm.launch
         if launch is not None and context.now - launch[1] > LAUNCH_TIMEOUT:
             context.outbox.tell("trouble", "the autopilot did not take off; see its messages, then resume")
-            context.outbox.consent = False
+            self.stand_down()
         if self.mode != Mode.WORKING or self.flight is None or self.home is None:
             return
         has_work = bool(self.flight.tasks)
@@ -244,6 +285,7 @@ class Airman:
             cause = self.hindrance if self.stuck else self.flight.duty.defeat
         if cause is not None:
             self.flight.duty.forget_attempts()
+            self.gave_up = cause
             context.outbox.tell("trouble", f"handing on its tasks: {cause}")
             self.leave("land" if context.mission.finish == "land" else "return")
 

@@ -36,7 +36,7 @@ class _Roll:
     avoided: frozenset[int]
     apart: frozenset[int]
     retired: frozenset[int]
-    """Those of the avoided that have stood down with all work done, which calls for no new plan."""
+    """Those of the avoided that have stood down with their work done, which calls for no new plan."""
     margin: float
 
 
@@ -62,6 +62,8 @@ class Allocator:
         self._done = 0
         """How many tasks were done when `_rest` was last reset."""
         self._tracked: TrackedBound | None = None
+        self._retired: frozenset[int] = frozenset()
+        """The drones that have retired since the last plan."""
 
     def turn(self, mine: Report, running: Allocation | None, version: Version) -> Allocation | None:
         """Plan anew if there is cause. Returns an allocation if one needs no planner."""
@@ -78,6 +80,7 @@ class Allocator:
             return None
         change = (
             _change(running, roll, context.version)
+            or self._recalled(roll)
             or self._orphan(running, roll)
             or self._set_free(running, roll)
         )
@@ -86,7 +89,7 @@ class Allocator:
             return None
         if cause is not None:
             context.outbox.tell("replan" if running else "progress", f"planning: {cause}")
-            self._changed_at, self._planned_at = None, context.now
+            self._changed_at, self._planned_at, self._retired = None, context.now, frozenset()
         self._looked_at = context.now
         return self._plan(roll, running, attempt=0, optional=cause is None)
 
@@ -118,10 +121,20 @@ class Allocator:
         leaving = {d for d, r in reports.items() if r.mode == Mode.LEAVING and Flag.IDLE not in r.flags}
         known = {crew.me, *crew.airspace.others}
         apart = out_of_range(context, running) if running else frozenset()
-        over = () if context.ledger.open else reports.items()
-        retired = frozenset(d for d, r in over if r.mode == Mode.STANDBY and Flag.GROUNDED in r.flags)
+        down = (d for d, r in reports.items() if r.mode == Mode.STANDBY and Flag.GROUNDED in r.flags)
+        retired = frozenset(drone for drone in down if self._has_done_its_part(drone, running))
         margin = max(report.margin for report in (working or reports).values())
         return _Roll(working, frozenset(known - working.keys() - leaving), apart, retired, margin)
+
+    def _has_done_its_part(self, drone: int, running: Allocation | None) -> bool:
+        ledger, route = self._context.ledger, running.routes.get(drone) if running else None
+        return not ledger.open or (route is not None and not any(map(ledger.is_open, route.tasks)))
+
+    def _recalled(self, roll: _Roll) -> str | None:
+        """The running plan has a route for a drone that has retired, but no work for it if it is resumed."""
+        self._retired |= roll.retired
+        back = self._retired & roll.working.keys() if self._context.ledger.open else ()
+        return f"drone {min(back)} is available" if back else None
 
     def _should_look_again(self, running: Allocation | None, roll: _Roll) -> bool:
         """The receding horizon: under `drmamp`, and while any task is on the move, it plans unprompted."""
@@ -269,7 +282,7 @@ def _change(running: Allocation | None, roll: _Roll, briefing: Version) -> str |
 
 def _unplannable(task: Task, roll: _Roll) -> str | None:
     if not roll.working:
-        return "no drone is free to do it"
+        return "no drone is free to do it; a resume sends up those that have landed"
     if task.drone is not None and task.drone not in roll.working:
         return f"only drone {task.drone} may do it, and it is not available"
     if task.line and task.velocity != STILL:

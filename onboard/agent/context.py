@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from onboard.agent import fence
 from onboard.agent.hazards import Hazards
 from onboard.agent.io import Setup
 from onboard.agent.margins import Margins
@@ -83,7 +84,9 @@ class Context:
         return self._world
 
     def fixed_in_way(self, path: tuple[Point, ...]) -> str | None:
-        """The name of a fixed obstacle, found or added in flight, that `path` comes too near."""
+        """The name of a fixed thing that the fleet's plan may not know of, and `path` comes too near."""
+        if self.hazards.fence is not None and not self.hazards.fence.holds(path, self.margins.total):
+            return fence.NAME
         return self.hazards.fixed_in_way(path, self.clearance)
 
     def moving_in_way(self, path: tuple[Point, ...], imminent: bool = False) -> str | None:

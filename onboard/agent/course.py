@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from mavlink_bridge.state import RunOn
 from onboard.agent.leg import Leg, Purpose
 from onboard.control.leeway import NO_LEEWAY, Leeway, claimed
-from onboard.control.polyline import SAME_PLACE, straightened
+from onboard.control.polyline import SAME_PLACE, Polyline, straightened
 from onboard.control.reference import ACCELERATION, Reference
 from onboard.mission.model import Point
 from onboard.planning.result import Route
@@ -14,8 +14,11 @@ from onboard.planning.result import Route
 class Course:
     """The reference runs along the first leg. The frontier, where the claim ends, may lie on a later one."""
 
-    def __init__(self, at: Point, is_clear: Callable[[Point, Point], bool]) -> None:
+    def __init__(
+        self, at: Point, is_clear: Callable[[Point, Point], bool], landing_height: Callable[[Polyline], float]
+    ) -> None:
         self._is_clear = is_clear
+        self._landing_height = landing_height
         self.legs = [Leg.towards(Purpose.PARK, at, 1.0)]
         self.reference = Reference(self.leg.path)
         self.tail = 0.0
@@ -44,7 +47,11 @@ class Course:
 
     @property
     def stop(self) -> float:
-        return self.granted if self._halt is None else self._halt
+        """The arc at which the reference comes to rest. In a landing that is short of the ground."""
+        leg, stop = self.leg, self.granted if self._halt is None else self._halt
+        if leg.purpose is not Purpose.LAND or not leg.routed:
+            return stop
+        return min(stop, max(leg.path.length - self._landing_height(leg.path), self.reference.along))
 
     @property
     def changing(self) -> bool:
@@ -54,6 +61,12 @@ class Course:
     @property
     def halting(self) -> bool:
         return self._halt is not None
+
+    @property
+    def escaping(self) -> bool:
+        """Whether the claim has yet to reach a refuge."""
+        fully_granted = self.leg.routed and self.granted >= self.leg.path.length - SAME_PLACE
+        return self.leg.purpose is Purpose.FLEE and not fully_granted
 
     @property
     def arrived(self) -> bool:

@@ -12,8 +12,6 @@ from onboard.mission.model import Point, Task
 
 HOLD_SLACK = 0.3
 """Seconds added to every hold, for clocks that differ and estimates that lag."""
-REACH_SHARE, ERROR_SHARE = 0.95, 0.2
-"""Of the reach: how much a drone counts on, and the most that it takes off that for its position error."""
 AMBUSH_PACE = 0.75
 """The share of its speed that a drone is expected to average on the way to a moving task."""
 AMBUSH_LEAD = 4.0
@@ -114,10 +112,7 @@ class Duty:
         return self._context.now - self._near_since >= (task.hold + HOLD_SLACK if task.hold else 0.0)
 
     def _within_reach(self, position: Point, place: Point) -> bool:
-        """Less the position error, as far as that leaves a drone a chance."""
-        reach = self._context.mission.limits.reach
-        error = min(self._context.margins.error, ERROR_SHARE * reach)
-        return math.dist(position, place) <= REACH_SHARE * reach - error
+        return math.dist(position, place) <= self._context.margins.arrival(self._context.mission.limits.reach)
 
     def _finish(self, task: Task) -> None:
         self.break_off()

@@ -1,11 +1,13 @@
 """One spell of control over the vehicle: from consent until it lands or is taken away."""
 
 import math
+from functools import partial
 
-from mavlink_bridge.state import RunOn
 from onboard.agent.context import Context
 from onboard.agent.course import Course
+from onboard.agent.crowding import Crowding
 from onboard.agent.duty import Duty
+from onboard.agent.handover import landing_height
 from onboard.agent.io import VehicleState
 from onboard.agent.leg import ON_PATH, Leg, Purpose
 from onboard.agent.meetings import is_late, tether_speed
@@ -20,10 +22,11 @@ MOVING = 0.05
 
 class Flight:
     def __init__(self, context: Context, at: Point, home: Point) -> None:
-        self.course = Course(at, lambda a, b: context.world.clear(a, b))
+        self.course = Course(at, lambda a, b: context.world.clear(a, b), partial(landing_height, context))
         self.duty = Duty(context, self.course)
         self.pathfinder = Pathfinder(context, self.course, home)
         self.navigator = Navigator(context, self.course, self.pathfinder)
+        self.crowding = Crowding(context)
         self._context = context
         self._broke_off = False
 
@@ -60,6 +63,13 @@ class Flight:
         return sinks and path.at(along)[2] < _floor(mission) - ON_PATH
 
     @property
+    def _sets_down(self) -> bool:
+        """Whether it is in its landing column, which passes through the floor."""
+        leg = self.course.leg
+        over_spot = math.dist(leg.path.at(self.course.reference.along)[:2], leg.goal[:2]) <= ON_PATH
+        return leg.purpose is Purpose.LAND and leg.routed and over_spot
+
+    @property
     def wants_plan(self) -> bool:
         blocked = self._broke_off or self.pathfinder.lasting or self.navigator.standoff.wants_plan
         return blocked or (
@@ -75,9 +85,9 @@ class Flight:
         """Those still to do, in order."""
         return list({leg.task.id: leg.task for leg in self.course.coming if leg.task is not None}.values())
 
-    def top_speed(self, run_on: RunOn) -> float:
-        """Beside the leg's own limit: what a radio range and a meeting allow."""
-        return min(self.navigator.top_speed(run_on), self._tether())
+    def top_speed(self, vehicle: VehicleState) -> float:
+        """Beside the leg's own limit: what its sensor, a radio range and a meeting allow."""
+        return min(self.navigator.top_speed(vehicle), self._tether())
 
     def _tether(self) -> float:
         context = self._context
@@ -140,20 +150,26 @@ class Flight:
         self._broke_off = True
 
     def _dodge(self, vehicle: VehicleState) -> None:
-        """Flee if it will stand where a moving obstacle will soon be; sooner if it cannot go on anyway."""
+        """Flee if it stands too close to something, or will stand where a moving obstacle will soon be.
+
+        It flees from the obstacle sooner if it cannot go on anyway.
+        """
         context, course = self._context, self.course
         claim = context.crew.airspace.claim
         if claim is None:
             return
+        here, slow = course.leg.path.at(course.reference.along), course.reference.speed <= MOVING
+        at_rest = slow and (course.ahead <= ON_PATH or self._lingers) and not self._sets_down
+        crowded = self.crowding.must_move(here, at_rest)
         if course.leg.purpose is Purpose.FLEE:
-            if course.leg.unsought and context.moving_in_way(claim.held) is None:
+            if course.leg.unsought and not self.crowding.cause and context.moving_in_way(claim.held) is None:
                 self._change(course.legs[1:], vehicle)
             return
-        stands = self._lingers and course.reference.speed <= MOVING
-        place = course.leg.path.at(course.reference.along) if stands else claim.held[-1]
+        place = here if slow and self._lingers else claim.held[-1]
         threat = context.moving_in_way((place,), imminent=not self.pathfinder.failure)
         if threat is not None:
             context.outbox.tell("replan", f"getting out of the way of {threat}")
+        if threat is not None or crowded:
             self._flee(vehicle)
 
     def _flee(self, vehicle: VehicleState) -> None:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from onboard import _core
+from onboard.agent.fence import Fence
 from onboard.agent.requests import Passing
 from onboard.fleet.messages import Sighting
 from onboard.mission.model import STILL, Mission, Obstacle, Point, Shape
-from onboard.world.moving import distance_to, moved, swept
+from onboard.world.moving import moved, swept
+from onboard.world.shapes import prism_of
 
 REACTION = 5.5
 """Seconds from noticing a moving obstacle to being under way: a stop, a plan, a grant and the start."""
@@ -31,6 +33,7 @@ class _Hazard:
     """Seen from above, the shape lies within `radius` of `centre`."""
     half_width: float
     """Across the way that it moves."""
+    prism: _core.Prism
 
     @classmethod
     def of(cls, obstacle: Obstacle, seen: float, lifetime: float) -> "_Hazard":
@@ -39,15 +42,16 @@ class _Hazard:
         to_east, to_north, _ = obstacle.velocity
         heading = math.atan2(to_north, to_east)
         across = abs(sides[0] * math.sin(heading)) + abs(sides[1] * math.cos(heading))
-        return cls(
-            obstacle, seen, seen + lifetime, centre, math.hypot(*sides) / 2, min(across, max(sides)) / 2
-        )
+        radius, half_width = math.hypot(*sides) / 2, min(across, max(sides)) / 2
+        return cls(obstacle, seen, seen + lifetime, centre, radius, half_width, prism_of(obstacle))
 
 
 class Hazards:
     """Times are mission times. `apart` is always how far a path must keep from an obstacle."""
 
     def __init__(self, speed: float) -> None:
+        self.fence: Fence | None = None
+        """This drone's own, which the fleet's plan knows nothing of."""
         self._speed = speed
         self._fixed: dict[str, _Hazard] = {}
         self._moving: dict[str, _Hazard] = {}
@@ -106,10 +110,16 @@ class Hazards:
         extent = max(math.dist(path[0], point) for point in path) + apart
         for hazard in self._fixed.values():
             if math.dist(path[0][:2], hazard.centre) < extent + hazard.radius:
-                allowed = min(apart, distance_to(hazard.obstacle, path[0], path[0])) - TOLERANCE
-                if _distance(hazard.obstacle, path) < allowed:
+                allowed = min(apart, hazard.prism.distance(path[0], path[0])) - TOLERANCE
+                if _distance(hazard.prism, path) < allowed:
                     return hazard.obstacle.name or "a new obstacle"
         return None
+
+    def nearest_fixed(self, place: Point, within: float) -> tuple[float, str]:
+        """The distance to the nearest fixed one and its name, if it is within that; else infinity."""
+        near = (h for h in self._fixed.values() if math.dist(place[:2], h.centre) < within + h.radius)
+        found = ((h.prism.distance(place, place), h.obstacle.name or "a new obstacle") for h in near)
+        return min(found, default=(math.inf, ""))
 
     def moving_in_way(
         self, path: tuple[Point, ...], apart: float, clock: float, imminent: bool
@@ -125,7 +135,7 @@ class Hazards:
             (east, north), (to_east, to_north, _) = hazard.centre, hazard.obstacle.velocity
             track = [(east + to_east * time, north + to_north * time, 0.0) for time in span]
             near = _core.path_gap(flat, track) < hazard.radius + apart
-            if near and _distance(swept(hazard.obstacle, *span), path) < apart:
+            if near and _distance(prism_of(swept(hazard.obstacle, *span)), path) < apart:
                 return hazard.obstacle.name or "a moving obstacle"
         return None
 
@@ -134,8 +144,8 @@ class Hazards:
         return 2 * (REACTION + 2 * (hazard.half_width + apart) / self._speed)
 
 
-def _distance(shape: Shape, path: tuple[Point, ...]) -> float:
-    return min(distance_to(shape, a, b) for a, b in pairwise((path[0], *path)))
+def _distance(prism: _core.Prism, path: tuple[Point, ...]) -> float:
+    return min(prism.distance(a, b) for a, b in pairwise((path[0], *path)))
 
 
 def _outline(shape: Shape) -> tuple[float, float, float, float]:

@@ -5,21 +5,15 @@ import math
 from mavlink_bridge.state import Land, Phase, TakeOff
 from onboard.agent.context import Context
 from onboard.agent.course import Course
+from onboard.agent.handover import LOWEST_TAKE_OFF, take_off_height
 from onboard.agent.io import Demand, VehicleState
 from onboard.agent.leg import Purpose
 from onboard.control.motion import HORIZON, Setpoint, Target, displaced
 from onboard.control.nmpc import Nmpc
 from onboard.control.reference import BRAKING, Bounds
+from onboard.control.wind import Wind
 from onboard.mission.model import STILL, Point
 
-TAKE_OFF_HEIGHT = 1.0
-"""Metres that the autopilot climbs by itself before it is given setpoints."""
-LOWEST_TAKE_OFF = 0.1
-LANDING_HEIGHT = 0.5
-"""Metres above the ground from which the autopilot lands by itself; more with a wide tracking margin."""
-HANDOVER_TIME = 0.5
-"""Seconds. The autopilot keeps to no speed limit of ours, so it is left no more height than the drone may
-fly in this time, which gives it little room to gather speed."""
 STALE = 0.5
 """Seconds of age beyond which an estimate is no basis for the NMPC."""
 LONGEST_STEP = 0.25
@@ -33,17 +27,18 @@ class Helm:
         self.launch: tuple[TakeOff, float] | None = None
         """The take-off under way, and when it was first asked for."""
         self.landing = False
-        self.failed = False
-        """The last setpoint is the bare reference, as the NMPC could not give one."""
+        self.failure: str | None = None
+        """Why the last setpoint was the bare reference, if the NMPC could not give one."""
+        self.wind = Wind()
         self._context = context
-        self._nmpc = Nmpc(context.mission.setpoints == "attitude") if context.setup.nmpc else None
+        self._nmpc = self._new_controller() if context.setup.nmpc else None
         self._yaw: float | None = None
         self._hover: Point | None = None
         self._last_step = context.now
 
     def release(self) -> None:
         """The vehicle is no longer ours to fly, or is down."""
-        self.launch, self.landing, self.failed = None, False, False
+        self.launch, self.landing, self.failure = None, False, None
         self._yaw = self._hover = None
 
     def hover(self, vehicle: VehicleState) -> Setpoint:
@@ -64,9 +59,11 @@ class Helm:
         if self._yaw is None:
             self._take_over(vehicle, course)
             seconds = 0.0
+        self.wind.observe(now, vehicle.motion)
         bounds = self._bounds(vehicle, course, top_speed)
         position = vehicle.motion.position
-        targets = course.reference.advance(seconds, position, bounds, HORIZON + 1 if self._nmpc else 1)
+        count = HORIZON + 1 if self._context.setup.nmpc else 1
+        targets = course.reference.advance(seconds, position, bounds, count)
         if self._may_land(course, bounds, position):
             self.landing = True
             return Land()
@@ -75,9 +72,7 @@ class Helm:
 
     def _take_off(self, course: Course) -> TakeOff | None:
         if self.launch is None:
-            path = course.leg.path
-            column = path.arcs[min(path.segment(0.0) + 1, len(path.arcs) - 1)]
-            height = min(TAKE_OFF_HEIGHT, HANDOVER_TIME * self._context.speed, column)
+            height = take_off_height(self._context, course.leg.path)
             if course.halting or course.granted < height or course.ahead <= 0:
                 return None
             self.launch = TakeOff(max(height, LOWEST_TAKE_OFF)), self._context.now
@@ -89,7 +84,7 @@ class Helm:
         """Start the reference where the vehicle is, and as fast as it goes."""
         reference, motion = course.reference, vehicle.motion
         if self.launch is not None:
-            reference.along = reference.path.nearest(motion.position, 0.0, course.stop)[0]
+            reference.along = reference.path.nearest(motion.position, course.tail, course.stop)[0]
             reference.speed = max(motion.velocity[2], 0.0)
         self.launch, self._hover, self._yaw = None, None, motion.attitude[2]
         if self._nmpc is not None:
@@ -97,18 +92,11 @@ class Helm:
 
     def _bounds(self, vehicle: VehicleState, course: Course, top_speed: float) -> Bounds:
         leg, margin, stop = course.leg, self._context.margins.tracking, course.stop
-        if leg.purpose is Purpose.LAND and leg.routed:
-            stop = min(stop, max(leg.path.length - self._landing_height(course), course.reference.along))
-        speed, pace = min(leg.speed, top_speed), leg.pace(self._context.clock)
+        in_wind = self.wind.top_speed(leg.path.directions[leg.path.segment(course.reference.along)])
+        speed, pace = min(leg.speed, top_speed, in_wind), leg.pace(self._context.clock)
         return Bounds(
             stop, course.granted, speed, margin, vehicle.run_on, vehicle.top_speeds, pace, course.leeways
         )
-
-    def _landing_height(self, course: Course) -> float:
-        path = course.leg.path
-        column = path.length - path.arcs[path.segment(path.length - LOWEST_TAKE_OFF)]
-        usual = min(LANDING_HEIGHT, HANDOVER_TIME * self._context.speed)
-        return min(max(usual, self._context.margins.tracking), column)
 
     def _may_land(self, course: Course, bounds: Bounds, position: Point) -> bool:
         leg, along = course.leg, course.reference.along
@@ -130,8 +118,27 @@ class Helm:
         return math.atan2(east, north) if math.hypot(east, north) > LEVEL_ENOUGH else yaw
 
     def _setpoint(self, vehicle: VehicleState, targets: list[Target], margin: float, yaw: float) -> Setpoint:
-        setpoint = None
-        if self._nmpc is not None and vehicle.motion.age < STALE:
-            setpoint = self._nmpc.step(self._context.now, vehicle.motion, targets, margin, yaw)
-        self.failed = self._nmpc is not None and setpoint is None
+        self.failure = None
+        setpoint = self._solve(vehicle, targets, margin, yaw) if self._context.setup.nmpc else None
         return setpoint or Setpoint(*targets[0], yaw)
+
+    def _solve(
+        self, vehicle: VehicleState, targets: list[Target], margin: float, yaw: float
+    ) -> Setpoint | None:
+        """No fault of the controller may end the setpoints. The reference alone can stop the drone."""
+        try:
+            self._nmpc = self._nmpc or self._new_controller()
+            fresh = vehicle.motion.age < STALE
+            setpoint = (
+                self._nmpc.step(self._context.now, vehicle.motion, targets, margin, yaw) if fresh else None
+            )
+        except Exception as error:
+            # Its native memory is in an unknown state, so the next step begins with a new one.
+            self._nmpc, self.failure = None, f"the controller failed ({type(error).__name__}: {error})"
+            return None
+        if setpoint is None:
+            self.failure = "the controller gave no answer"
+        return setpoint
+
+    def _new_controller(self) -> Nmpc:
+        return Nmpc(self._context.mission.setpoints == "attitude")

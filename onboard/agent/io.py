@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mavlink_bridge.state import UNLIMITED, Land, Phase, RunOn, TakeOff, TopSpeeds
+from onboard.agent.fence import Fence
 from onboard.agent.requests import Answer, Request
 from onboard.control.motion import Motion, Setpoint
 from onboard.fleet.messages import Sighting
@@ -13,6 +14,8 @@ from onboard.planning.result import Undone
 Demand = TakeOff | Setpoint | Land
 """What the vehicle is asked for, in the mission's frame."""
 NoticeKind = Literal["progress", "done", "replan", "trouble", "refusal"]
+FRESH = 2.0
+"""Seconds of age up to which an autopilot's word that it is in the air is passed on."""
 
 
 @dataclass(frozen=True)
@@ -61,17 +64,24 @@ class VehicleState:
     run_on: RunOn
     gps_time: float | None = None
     top_speeds: TopSpeeds = UNLIMITED
+    home: Point | None = None
+    """Where the autopilot last armed."""
+    fence: Fence | None = None
+    sensor_range: float | None = None
 
 
 @dataclass(frozen=True)
 class Order:
     """The operator's word. Giving one twice does no harm."""
 
-    verb: Literal["start", "pause", "resume", "return", "land", "strike", "upload"]
+    verb: Literal["start", "pause", "resume", "return", "land", "strike", "upload", "amend"]
     drone: int | None = None
     """The drone to strike."""
     mission: Mission | None = None
-    """The mission to upload. In flight it amends the running one. One drone gets it and shares it."""
+    """The mission to upload, or to amend the running one by. One drone gets it and shares it.
+
+    An upload is an amendment in flight, and a new mission once the whole fleet is down.
+    """
 
 
 @dataclass(frozen=True)
@@ -112,6 +122,12 @@ class Status:
     """The granted path."""
     settled: bool = False
     """It has nothing left to do, or can do no more until something changes."""
+    trouble: str | None = None
+    """Why it is not getting on with the mission. Like the cautions, it goes when it is no longer true."""
+    cautions: tuple[str, ...] = ()
+    """What does not forbid flight, but may spoil it."""
+    peers_in_flight: tuple[int, ...] = ()
+    """The drones that it has just heard say that they are in the air."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +135,7 @@ class Outputs:
     status: Status
     demand: Demand | None = None
     consent: bool | None = None
-    """For the bridge. True: the operator has just said start or resume. False: the mission is over."""
+    """For the bridge. True: the operator has just said start or resume. False: the drone stands down."""
     packets: tuple[bytes, ...] = ()
     """To broadcast."""
     requests: tuple[Request, ...] = ()

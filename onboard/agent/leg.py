@@ -28,7 +28,7 @@ class Purpose(Enum):
     FOLLOW = auto()
     """Along with a moving task."""
     FLEE = auto()
-    """Out of the way of a moving obstacle."""
+    """Out of the way of a moving obstacle, or away from what the drone stands too close to."""
     PARK = auto()
     """To a place where it ends hovering."""
     LAND = auto()

@@ -11,6 +11,14 @@ TRACKING_PER_SPEED = 0.045
 SMALLEST_ERROR = 0.05
 ERROR_STEP = 1.25
 """The position error allowed for moves in steps of this factor, so that noise does not change every plan."""
+REACH_SHARE = 0.95
+"""Of a task's reach, how much a drone counts on."""
+UNSURE_SHARE = 0.75
+"""The same, where its position error is too large to be taken off."""
+STEADY = 0.3
+"""Metres from a place within which a hovering drone can be relied on to bring its estimate."""
+STEADY_SHARE = 0.6
+"""Of a reach that is itself about that small: the least of it that the position error must leave."""
 PLANNING_SLACK = 0.04
 """Metres by which a plan keeps each drone further off than its claim needs, so that its paths can be granted.
 
@@ -23,6 +31,8 @@ class Margins:
         """How far the position estimate may be from the granted path."""
         self.error = SMALLEST_ERROR
         """How far the true position may be from the estimate."""
+        self.worst_error = self.error
+        """The most that that has been."""
 
     @property
     def total(self) -> float:
@@ -33,8 +43,22 @@ class Margins:
         """The part of the tracking margin that the run-on may use."""
         return RUN_ON_SHARE * self.tracking
 
+    def keeps(self, reach: float) -> bool:
+        """Whether the position error leaves the drone a way to be sure that it is within `reach`."""
+        return REACH_SHARE * reach - self.error >= min(STEADY, STEADY_SHARE * reach)
+
+    def arrival(self, reach: float) -> float:
+        """How near its estimate must come to a task: near enough to be sure, if that can be had."""
+        return REACH_SHARE * reach - self.error if self.keeps(reach) else UNSURE_SHARE * reach
+
+    @property
+    def least_reach(self) -> float:
+        """A reach that it keeps, to a tenth of a metre."""
+        return math.ceil(10 * (self.error + STEADY) / REACH_SHARE) / 10
+
     def allow_for(self, reported_error: float) -> None:
         """Step up at once to cover it. Step down only when it is well under."""
         if not self.error / ERROR_STEP**3 < reported_error <= self.error:
             steps = math.log(max(reported_error, SMALLEST_ERROR) / SMALLEST_ERROR, ERROR_STEP)
             self.error = SMALLEST_ERROR * ERROR_STEP ** math.ceil(steps - 1e-6)
+            self.worst_error = max(self.worst_error, self.error)

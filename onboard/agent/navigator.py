@@ -8,6 +8,7 @@ from mavlink_bridge.state import RunOn
 from onboard import _core
 from onboard.agent.context import Context
 from onboard.agent.course import Course
+from onboard.agent.io import VehicleState
 from onboard.agent.leeway_finder import LeewayFinder
 from onboard.agent.leg import Leg, Purpose
 from onboard.agent.passage import Passage
@@ -15,7 +16,7 @@ from onboard.agent.pathfinder import Pathfinder
 from onboard.agent.standoff import Standoff, will_not_move
 from onboard.control.leeway import Leeway, claimed, claimed_on
 from onboard.control.polyline import straightened
-from onboard.control.reference import ACCELERATION
+from onboard.control.reference import ACCELERATION, sight_speed
 from onboard.fleet.claim import ROUNDING, Claim
 from onboard.fleet.crew import HEARING_TIME, TURN
 from onboard.mission.model import Point
@@ -98,11 +99,16 @@ class Navigator:
         self._pathfinder.cancel()
         self._course.halt(self._course.stopping_arc(run_on), then)
 
-    def top_speed(self, run_on: RunOn) -> float:
-        """Under a radio range: the speed whose run-on and next extension fit in the longest claim."""
+    def top_speed(self, vehicle: VehicleState) -> float:
+        """It must be able to stop for what its sensor finds.
+
+        Under a radio range, its run-on and its next extension must also fit in the longest claim.
+        """
+        seeing = sight_speed(vehicle.sensor_range, self._context.clearance)
         if self._context.crew.earshot is None:
-            return math.inf
-        return RunOn(run_on.delay + HEARING_TIME + 3 * TURN, run_on.braking).speed(self._furthest(0.0))
+            return seeing
+        hearing = RunOn(vehicle.run_on.delay + HEARING_TIME + 3 * TURN, vehicle.run_on.braking)
+        return min(seeing, hearing.speed(self._furthest(0.0)))
 
     def watch(self, claim: Claim) -> None:
         """Brake for whatever has come into the granted path."""
@@ -123,12 +129,12 @@ class Navigator:
             context.outbox.tell("replan", f"braking for {danger}")
             self.halt(None)
 
-    def extend(self, claim: Claim, run_on: RunOn) -> None:
+    def extend(self, claim: Claim, vehicle: VehicleState) -> None:
         """Ask for the next piece of the course, if it is time to."""
         if self._asked is not None or self._pathfinder.busy:
             return
         frontier = self._course.frontier()
-        length = self._length_to_ask(frontier[0], run_on) if frontier else 0.0
+        length = self._length_to_ask(frontier[0], vehicle) if frontier else 0.0
         if frontier is None or length <= 0 or len(claim.held) >= LONGEST_CLAIM:
             self._unhindered()
             return
@@ -144,7 +150,7 @@ class Navigator:
             return
         end, blocker = self._free_until(claim, leg, start, end)
         if blocker is None or end - start >= SHORTEST_EXTENSION:
-            self._want(self._leeway_finder(claim, leg, run_on), start, end)
+            self._want(self._leeway_finder(claim, leg, vehicle), start, end)
         elif leg.purpose is Purpose.FLEE or self.standoff.wants_detour(
             blocker, leg, resting=self._course.ahead < SHORTEST_EXTENSION
         ):
@@ -152,9 +158,9 @@ class Navigator:
         else:
             self.hindrance = f"drone {blocker} is in the way"
 
-    def _length_to_ask(self, leg: Leg, run_on: RunOn) -> float:
+    def _length_to_ask(self, leg: Leg, vehicle: VehicleState) -> float:
         """0 while the claim covers the run-on at full speed, and the flight until two more grants."""
-        speed = min(leg.speed, self.top_speed(run_on))
+        speed, run_on = min(leg.speed, self.top_speed(vehicle)), vehicle.run_on
         lacking = (
             run_on.distance(speed, ACCELERATION) + speed * (2 * self._round_trip + TURN) - self._course.ahead
         )
@@ -199,9 +205,13 @@ class Navigator:
         return end, blocker
 
     def _overlapping(self, claim: Claim) -> str | None:
-        """Held claims overlap only after one was declared without a vote. Then both drones brake."""
+        """Held claims overlap only after one was declared without a vote. Then both drones brake.
+
+        It does not matter whether the other hears this one. Only an old claim is passed over: the drone has
+        braked for it already, or was granted its way by voters who knew a newer one.
+        """
         crew = self._context.crew
-        for drone in crew.in_touch:
+        for drone in crew.lately_heard(self._context.now):
             theirs = crew.airspace.others[drone].claim
             if theirs.is_near(claim):
                 held = replace(theirs, wanted=())
@@ -209,10 +219,10 @@ class Navigator:
                     return f"drone {drone}, which is too close"
         return None
 
-    def _leeway_finder(self, claim: Claim, leg: Leg, run_on: RunOn) -> LeewayFinder:
+    def _leeway_finder(self, claim: Claim, leg: Leg, vehicle: VehicleState) -> LeewayFinder:
         context, crew = self._context, self._context.crew
         world, radius = context.world, claim.radius + BUFFER
-        furthest = self._furthest(min(leg.speed, self.top_speed(run_on)))
+        furthest = self._furthest(min(leg.speed, self.top_speed(vehicle)))
 
         def overlaps(line: tuple[Point, ...], fixed: bool) -> bool:
             probe = Claim(line, radius)
@@ -235,7 +245,7 @@ class Navigator:
             return not overlaps(line, fixed=False)
 
         return LeewayFinder(
-            leg.path, leg.speed, run_on, context.margins.room, claim.radius, is_clear, is_vacant
+            leg.path, leg.speed, vehicle.run_on, context.margins.room, claim.radius, is_clear, is_vacant
         )
 
     def _want(self, finder: LeewayFinder, start: float, end: float) -> None:

@@ -52,11 +52,12 @@ class Pathfinder:
         flees = leg.purpose is Purpose.FLEE
         # A drone that flees has no time to wait for anyone.
         avoided = list(context.crew.airspace.others) if flees else self._to_avoid(blocker)
+        mission, fence = context.mission, context.hazards.fence
+        if fence is not None:
+            mission = mission.model_copy(update={"keep_in": (*mission.keep_in, fence.as_zone())})
         request = Request(
             "refuge" if flees else "path",
-            solo_mission(
-                context.mission, context.me, start, leg.goal, self._home, leg.purpose is Purpose.LAND
-            ),
+            solo_mission(mission, context.me, start, leg.goal, self._home, leg.purpose is Purpose.LAND),
             margin,
             context.berths(avoided, margin),
             context.hazards.sensed(),

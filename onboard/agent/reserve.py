@@ -1,10 +1,9 @@
 """When a drone must stop working, to have enough left to get down."""
 
-import math
-
 from onboard.agent.context import Context, listing
 from onboard.agent.io import VehicleState
-from onboard.control.reference import DESCENT
+from onboard.control.polyline import Polyline
+from onboard.control.reference import CLIMB, DESCENT
 from onboard.mission.model import Point
 
 LOW_BATTERY = 0.25
@@ -13,6 +12,8 @@ DETOUR_FACTOR = 1.2
 """How much longer than the straight line at full speed the way home is taken to be."""
 STOPS = 8.0
 """Seconds for getting under way, stopping above home and touching down."""
+HEIGHT_SAMPLES = 32
+"""Places along the way home at which the safe height is looked up."""
 
 
 class Reserve:
@@ -45,6 +46,14 @@ class Reserve:
         if left is None or vehicle.on_ground:
             return None
         finish = self._context.mission.finish if has_work else "hold"
-        across = math.dist(position[:2], home[:2]) if finish == "return" else 0.0
-        needed = DETOUR_FACTOR * across / self._context.speed + (position[2] - home[2]) / DESCENT + STOPS
-        return "its endurance is nearly spent" if left <= (0.0 if finish == "hold" else needed) else None
+        spot = home if finish == "return" else (position[0], position[1], home[2])
+        needed = 0.0 if finish == "hold" else self._seconds_to_land(position, spot)
+        return "its endurance is nearly spent" if left <= needed else None
+
+    def _seconds_to_land(self, position: Point, spot: Point) -> float:
+        """Up to the highest safe height on the way, across, and down."""
+        way = Polyline([position, (spot[0], spot[1], position[2])])
+        samples = (way.at(way.length * step / HEIGHT_SAMPLES) for step in range(HEIGHT_SAMPLES + 1))
+        top = max(self._context.world.lifted(point)[2] for point in samples) if way.length else position[2]
+        across = DETOUR_FACTOR * way.length / self._context.speed
+        return (top - position[2]) / CLIMB + across + (top - spot[2]) / DESCENT + STOPS

@@ -5,7 +5,7 @@ from dataclasses import replace
 from onboard.agent.airman import Airman
 from onboard.agent.context import Context, speed_of
 from onboard.agent.hazards import Hazards
-from onboard.agent.io import Memory, Setup, VehicleState
+from onboard.agent.io import FRESH, Memory, Setup, VehicleState
 from onboard.agent.margins import Margins
 from onboard.agent.outbox import Outbox
 from onboard.agent.requests import Answer
@@ -21,8 +21,8 @@ IDLE_AFTER = 2.0
 """Seconds without progress after which others should not count on this drone moving."""
 SIGHTING_TURNS = 2
 """Sightings go out once in this many turns, to keep within the radio budget."""
-STAND_DOWN, STAND_BY = 3.0, 60.0
-"""Seconds after the fleet has settled that a landed drone drops its consent: with all done, and with not."""
+STAND_DOWN = 3.0
+"""Seconds for which a drone on the ground keeps its consent with nothing to fly, in case a plan is coming."""
 
 
 class Sortie:
@@ -90,8 +90,8 @@ class Sortie:
                     context.ledger.merge(message.page)
                 if message.report.clock is not None:
                     self._begin(context.now - message.report.clock)
-            case Hearsay(self.id, drone, known):
-                context.crew.airspace.overhear(drone, known)
+            case Hearsay(sortie=self.id):
+                context.crew.overhear(context.now, message)
             case AllocationChunk(self.id, chunk):
                 self.tasking.receive(chunk)
             case Sightings(self.id, sightings):
@@ -126,7 +126,7 @@ class Sortie:
             airman.keep_station(airman.vehicle)
             within_margin = airman.errand is not None or context.margins.total <= self.tasking.margin
             airman.press_on(airman.vehicle, within_margin, self.awaits_plan)
-            self._stand_down(airman.vehicle)
+            self._stand_down()
         report = self._report()
         holding, chunks = self.tasking.turn(report)
         if self.tasking.swaps != report.swaps:
@@ -142,17 +142,15 @@ class Sortie:
         if self.context.began is None or began < self.context.began:
             self.context.began = began
 
-    def _stand_down(self, vehicle: VehicleState) -> None:
-        """Until the mission is over a landed drone may be sent up again. After that it needs a new word."""
-        context = self.context
-        fleet_settled = self.settled and all(
-            Flag.SETTLED in s.report.flags for s in context.crew.in_touch.values()
-        )
-        if not (fleet_settled and vehicle.on_ground and self.airman.in_control):
-            self._unsettled_at = context.now
-        elif context.now - self._unsettled_at > (STAND_BY if context.ledger.open else STAND_DOWN):
-            context.outbox.consent = False
-            context.outbox.tell("progress", "the mission is over")
+    def _stand_down(self) -> None:
+        """People walk up to a drone that stands idle, so it must not take off later on an old word."""
+        airman = self.airman
+        if not (self.settled and airman.is_down and airman.in_control):
+            self._unsettled_at = self.context.now
+        elif self.context.now - self._unsettled_at > STAND_DOWN:
+            cause = airman.hindrance if airman.stuck else "it has nothing to fly"
+            airman.stand_down()
+            self.context.outbox.tell("progress", f"staying down until a resume: {cause}")
 
     def _report(self) -> Report:
         context, airman = self.context, self.airman
@@ -178,15 +176,15 @@ class Sortie:
         )
 
     def _flags(self) -> Flag:
-        crew, airman = self.context.crew, self.airman
-        down = airman.helm.landing or (airman.vehicle is not None and airman.vehicle.on_ground)
+        crew, airman, vehicle = self.context.crew, self.airman, self.airman.vehicle
         wants_plan = airman.flight is not None and airman.flight.wants_plan and self.tasking.is_current
         raised = {
-            Flag.GROUNDED: down and airman.helm.launch is None,
+            Flag.GROUNDED: airman.is_down or airman.helm.landing,
             Flag.VOTING: crew.airspace.may_vote,
             Flag.QUORATE: crew.quorate,
             Flag.IDLE: airman.finished or airman.stalled > IDLE_AFTER,
             Flag.WANTS_PLAN: wants_plan,
             Flag.SETTLED: self.settled,
+            Flag.AIRBORNE: vehicle is not None and not vehicle.on_ground and vehicle.motion.age < FRESH,
         }
         return Flag(sum(flag for flag, is_raised in raised.items() if is_raised))

@@ -29,17 +29,18 @@ class Stance:
         self._context = context
         self._slow_since: float | None = None
 
-    def follow(self, course: Course, position: Point) -> None:
-        """The drone is flying its course."""
-        along = course.reference.along
+    def follow(self, course: Course, vehicle: VehicleState, launching: bool) -> None:
+        """The drone is flying its course. While it is `launching`, the reference waits above it."""
+        along, position = course.reference.along, vehicle.motion.position
         arc, _ = course.leg.path.nearest(position, min(course.tail, along), along)
         # At a stop the claim must shrink to a point even if the drone rests a little short of it.
         level = along - arc < (LOOK_BACK if course.reference.speed else self._context.margins.tracking / 2)
-        course.tail = along if level else arc
+        course.tail = along if level and not launching else arc
         held = course.held()
         margin = self._context.margins.tracking
-        is_near_tail = math.dist(position, held[0]) <= margin
-        beyond = 0.0 if is_near_tail else Polyline(held).nearest(position)[1] - margin
+        # On the ground only the estimate can move, and the claim already allows for its error.
+        is_inside = vehicle.on_ground or math.dist(position, held[0]) <= margin
+        beyond = 0.0 if is_inside else Polyline(held).nearest(position)[1] - margin
         stray = STRAY_STEP * math.ceil(beyond / STRAY_STEP) if beyond > 0 else 0.0
         if stray and not self.stray:
             self._context.outbox.tell("trouble", "pushed out of its claim; widening it")
@@ -101,7 +102,10 @@ class Stance:
 
     def _declare(self, held: tuple[Point, ...]) -> None:
         airspace, radius = self._context.crew.airspace, self._radius()
-        if airspace.claim is not None and radius <= airspace.claim.radius:
-            airspace.narrow(held, radius)
-        else:
+        has_grown = airspace.claim is None or radius > airspace.claim.radius
+        if has_grown:
+            airspace.stand(held, radius)
+        elif not airspace.narrow(held, radius):
+            # This is a fault of covey's own. Saying where the drone is going lets the others brake for it.
+            self._context.outbox.tell("trouble", "its course has left the claim that was granted")
             airspace.stand(held, radius)

@@ -1,6 +1,5 @@
 """`covey campaign`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -42,7 +41,6 @@ def campaign(
     if as_json:
         output.say_json(campaign_results.summarise(trials, saved))
     else:
-        shown = [replace(trial, failures=list(map(output.one_line, trial.failures))) for trial in trials]
-        output.say(campaign_results.as_text(shown, saved))
+        output.say_lines(campaign_results.as_lines(trials, saved))
     if saved:
         raise typer.Exit(output.INCOMPLETE)

@@ -36,6 +36,12 @@ def station(folder: Path | None, with_tasks: bool = False) -> "closing[Station]"
     return closing(Station(find_fleet(folder), with_tasks))
 
 
+def tell_cautions(ground: "Station") -> None:
+    for drone, condition in ground.conditions.items():
+        for caution in condition.cautions:
+            output.note(f"warning: drone {drone}: {caution}")
+
+
 def conclude(command: str, outcome: "Outcome", as_json: bool) -> None:
     """Name each drone that did not confirm, and exit with 1 if there is one."""
     for drone, reason in outcome.unconfirmed.items():

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from onboard.cli.ground import PATIENCE, FleetFolder, Timeout, conclude, station
+from onboard.cli.ground import PATIENCE, FleetFolder, Timeout, conclude, station, tell_cautions
 from onboard.cli.options import Json
 
 
@@ -17,7 +17,9 @@ def start(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json 
     from onboard.ground import orders
 
     with station(fleet) as ground:
-        conclude("start", orders.start(ground, timeout), as_json)
+        outcome = orders.start(ground, timeout)
+        tell_cautions(ground)
+        conclude("start", outcome, as_json)
 
 
 def pause(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json = False) -> None:
@@ -28,7 +30,7 @@ def pause(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json 
 def resume(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json = False) -> None:
     """Carry on after a pause or a restart.
 
-    This also takes a drone back from its pilot.
+    This also takes a drone back from its pilot, and may send up one that has landed.
     """
     _give("resume", fleet, timeout, as_json)
 

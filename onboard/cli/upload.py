@@ -1,6 +1,6 @@
 """`covey upload`."""
 
-from onboard.cli.ground import PATIENCE, FleetFolder, Timeout, conclude, station
+from onboard.cli.ground import PATIENCE, FleetFolder, Timeout, conclude, station, tell_cautions
 from onboard.cli.mission_arguments import MissionArguments, reads_mission
 from onboard.cli.options import Json
 
@@ -11,10 +11,12 @@ def upload(
 ) -> None:
     """Send a mission to the fleet.
 
-    In flight it replaces the tasks and obstacles of the running one.
+    While any drone is in the air, it replaces the tasks and obstacles of the running one.
     """
     from onboard.ground import orders
 
     mission = given.load(real_fleet=True)
     with station(fleet) as ground:
-        conclude("upload", orders.upload(ground, mission, timeout), as_json)
+        outcome = orders.upload(ground, mission, timeout)
+        tell_cautions(ground)
+        conclude("upload", outcome, as_json)

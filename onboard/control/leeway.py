@@ -20,12 +20,19 @@ class Keel(NamedTuple):
     start: float
     end: float
     sag: float
+    overhang: float = 0.0
+    """Metres past its end at which it is joined to the path. A keel that is cut short keeps the joint that
+    was granted, since a new one would be airspace that nobody has voted on."""
 
     def outline(self, path: Polyline, segment: int) -> tuple[Point, ...]:
         """Its points, and last the one on the path at which it is joined."""
         knee = path.arcs[segment] + self.sag / abs(path.directions[segment][2])
-        arcs = (self.start, knee, self.end) if self.start < knee < self.end else (self.start, self.end)
-        return *(on_line(path, segment, arc, self.sag) for arc in arcs), on_line(path, segment, self.end)
+        joint = self.end + self.overhang
+        arcs = (self.start, knee, joint) if self.start < knee < joint else (self.start, joint)
+        return *(on_line(path, segment, arc, self.sag) for arc in arcs), on_line(path, segment, joint)
+
+    def cut_at(self, arc: float) -> "Keel":
+        return self._replace(end=min(self.end, arc), overhang=self.overhang + max(self.end - arc, 0.0))
 
 
 @dataclass(frozen=True)
@@ -41,14 +48,12 @@ class Leeway:
         keels = list(self.keels)
         for keel in later.keels:
             joins = bool(keels) and keel.start <= keels[-1].end + SAME_PLACE and keel.sag == keels[-1].sag
-            keels.append(keels.pop()._replace(end=keel.end) if joins else keel)
+            keels.append(keel._replace(start=keels.pop().start) if joins else keel)
         return Leeway(later.spur, tuple(keels))
 
     def cut_at(self, arc: float) -> "Leeway":
         """What is left when the claim ends at `arc`, short of the segment's end."""
-        return Leeway(
-            0.0, tuple(keel._replace(end=min(keel.end, arc)) for keel in self.keels if keel.start < arc)
-        )
+        return Leeway(0.0, tuple(keel.cut_at(arc) for keel in self.keels if keel.start < arc))
 
     def cover(self, arc: float) -> Iterator[tuple[float, float]]:
         """From `arc` on without a gap: how far the keels reach, and the least sag up to there."""
@@ -83,7 +88,7 @@ def claimed_on(path: Polyline, segment: int, start: float, end: float, leeway: L
     bend = path.arcs[segment + 1]
     reach = bend + leeway.spur if bend <= end else end
     for keel in leeway.keels:
-        part = Keel(max(keel.start, start), min(keel.end, reach), keel.sag)
+        part = keel._replace(start=max(keel.start, start)).cut_at(reach)
         if part.start < part.end:
             outline = part.outline(path, segment)
             yield from (*reversed(outline), *outline[1:])

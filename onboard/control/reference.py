@@ -8,6 +8,7 @@ here; the search for the speed is in rust/core/src/reference.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from mavlink_bridge.state import UNLIMITED, RunOn, TopSpeeds
 from onboard import _core
@@ -35,6 +36,11 @@ WAITING_SPEED = 1.0
 """m/s. A reference that waits slows from its own speed, or from this, so that it does not stall."""
 RUN_ON_SHARE = 0.5
 """Of the margin by which a drone may stray: room for the run-on. The rest is kept for the tracking error."""
+SIGHTING_TIME = 0.5
+"""Seconds from a thing coming into a sensor's range to the order to stop: a scan, the link and a turn."""
+BLIND_SPEED = 0.5
+"""m/s that are left to a drone whose sensor sees no further than its clearance."""
+SPEED_PRECISION = 0.05
 
 _AGILITY = ACCELERATION, BRAKING, JERK, PERIOD
 
@@ -72,6 +78,19 @@ def slope_speed(rise: float, top: TopSpeeds = UNLIMITED) -> float:
     vertical = min(CLIMB, top.up) if rise > 0 else min(DESCENT, top.down)
     parts = (vertical, abs(rise)), (LEVEL_SHARE * top.level, math.sqrt(max(1 - rise * rise, 0.0)))
     return min(speed / share for speed, share in parts if share)
+
+
+@lru_cache(maxsize=64)
+def sight_speed(sensor_range: float | None, clearance: float) -> float:
+    """The fastest from which it can stop `clearance` short of what a sensor of that range comes upon."""
+    if sensor_range is None:
+        return math.inf
+    slow, fast = BLIND_SPEED, max(math.sqrt(2 * BRAKING * sensor_range), BLIND_SPEED)
+    while fast - slow > SPEED_PRECISION:
+        speed = (slow + fast) / 2
+        stop = _core.reference_reach(_AGILITY, (speed * SIGHTING_TIME, speed, 0.0), speed, NOTICE, None)
+        slow, fast = (speed, fast) if stop + clearance <= sensor_range else (slow, speed)
+    return slow
 
 
 def useful_spur(run_on: RunOn, speed: float) -> float:
@@ -122,4 +141,5 @@ class Reference:
         path, end = self.path, min(index + 1, len(self.path.points) - 1)
         ends, arcs = (path.points[index], path.points[end]), (path.arcs[index], path.arcs[end])
         direction, leeway = path.directions[index], bounds.leeways.get(index, NO_LEEWAY)
-        return ends, arcs, direction, slope_speed(direction[2], bounds.top_speeds), leeway.spur, leeway.keels
+        keels = [(keel.start, keel.end, keel.sag) for keel in leeway.keels]
+        return ends, arcs, direction, slope_speed(direction[2], bounds.top_speeds), leeway.spur, keels

@@ -3,11 +3,12 @@
 It has no clock and no time-outs, so no delay can make it wrong. docs/safety.md gives the rules.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from onboard.fleet.claim import Claim
+from onboard.fleet.claim import ROUNDING, Claim
 from onboard.fleet.quorum import Quorum
 from onboard.mission.model import Point
 
@@ -76,10 +77,17 @@ class Airspace:
         """Declare, without a vote, where the drone is: at a start, or when it was moved or its error grew."""
         self.claim = Claim(path, radius)
 
-    def narrow(self, held: tuple[Point, ...], radius: float) -> None:
-        """Give airspace back. The new claim must lie inside the old; if its end moves, withdraw first."""
-        if self.claim is not None:
-            self.claim = Claim(held, radius, self.claim.wanted)
+    def narrow(self, held: tuple[Point, ...], radius: float) -> bool:
+        """Give airspace back. False, and nothing changes, unless the new claim lies inside the old.
+
+        What is wanted follows the end of what is held, so it is withdrawn if that end moves.
+        """
+        claim = self.claim
+        if claim is None or not claim.contains(held, radius):
+            return False
+        same_end = math.dist(held[-1], claim.held[-1]) <= ROUNDING
+        self.claim = Claim(held, radius, claim.wanted if same_end else ())
+        return True
 
     def want(self, points: tuple[Point, ...]) -> None:
         """Ask for these points to follow the held ones. Votes for anything asked earlier lapse."""
@@ -128,13 +136,14 @@ class Airspace:
             self._take_reply(bulletin, reply)
         return True
 
-    def overhear(self, drone: int, known: Known) -> None:
-        """Learn a drone's claim, from itself or at second hand."""
-        if drone == self.me or drone in self.struck:
-            return
-        if drone not in self.others or known.stamp > self.others[drone].stamp:
-            self.others[drone] = known
-            self._give_way(drone, known.claim)
+    def overhear(self, drone: int, known: Known) -> bool:
+        """Learn a drone's claim, from itself or at second hand. False if it is no news."""
+        stale = drone in self.others and known.stamp <= self.others[drone].stamp
+        if drone == self.me or drone in self.struck or stale:
+            return False
+        self.others[drone] = known
+        self._give_way(drone, known.claim)
+        return True
 
     def _take_reply(self, bulletin: Bulletin, reply: Reply) -> None:
         boot, number = reply.stamp

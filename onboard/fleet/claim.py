@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import repeat
+from itertools import pairwise, repeat
 
 from onboard import _core
 from onboard.mission.model import Point
 
 ROUNDING = 0.005
 """Metres. Points travel as 32-bit floats, which are this exact out to 40 km. Every radius includes it."""
+
+Segment = tuple[Point, Point]
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,12 @@ class Claim:
         """A quick test: claims that are not near cannot overlap."""
         return math.dist(self.held[-1], other.held[-1]) < self._extent + other._extent
 
+    def contains(self, path: tuple[Point, ...], radius: float) -> bool:
+        """Whether a tube of that radius round `path` lies inside what is held."""
+        slack, segments = self.radius - radius + ROUNDING, _segments(self.held)
+        changed = set(_segments(path)).difference(segments)
+        return radius <= self.radius and all(_runs_along(segment, segments, slack) for segment in changed)
+
     def berth(self, start: Point, radius: float) -> float:
         """How far a path of that radius, flown from `start`, must keep from this claim's path.
 
@@ -55,3 +63,19 @@ class Claim:
     def admits_extension(self, other: "Claim") -> bool:
         """Whether what `other` wants may be granted beside this claim."""
         return not self.is_near(other) or self.admits((other.held[-1], *other.wanted), other.radius)
+
+
+def _segments(path: tuple[Point, ...]) -> list[Segment]:
+    return list(pairwise(path)) or [(path[0], path[0])]
+
+
+def _runs_along(segment: Segment, path: list[Segment], slack: float) -> bool:
+    """Whether all of `segment` is within `slack` of `path`. It is if both ends are, of one part of that."""
+    start, end = segment
+    by_start = [part for part in path if _core.path_gap((start,), part) <= slack]
+    if any(_core.path_gap((end,), part) <= slack for part in by_start):
+        return True
+    if not by_start or math.dist(start, end) <= ROUNDING / 2:
+        return False
+    middle = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2, (start[2] + end[2]) / 2
+    return _runs_along((start, middle), path, slack) and _runs_along((middle, end), path, slack)

@@ -19,6 +19,8 @@ ROUND_TRIP_TURNS = 35
 """A peer whose newest word from us is older than this does not hear us."""
 HEARING_TIME = 2.0
 """Seconds within which drones in a declared radio range are assumed to hear each other."""
+JUST_HEARD = 1.0
+"""Seconds within which a peer's word shows that its companion is running."""
 HEARSAY_TURNS = 5
 """A silent drone's claim is passed on once in this many turns."""
 
@@ -51,6 +53,7 @@ class Crew:
         """The peers that we hear and that hear us."""
         self.quorate = False
         self._peers: dict[int, Peer] = {}
+        self._claim_heard_at: dict[int, float] = {}
         self._born = now
 
     def hear(self, now: float, state: State) -> bool:
@@ -61,7 +64,17 @@ class Crew:
         if not self.airspace.hear(state.bulletin):
             return False
         self._peers[drone] = Peer(state, now)
+        self._claim_heard_at[drone] = now
         return True
+
+    def overhear(self, now: float, hearsay: Hearsay) -> None:
+        if self.airspace.overhear(hearsay.drone, hearsay.known):
+            self._claim_heard_at[hearsay.drone] = now
+
+    def lately_heard(self, now: float) -> list[int]:
+        """The drones of whose claims there has lately been news, at first hand or at second."""
+        heard_at = self._claim_heard_at
+        return [drone for drone in self.airspace.others if now - heard_at.get(drone, -math.inf) < SILENCE]
 
     def turn(self, now: float) -> None:
         """Bring `in_touch` and `quorate` up to date."""
@@ -80,6 +93,11 @@ class Crew:
         """None unless it is in touch."""
         state = self.in_touch.get(drone)
         return state.report if state else None
+
+    def in_flight(self, now: float) -> tuple[int, ...]:
+        """The peers that have just said that they are in the air, whether or not they hear us."""
+        fresh = (peer.state for peer in self._peers.values() if now - peer.heard_at < JUST_HEARD)
+        return tuple(sorted(state.drone for state in fresh if Flag.AIRBORNE in state.report.flags))
 
     def allocates(self) -> bool:
         """Whether this is the lowest id among the voters of a majority."""

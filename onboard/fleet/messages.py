@@ -31,6 +31,8 @@ class Flag(IntFlag):
     """It cannot carry out the allocation that it holds."""
     SETTLED = 32
     """It has nothing left to do, or can do no more until something changes."""
+    AIRBORNE = 64
+    """Its autopilot has lately said that it is in the air, whoever flies it."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,11 @@ class Report:
     """The position in the mission's list of a task that it has begun and will finish first."""
     swaps: bytes = b""
     """Its side of the slot swaps of `dcapt`."""
+
+    @property
+    def stays_down(self) -> bool:
+        """Whether it is on the ground, with no leave to take off or nothing to take off for."""
+        return Flag.GROUNDED in self.flags and (self.mode == Mode.STANDBY or Flag.SETTLED in self.flags)
 
 
 @dataclass(frozen=True)

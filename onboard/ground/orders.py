@@ -49,8 +49,8 @@ def strike(station: Station, drone: int, patience: float) -> Outcome:
         fix = f"Its drones are {', '.join(map(str, station.fleet.roster))}"
         raise InputError.at(station.fleet.folder / SETTINGS, "", f"the fleet has no drone {drone}", fix)
     station.survey(GLANCE)
-    if drone in station.conditions and station.conditions[drone].in_flight:
-        return Outcome([], {drone: "It answers, and covey is flying it. Strike only a drone that is down"})
+    if witness := _says_in_flight(station, drone):
+        return Outcome([], {drone: f"{witness}, and it is in the air. Strike only a drone that is down"})
     survivors = [other for other in station.fleet.roster if other != drone]
     command = wire.Instruction(type="order", verb="strike", drone=drone)
     failed = station.deliver(command, survivors, patience)
@@ -83,6 +83,16 @@ def first_to_answer(station: Station, patience: float) -> int | None:
     station.survey(min(GLANCE, patience))
     station.watch(lambda: bool(station.conditions), patience)
     return min(station.conditions, key=lambda drone: (drone not in station.active, drone), default=None)
+
+
+def _says_in_flight(station: Station, drone: int) -> str | None:
+    """A drone that the ground cannot hear may still be heard by its peers."""
+    conditions = station.conditions
+    if drone in conditions:
+        return "It answers" if conditions[drone].in_flight else None
+    return next(
+        (f"Drone {peer} hears it" for peer, c in conditions.items() if drone in c.peers_in_flight), None
+    )
 
 
 def _unready(station: Station) -> dict[int, str]:

@@ -51,5 +51,5 @@ def _drone_status(station: Station, drone: int) -> DroneStatus:
         return DroneStatus(drone, "silent", note=station.why_silent(drone))
     if (age := time.monotonic() - contact.heard) > SILENCE:
         return DroneStatus(drone, "silent", condition.position, note=f"Last heard here {age:.0f} s ago")
-    note = condition.not_ready or condition.notice
+    note = condition.not_ready or condition.note or next(iter(condition.cautions), None)
     return DroneStatus(drone, condition.state, condition.position, condition.battery, condition.mission, note)

@@ -11,7 +11,8 @@ from typing import Protocol
 from mavlink_bridge.events import RangeScan, Report, Severity, StoredPlan, Traffic, TunnelPayload
 from mavlink_bridge.state import AttitudeTarget, Demand, Land, Place, PositionTarget, TakeOff, Telemetry
 from mavlink_bridge.vehicle import Vehicle
-from onboard.agent.io import Inputs, Notice, Order, Outputs, VehicleState
+from onboard.agent.fence import Fence
+from onboard.agent.io import FRESH, Inputs, Notice, Order, Outputs, VehicleState
 from onboard.control.motion import Motion, Setpoint
 from onboard.errors import InputError
 from onboard.fleet.messages import Sighting
@@ -50,6 +51,8 @@ class Companion:
         self.vehicle = vehicle
         self.stored_plan = stored_plan
         """The fingerprint of the plan last seen in the autopilot. Journal it, and pass it in on a restart."""
+        self.refused_plan: str | None = None
+        """Why the plan in the autopilot was not taken up, until another plan or mission comes."""
         self._agent = agent
         self._origin: Place | None = None
         self._frame: Frame | None = None
@@ -82,6 +85,13 @@ class Companion:
         """Whether the autopilot may hold a plan that the agent has not been given."""
         return self._download is not None or not self.vehicle.plan_is_current
 
+    def is_in_flight(self, now: float) -> bool:
+        """By the autopilot's recent word. One that is armed, and has given no position, may well be."""
+        telemetry = self.vehicle.telemetry(now)
+        if telemetry is None:
+            return self.vehicle.armed
+        return not telemetry.on_ground and telemetry.age < FRESH
+
     def tell(self, notice: Notice) -> None:
         """Pass a line to the operator with the next step."""
         self._notices.append(notice)
@@ -108,14 +118,14 @@ class Companion:
         if telemetry is not None and telemetry.on_ground:
             self._ground = telemetry.place
         airborne = telemetry is not None and not telemetry.on_ground
-        orders = []
-        for order in (*self._downloaded(now, airborne), *given.orders):
+        orders = list(self._downloaded(now, airborne))
+        for order in given.orders:
             try:
                 mission = order.mission and self._placed(order.mission, airborne)
                 orders.append(replace(order, mission=mission))
             except InputError as error:
                 self.tell(Notice("refusal", str(error)))
-        state = _in_frame(telemetry, self._frame) if telemetry and self._frame else None
+        state = _in_frame(telemetry, self.vehicle.home, self._frame) if telemetry and self._frame else None
         sightings = (*given.sightings, *self._sensed(now, state))
         return Inputs(state, given.packets, tuple(orders), given.answers, sightings)
 
@@ -138,6 +148,8 @@ class Companion:
         plan, self._download = self._download, None
         rows = plan.mission[1:] if kind == "ardupilot" else plan.mission
         known, self.stored_plan = self.stored_plan, _fingerprint((rows, plan.fence, plan.rally))
+        if known != self.stored_plan:
+            self.refused_plan = None
         if not rows or known == self.stored_plan:
             return ()
         if known is None and self._origin is not None:
@@ -147,9 +159,10 @@ class Companion:
             return ()
         home = self._origin if airborne and self._origin else plan.home
         try:
-            mission = from_autopilot(plan.mission, plan.fence, plan.rally, home, kind)
+            mission = self._placed(from_autopilot(plan.mission, plan.fence, plan.rally, home, kind), airborne)
         except InputError as error:
-            self.tell(Notice("refusal", str(error)))
+            self.refused_plan = str(error)
+            self.tell(Notice("refusal", self.refused_plan))
             return ()
         for warning in mission.warnings:
             self.tell(Notice("progress", warning))
@@ -172,6 +185,7 @@ class Companion:
         return mission.model_copy(update={"origin": (latitude, longitude, here[2])})
 
     def _adopt(self, mission: Mission) -> None:
+        self.refused_plan = None
         if mission.origin is not None and mission.origin[2] is not None:
             self._origin = (mission.origin[0], mission.origin[1], mission.origin[2])
             self._frame = Frame(self._origin)
@@ -200,7 +214,7 @@ def _check_ground(mission: Mission, origin_altitude: float, ground_altitude: flo
         )
 
 
-def _in_frame(telemetry: Telemetry, frame: Frame) -> VehicleState:
+def _in_frame(telemetry: Telemetry, home: Place | None, frame: Frame) -> VehicleState:
     position = frame.to_local(*telemetry.place)
     return VehicleState(
         phase=telemetry.phase,
@@ -212,7 +226,18 @@ def _in_frame(telemetry: Telemetry, frame: Frame) -> VehicleState:
         run_on=telemetry.run_on,
         gps_time=telemetry.gps_time,
         top_speeds=telemetry.top_speeds,
+        home=frame.to_local(*home) if home else None,
+        fence=_fence_in_frame(telemetry, frame),
+        sensor_range=telemetry.sensor_range,
     )
+
+
+def _fence_in_frame(telemetry: Telemetry, frame: Frame) -> Fence | None:
+    if (fence := telemetry.fence) is None:
+        return None
+    east, north, up = frame.to_local(*fence.centre)
+    sea_level = up - fence.centre[2]
+    return Fence((east, north), fence.radius, sea_level + fence.floor, sea_level + fence.ceiling)
 
 
 def _fingerprint(rows: object) -> str:

@@ -19,6 +19,8 @@ from onboard.service.log import Step
 from onboard.service.planner import PlannerProcess
 from onboard.service.recorder import JournalKeeper, Recorder
 
+NOTICE_LIFE = 5.0
+"""Seconds for which a notice stands as the drone's note, unless its state changes first."""
 JOURNAL_PATIENCE = 3.0
 """Seconds that a new boot keeps off the air while its number is not on the disk."""
 
@@ -47,6 +49,7 @@ class Loop:
         self._desk = Desk(outside.fleet)
         self._status = Status("starting")
         self._notice: str | None = None
+        self._notice_lapses = -math.inf
         self._link_trouble: str | None = None
         self._on_air_by = math.inf
 
@@ -113,8 +116,10 @@ class Loop:
                 outside.fleet.broadcast(packet)
         for request in outputs.requests:
             outside.planner.ask(request)
+        if outputs.status.state != self._status.state or now > self._notice_lapses:
+            self._notice = None
         for notice in turn.notices:
-            self._notice = notice.text
+            self._notice, self._notice_lapses = notice.text, now + NOTICE_LIFE
             outside.say(notice.text)
         self._status = outputs.status
 
@@ -127,10 +132,12 @@ class Loop:
             battery=vehicle.battery if vehicle else None,
             mission=status.mission,
             struck=status.struck,
-            in_flight=vehicle is not None and vehicle.consent and not vehicle.on_ground,
+            in_flight=self._companion.is_in_flight(now),
+            peers_in_flight=status.peers_in_flight,
             reading_plan=self._companion.reading_plan,
             not_ready=self._companion.vehicle.why_not_ready(now),
-            notice=self._notice,
+            note=status.trouble or self._companion.refused_plan or self._notice,
+            cautions=status.cautions,
         )
 
 

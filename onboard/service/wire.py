@@ -90,12 +90,15 @@ class Condition(Model):
     mission: str | None = None
     struck: tuple[int, ...] = ()
     in_flight: bool = False
-    """It is in the air, and covey is flying it."""
+    """Its autopilot says that it is in the air, whoever flies it."""
+    peers_in_flight: tuple[int, ...] = ()
+    """The drones that it has just heard say so."""
     reading_plan: bool = False
     """Its autopilot may hold a plan that it has not seen yet."""
     not_ready: str | None = None
-    notice: str | None = None
-    """The latest thing that it had to say."""
+    note: str | None = None
+    """What is wrong just now, or else what it has just had to say."""
+    cautions: tuple[str, ...] = ()
 
 
 class Report(Model):

@@ -1,9 +1,11 @@
 """A simulated aircraft: something that flies, and the agent aboard it for as long as its companion runs."""
 
+import math
 from typing import Protocol
 
 from mavlink_bridge.events import RangeScan, Traffic
 from mavlink_bridge.vehicle import Vehicle
+from mavlink_bridge.wire import mav
 from onboard.agent.agent import Agent
 from onboard.agent.io import Demand, Inputs, Outputs
 from onboard.control.motion import PERIOD
@@ -12,8 +14,10 @@ from onboard.mission.model import Drone, Mission, Point
 from onboard.service.companion import Companion
 from onboard.service.sensing import Sensing, swap_axes
 from onboard.sim import autopilot
+from onboard.sim.ground import Ground
 from onboard.sim.point_mass import PointMass
-from onboard.sim.senses import HEADINGS, RANGE, Senses
+from onboard.sim.receiver import height_error
+from onboard.sim.senses import HEADINGS, Senses
 
 GPS_EPOCH = 1_800_000_000.0
 """The GPS time, as Unix seconds, of a simulated start command."""
@@ -24,7 +28,15 @@ class Aircraft(Protocol):
     def position(self) -> Point:
         """The true one."""
 
+    @property
+    def is_landing(self) -> bool:
+        """Whether its autopilot is landing it, or has it on the ground."""
+
     def boot(self, agent: Agent) -> None: ...
+
+    def set_gps_error(self, metres: float) -> None: ...
+
+    def set_charge(self, share: float) -> None: ...
 
     def kill(self) -> None:
         """The companion stops dead."""
@@ -45,9 +57,7 @@ class FastAircraft:
     PERIOD = 2 * PERIOD
 
     def __init__(self, mission: Mission, frame: Frame, drone: Drone, seed: int) -> None:
-        behaviour = autopilot.behaviour(mission.simulation.autopilot)
-        ground, speed = _ground(mission, drone), mission.speed_of(drone)
-        self._body = PointMass(drone.start, ground, speed, behaviour, mission.simulation, seed)
+        self._body = PointMass(mission, drone, seed)
         self._mission = mission
         self._frame = frame
         self._senses = Senses(mission.simulation)
@@ -59,6 +69,16 @@ class FastAircraft:
     @property
     def position(self) -> Point:
         return self._body.position
+
+    @property
+    def is_landing(self) -> bool:
+        return self._body.is_landing
+
+    def set_gps_error(self, metres: float) -> None:
+        self._body.receiver.gps.set_bound(metres)
+
+    def set_charge(self, share: float) -> None:
+        self._body.charge = share
 
     def boot(self, agent: Agent) -> None:
         self._agent = agent
@@ -96,9 +116,7 @@ class FastAircraft:
         ]
         if ranges := self._senses.scan(self._time, self.position):
             beams = zip(ranges, HEADINGS.tolist(), strict=True)
-            hits = tuple(
-                (metres * north, metres * east, 0.0) for metres, (east, north) in beams if metres < RANGE
-            )
+            hits = tuple((far * north, far * east, 0.0) for far, (east, north) in beams if math.isfinite(far))
             readings.append(RangeScan(self._frame.to_global(estimate), hits, 0.0))
         return readings
 
@@ -112,7 +130,7 @@ class FullAircraft:
         weather, self._id = mission.simulation, drone.id
         self._frame = frame
         self._senses = Senses(weather)
-        (east, north, up), ground = drone.start, _ground(mission, drone)
+        (east, north, up), ground = drone.start, Ground.of(mission, drone).pad[2]
         self._autopilot = autopilot.create(
             weather.autopilot,
             drone.id,
@@ -122,10 +140,24 @@ class FullAircraft:
             wind=weather.wind,
             gusts=weather.gusts,
             gps_error=weather.gps_error,
+            height_error=height_error(mission, drone),
         )
         self._companion: Companion | None = None
         self._unread = b""
         self.position = drone.start
+
+    @property
+    def is_landing(self) -> bool:
+        return self._autopilot.landed_state() in (
+            mav.MAV_LANDED_STATE_LANDING,
+            mav.MAV_LANDED_STATE_ON_GROUND,
+        )
+
+    def set_gps_error(self, metres: float) -> None:
+        self._autopilot.set_gps_error(metres)
+
+    def set_charge(self, share: float) -> None:
+        self._autopilot.set_charge(share)
 
     def boot(self, agent: Agent) -> None:
         self._companion, self._unread = Companion(agent, Vehicle(self._id)), b""
@@ -146,11 +178,7 @@ class FullAircraft:
     def fly(self, time: float) -> None:
         for icao, position, velocity in self._senses.traffic(time):
             self._autopilot.emit_traffic(icao, self._frame.to_global(position), swap_axes(velocity))
-        if ranges := self._senses.scan(time, self.position):
-            self._autopilot.emit_ranges(ranges, RANGE)
+        if self._senses.range and (ranges := self._senses.scan(time, self.position)):
+            self._autopilot.emit_ranges(ranges, self._senses.range)
         self._unread = self._autopilot.advance(self.PERIOD)
         self.position = self._frame.to_local(*self._autopilot.true_place)
-
-
-def _ground(mission: Mission, drone: Drone) -> float:
-    return drone.start[2] if mission.is_grounded(drone) else mission.home_of(drone)[2]

@@ -1,7 +1,6 @@
 """Many flights with random faults, on every core or on a Dask cluster."""
 
 import asyncio
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,7 @@ import joblib
 from onboard.errors import InputError
 from onboard.mission.model import Mission
 from onboard.planning.pipeline import solve
-from onboard.planning.result import Undone
+from onboard.sim.excuses import unexcused
 from onboard.sim.faults import with_faults
 from onboard.sim.flight import Flight, fly
 
@@ -45,27 +44,10 @@ def run(missions: Iterable[tuple[int, Mission]], fast: bool, scheduler: str | No
 def trial(mission: Mission, seed: int, fast: bool) -> Trial:
     plan = solve(mission, budget_ms=1, seed=0)
     faulty = with_faults(mission, seed, SLOWER_THAN_PLANNED * plan.makespan + TAKE_OFF)
-    flight = fly(faulty, fast=fast).flight
-    impossible = {row.task for row in plan.undone}
-    unexcused = [row for row in flight.undone if row.task not in impossible and not _excused(row, faulty)]
-    return Trial(
-        seed, faulty, flight, flight.violations + [f"undone: {r.task}: {r.reason}" for r in unexcused]
-    )
-
-
-def _excused(row: Undone, mission: Mission) -> bool:
-    """Whether the reason given is one that the promise allows, and the events bear it out."""
-    events, roster = mission.simulation.events, {drone.id for drone in mission.drones}
-    struck = {event.strike for event in events} & roster
-    last_word = {event.kill or event.restart: event for event in events if event.kill or event.restart}
-    dead = {event.kill for event in last_word.values()} & roster - struck
-    lost = dead | struck | {event.pilot for event in events} & roster
-    if "no majority" in row.reason:
-        # A drone that restarts may never hear from one that is dead, and then never votes again.
-        voters = roster - struck - last_word.keys()
-        return bool(dead) and 2 * len(voters) <= len(roster)
-    named = {int(number) for number in re.findall(r"drone (\d+)", f"{row.task}: {row.reason}")}
-    return lost == roster or bool(named & lost)
+    outcome = fly(faulty, fast=fast)
+    undone = unexcused(faulty, outcome.flight.undone, outcome.record.last_claims)
+    failures = outcome.flight.violations + [f"undone: {row.task}: {row.reason}" for row in undone]
+    return Trial(seed, faulty, outcome.flight, failures)
 
 
 def _on_cluster(missions: Iterable[tuple[int, Mission]], fast: bool, address: str) -> Iterator[Trial]:

@@ -11,6 +11,7 @@ from onboard.agent.planner import Planner
 from onboard.control.motion import Setpoint
 from onboard.control.polyline import Polyline
 from onboard.fleet.briefing import Briefing
+from onboard.fleet.claim import Claim
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Mission, Point
 from onboard.sim.aircraft import FastAircraft, FullAircraft
@@ -23,8 +24,6 @@ ANYWHERE = (47.397742, 8.545594, 488.0)
 WARM_UP = 4.0
 """Seconds between power-on and the start command, for the links to come up; more on a slow radio."""
 SAMPLE_PERIOD = 0.1
-TOUCHING = 0.01
-"""Metres above the ground."""
 TOUCHDOWN_SAMPLES = 3
 """Kept after the last step that left a drone in the air, so that its track ends on the ground itself."""
 COASTING = 0.5
@@ -46,10 +45,16 @@ class Record:
 
     times: list[float] = field(default_factory=list)
     positions: dict[int, list[Point]] = field(default_factory=dict)
+    landing: dict[int, list[bool]] = field(default_factory=dict)
+    """At each time, whether the drone's autopilot was ready to meet the ground."""
+    last_claims: dict[int, list[Claim]] = field(default_factory=dict)
+    """What each drone claimed in its companion's last seconds on the air."""
     tracking: list[float] = field(default_factory=list)
     notices: list[tuple[float, int, Notice]] = field(default_factory=list)
     statuses: dict[int, Status] = field(default_factory=dict)
     """The last word of each companion that was still running."""
+    reasons: dict[str, str] = field(default_factory=dict)
+    """The last reason given for each thing that was at any time said to be undone."""
     radio_bytes_per_s: float = 0.0
     step_durations: list[float] = field(default_factory=list)
     logs: list[Path] = field(default_factory=list)
@@ -73,7 +78,7 @@ class Fleet:
                 Setup(drone.id, roster, chance.getrandbits(31), memory, budget_ms=budget_ms, nmpc=not fast),
                 kind(mission, frame, drone, chance.getrandbits(31)),
                 planner,
-                mission.simulation.clock_error,
+                mission,
                 logs,
             )
             for drone in mission.drones
@@ -83,8 +88,8 @@ class Fleet:
         self._boot_ticks = {drone: chance.randrange(4) for drone in roster}
         self._radio = Radio(radio, mission.radio_range, list(roster), chance.getrandbits(31))
         self._script = Script(mission, self._members, self._radio)
-        self._ground = {drone.id: mission.home_of(drone)[2] + TOUCHING for drone in mission.drones}
-        self._record = Record(positions={drone: [] for drone in roster})
+        self._operator = self._script.operator
+        self._record = Record(positions={d: [] for d in roster}, landing={d: [] for d in roster})
         self._done: set[str] = set()
         self._last_done = 0.0
 
@@ -95,6 +100,7 @@ class Fleet:
             self._record.statuses = {d: m.outputs.status for d, m in self._members.items() if m.outputs}
             for member in self._members.values():
                 member.kill()
+                self._record.last_claims[member.id] = [claim for _, claim in member.last_claims]
                 self._record.step_durations += member.durations
                 self._record.logs += member.log_files
         return self._record
@@ -114,7 +120,7 @@ class Fleet:
                 if progress is not None:
                     progress(time, len(self._done))
             self._step(time)
-            if self._is_busy(time):
+            if self._is_busy():
                 busy_until = max(time, 0.0)
                 flying_until = flying_until if self._all_are_down() else busy_until
             longest_plan = max(member.longest_plan for member in self._members.values())
@@ -129,12 +135,15 @@ class Fleet:
         self._script.advance(time)
         positions = {drone: member.position for drone, member in self._members.items()}
         for drone, member in self._members.items():
-            outputs = member.think(time, self._radio.receive(time, drone), self._script.orders(time, member))
+            packets, orders = self._radio.receive(time, drone), self._operator.orders(time, member)
+            outputs = member.think(time, packets, orders)
             if outputs is not None:
                 for packet in outputs.packets:
                     self._radio.send(time, drone, packet, positions)
                 for notice in outputs.notices:
                     self._note(time, drone, notice)
+                if outputs.notices:
+                    self._record.reasons |= {row.task: row.reason for row in outputs.status.undone}
             member.fly(time, self._period)
 
     def _note(self, time: float, drone: int, notice: Notice) -> None:
@@ -147,15 +156,16 @@ class Fleet:
         self._record.times.append(round(time, 3))
         for drone, member in self._members.items():
             self._record.positions[drone].append(member.position)
+            self._record.landing[drone].append(member.is_landing)
             outputs = member.outputs
             if outputs is not None and isinstance(outputs.demand, Setpoint) and outputs.status.claim:
                 self._record.tracking.append(Polyline(outputs.status.claim).nearest(member.position)[1])
 
-    def _is_busy(self, time: float) -> bool:
+    def _is_busy(self) -> bool:
         """Whether any drone has more to do, or has no companion and is still on the move."""
         for drone, member in self._members.items():
             if member.outputs is not None and (
-                not member.outputs.status.settled or self._script.is_starting(time, drone)
+                not member.outputs.status.settled or self._operator.is_busy(drone)
             ):
                 return True
             track = self._record.positions[drone]
@@ -165,11 +175,11 @@ class Fleet:
         return False
 
     def _all_are_down(self) -> bool:
-        return all(member.position[2] <= self._ground[drone] for drone, member in self._members.items())
+        return all(member.is_down for member in self._members.values())
 
     def _cut_off_after(self, time: float) -> None:
         """The wait for motors to stop and the fleet to settle is no part of the flight."""
         keep = round(time / SAMPLE_PERIOD) + 1 + TOUCHDOWN_SAMPLES
         del self._record.times[keep:]
-        for track in self._record.positions.values():
-            del track[keep:]
+        for drone in self._members:
+            del self._record.positions[drone][keep:], self._record.landing[drone][keep:]

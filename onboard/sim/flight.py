@@ -13,6 +13,7 @@ from onboard.planning.arguments import checked_seed
 from onboard.planning.result import Undone
 from onboard.sim.fleet import Fleet, Progress, Record
 from onboard.sim.referee import Truth, Verdict, judge
+from onboard.sim.referee.endings import ending_name
 
 HIGHEST_ID = 255
 """MAVLink's."""
@@ -71,13 +72,16 @@ def fly(
     require_flyable(mission, fast)
     record = Fleet(mission, seed, fast, budget_ms, logs).fly(progress)
     truth = Truth(
-        np.array(record.times), {drone: np.array(track) for drone, track in record.positions.items()}
+        np.array(record.times),
+        {drone: np.array(track) for drone, track in record.positions.items()},
+        {drone: np.array(flags) for drone, flags in record.landing.items()},
     )
     verdict = judge(mission, truth)
     unending = ["progress: the fleet was still flying when the simulator gave up"] if record.timed_out else []
+    left = [*verdict.missed, *verdict.unfinished]
     flight = Flight(
         done=[done.task for done in verdict.done],
-        undone=[Undone(missed.task, _reason(missed, record)) for missed in verdict.missed],
+        undone=[Undone(missed.task, _reason(missed, mission, record)) for missed in left],
         duration=record.times[-1],
         min_separation=verdict.min_separation,
         min_clearance=verdict.min_clearance,
@@ -100,7 +104,7 @@ def require_flyable(mission: Mission, fast: bool) -> None:
         Solver()
 
 
-def _reason(missed: Undone, record: Record) -> str:
+def _reason(missed: Undone, mission: Mission, record: Record) -> str:
     """The fleet's own reason if it gave one, preferring a drone that has a majority behind it."""
     if not record.statuses:
         return "no drone's companion was left running"
@@ -108,6 +112,10 @@ def _reason(missed: Undone, record: Record) -> str:
     if any(missed.task in status.done for status in statuses):
         return "the fleet took it as done, but the true flight did not do it"
     given = [row.reason for status in statuses for row in status.undone if row.task == missed.task]
+    for drone in (drone.id for drone in mission.drones if missed.task == ending_name(mission, drone.id)):
+        # Once a drone is down, the plans say no more of how it was to end.
+        status = record.statuses.get(drone)
+        given += filter(None, (record.reasons.get(missed.task), status.trouble if status else None))
     refused = [notice.text for _, _, notice in record.notices if notice.kind == "refusal"]
     idle = ["no drone was under covey's control"] if all(s.state == "pilot" for s in statuses) else []
     return next(iter([*given, *idle, *reversed(refused), missed.reason]))

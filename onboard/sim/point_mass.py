@@ -3,11 +3,17 @@
 import math
 import random
 
-from mavlink_bridge.firmware import Behaviour
 from mavlink_bridge.state import Land, Phase, TakeOff
 from onboard.agent.io import Demand, VehicleState
+from onboard.control.model import GRAVITY
 from onboard.control.motion import Motion, Setpoint, displaced
-from onboard.mission.model import STILL, Point, Simulation
+from onboard.mission.model import STILL, Drone, Mission, Point
+from onboard.sim import autopilot
+from onboard.sim.autopilot.arducopter import ArduCopter
+from onboard.sim.autopilot.px4 import Px4
+from onboard.sim.ground import Ground
+from onboard.sim.receiver import Receiver, height_error
+from onboard.sim.senses import sensor_range
 
 SPOOL_UP = 2.0
 """Seconds from asking for a take-off until the vehicle lifts; and from touching down until it disarms."""
@@ -19,12 +25,11 @@ STANDING = 0.1
 """m/s of level speed below which it moves straight up or down."""
 CORRECTION = 1.0
 """m/s at which it makes up a gap to its setpoint."""
+DRAG = {"px4": Px4.BUILD.drag, "ardupilot": ArduCopter.BUILD.drag}
 GUST_PUSH = 0.03
 """Metres off its path for each m/s of gust."""
-GUST_TIME, DRIFT_TIME = 2.0, 30.0
-"""Seconds over which a gust, and the position error, change."""
-QUIET_ERROR = 0.05
-"""Metres of position error that it reports when there is none."""
+GUST_TIME = 2.0
+"""Seconds over which a gust changes."""
 
 
 class Wander:
@@ -47,54 +52,62 @@ class Wander:
 
 
 class PointMass:
-    def __init__(
-        self, start: Point, ground: float, speed: float, behaviour: Behaviour, weather: Simulation, seed: int
-    ) -> None:
-        chance = random.Random(seed)
-        self.position = start
+    def __init__(self, mission: Mission, drone: Drone, seed: int) -> None:
+        chance, weather = random.Random(seed), mission.simulation
+        self.position = drone.start
         """The true one."""
+        self.charge = None if weather.battery is None else 1.0
+        self._sensor_range = sensor_range(weather)
         self._velocity = STILL
-        self._ground = min(ground, start[2])
-        self._vertical_speed = min(VERTICAL_SPEED, speed)
+        self._ground = Ground.of(mission, drone)
+        self._home = self._ground.pad
+        self._vertical_speed = min(VERTICAL_SPEED, mission.speed_of(drone))
+        self._acceleration, self._wind, self._drag = STILL, weather.wind, DRAG[weather.autopilot]
+        behaviour = autopilot.behaviour(weather.autopilot)
         self._run_on, self._top_speeds = behaviour.run_on, behaviour.top_speeds
         self._gust = Wander(3 * GUST_PUSH * weather.gusts, GUST_TIME, chance)
-        self._drift = Wander(weather.gps_error, DRIFT_TIME, chance)
-        self._error = max(weather.gps_error, QUIET_ERROR)
-        self._phase = Phase.READY if start[2] <= self._ground else Phase.OVERRIDDEN
+        self.receiver = Receiver(weather.gps_error, height_error(mission, drone), chance)
+        self.receiver.advance(0.0, 0.0, self.position[2], self._is_down)
+        self._phase = Phase.READY if self._is_down else Phase.OVERRIDDEN
         self._consent = False
         self._time = self._phase_began = 0.0
 
+    @property
+    def is_landing(self) -> bool:
+        return self._phase in (Phase.LANDING, Phase.READY)
+
     def state(self, gps_time: float) -> VehicleState:
-        estimate = displaced(self.position, self._drift.at(self._time), 1.0)
-        on_ground = self.position[2] <= self._ground and self._phase is not Phase.FLYING
-        motion = Motion(estimate, self._velocity)
         return VehicleState(
             self._phase,
             self._consent,
-            on_ground,
-            motion,
-            self._error,
-            None,
+            self._is_down and self._phase is not Phase.FLYING,
+            Motion(displaced(self.position, self.receiver.offset, 1.0), self._velocity, self._attitude()),
+            self.receiver.error,
+            self.charge,
             self._run_on,
             gps_time,
             self._top_speeds,
+            self._home,
+            sensor_range=self._sensor_range,
         )
 
     def consent(self, given: bool) -> None:
         self._consent = given
         if given and self._phase is Phase.OVERRIDDEN:
-            self._enter(Phase.FLYING if self.position[2] > self._ground else Phase.READY)
+            self._enter(Phase.READY if self._is_down else Phase.FLYING)
         elif not given and self._phase not in (Phase.READY, Phase.LANDING, Phase.OVERRIDDEN):
             self._enter(Phase.OVERRIDDEN)
 
     def advance(self, seconds: float, demand: Demand | None) -> None:
         if self._phase is Phase.READY and isinstance(demand, TakeOff) and self._consent:
+            self._home = displaced(self.position, self.receiver.offset, 1.0)
             self._enter(Phase.LAUNCHING)
-        elif self._phase is Phase.LAUNCHING and demand is None and self.position[2] <= self._ground:
+        elif self._phase is Phase.LAUNCHING and demand is None and self._is_down:
             self._enter(Phase.READY)
         elif self._phase is Phase.FLYING and isinstance(demand, Land):
             self._enter(Phase.LANDING)
         self._time += seconds
+        self._drift(seconds, following=self._phase is Phase.FLYING and isinstance(demand, Setpoint))
         if self._phase is Phase.LAUNCHING and isinstance(demand, TakeOff):
             self._rise(seconds, demand.height)
         elif self._phase is Phase.LANDING:
@@ -104,17 +117,34 @@ class PointMass:
         else:
             self._coast(seconds)
 
+    def _drift(self, seconds: float, following: bool) -> None:
+        """Left to itself an autopilot holds its estimate, so the vehicle moves as the error does."""
+        before = self.receiver.offset
+        self.receiver.advance(self._time, seconds, self.position[2], self._is_down)
+        if not (following or self._is_down):
+            self.position = displaced(self.position, displaced(self.receiver.offset, before, -1.0), -1.0)
+
+    @property
+    def _is_down(self) -> bool:
+        return self.position[2] <= self._ground.under(self.position)
+
+    def _attitude(self) -> tuple[float, float, float]:
+        """The lean that its motion through the air would take, facing north. It moves nothing."""
+        airspeed = displaced(self._velocity, self._wind, -1.0)
+        east, north, _ = STILL if self._is_down else displaced(self._acceleration, airspeed, self._drag)
+        return math.atan2(east, math.hypot(north, GRAVITY)), math.atan2(-north, GRAVITY), 0.0
+
     def _enter(self, phase: Phase) -> None:
         self._phase, self._phase_began = phase, self._time
 
     def _rise(self, seconds: float, height: float) -> None:
         if self._time - self._phase_began > SPOOL_UP:
             self._move(seconds, (0.0, 0.0, self._vertical_speed))
-        if self.position[2] >= self._ground + AIRBORNE_SHARE * height:
+        if self.position[2] >= self._ground.under(self.position) + AIRBORNE_SHARE * height:
             self._enter(Phase.FLYING)
 
     def _sink(self, seconds: float) -> None:
-        if self.position[2] > self._ground:
+        if not self._is_down:
             self._move(seconds, (0.0, 0.0, -self._vertical_speed))
             self._phase_began = self._time
         elif self._time - self._phase_began > SPOOL_UP:
@@ -123,7 +153,7 @@ class PointMass:
 
     def _follow(self, seconds: float, setpoint: Setpoint) -> None:
         aim = displaced(
-            displaced(setpoint.position, self._drift.at(self._time), -1.0), self._gust.at(self._time), 1.0
+            displaced(setpoint.position, self.receiver.offset, -1.0), self._gust.at(self._time), 1.0
         )
         gap = displaced(aim, self.position, -1.0)
         rate = min(1 / seconds, CORRECTION / max(math.hypot(*gap), 1e-9))
@@ -145,4 +175,5 @@ class PointMass:
 
     def _move(self, seconds: float, velocity: Point) -> None:
         east, north, up = displaced(self.position, velocity, seconds)
-        self.position, self._velocity = (east, north, max(up, self._ground)), velocity
+        self._acceleration = displaced(STILL, displaced(velocity, self._velocity, -1.0), 1 / seconds)
+        self.position, self._velocity = (east, north, max(up, self._ground.under(self.position))), velocity

@@ -1,23 +1,16 @@
-"""The mission's events as they come due, and the operator who answers them with orders."""
-
-import math
-from collections import defaultdict
+"""The mission's events, as they come due."""
 
 from onboard.agent.io import Order
 from onboard.agent.situation import carried
 from onboard.mission.model import Event, Mission
 from onboard.sim.member import Member
+from onboard.sim.operator import Operator
 from onboard.sim.radio import Radio
 from onboard.world.moving import moved
 
-REPEAT = 0.5
-"""Seconds between the operator's attempts to start a drone."""
-GIVE_UP = 40.0
-"""Seconds after the last event at which the operator stops trying."""
-
 
 class Script:
-    """Orders reach a drone at once unless it is cut off. A new obstacle is seen by every drone regardless."""
+    """It does what happens to the drones itself, and leaves what must be said to them to the operator."""
 
     def __init__(self, mission: Mission, members: dict[int, Member], radio: Radio) -> None:
         self._mission = mission
@@ -26,65 +19,39 @@ class Script:
         self._events = sorted(mission.simulation.events, key=lambda event: event.time)
         self.last_change = max((e.time + (e.cut.seconds if e.cut else 0) for e in self._events), default=None)
         """When the last event will have run its course."""
-        self._to_start = dict.fromkeys(members, 0.0)
-        """When each drone that should be flying is next told to."""
-        self._to_amend: dict[int, bool] = {}
-        """The drones that lack the newest amendment, and whether it gets through a cut."""
-        self._to_strike: defaultdict[int, list[int]] = defaultdict(list)
-        self._piloted: set[int] = set()
+        self.operator = Operator(members, radio, self.last_change or 0.0)
 
     def advance(self, time: float) -> None:
         while self._events and self._events[0].time <= time:
             self._happen(time, self._events.pop(0))
-
-    def is_starting(self, time: float, drone: int) -> bool:
-        """Whether the operator has still to get that drone started, and has not given up."""
-        return drone in self._to_start and time < (self.last_change or 0.0) + GIVE_UP
-
-    def orders(self, time: float, member: Member) -> tuple[Order, ...]:
-        drone = member.id
-        if member.outputs is not None and member.outputs.consent:
-            self._to_start.pop(drone, None)
-        if not member.running:
-            return ()
-        reachable, orders = not self._radio.is_cut_off(time, drone), []
-        if drone in self._to_amend and member.in_control and (reachable or self._to_amend[drone]):
-            del self._to_amend[drone]
-            orders.append(Order("upload", mission=self._mission))
-        if reachable:
-            orders += [Order("strike", drone=struck) for struck in self._to_strike.pop(drone, [])]
-        # The start is given before any cut takes effect, and a restart includes its resume.
-        if time >= self._to_start.get(drone, math.inf):
-            self._to_start[drone] = time + REPEAT
-            orders.append(Order("start"))
-        return tuple(orders)
+        self.operator.watch(time)
 
     def _happen(self, time: float, event: Event) -> None:
         if event.kill is not None:
             self._members[event.kill].kill()
         elif event.restart is not None:
             self._members[event.restart].boot(time)
-            if event.restart not in self._piloted:
-                self._to_start[event.restart] = time
+            self.operator.resume(time, event.restart)
         elif event.pilot is not None:
             self._members[event.pilot].take_over()
-            self._piloted.add(event.pilot)
-            self._to_start.pop(event.pilot, None)
+            self.operator.leave_alone(event.pilot)
         elif event.cut is not None:
             self._radio.cut(time, event.cut)
         elif event.strike is not None:
-            self._strike(time, event.strike)
+            self._members[event.strike].bring_down()
+            self.operator.give(Order("strike", drone=event.strike), self._addressed(None))
+        elif event.gps is not None:
+            for drone in self._addressed(event.gps.drone):
+                self._members[drone].set_gps_error(event.gps.error)
+        elif event.order is not None:
+            self.operator.give(Order(event.order.command), self._addressed(event.order.drone))
         else:
-            self._amend(time, event)
+            self._amend(event)
 
-    def _strike(self, time: float, struck: int) -> None:
-        speed = next(self._mission.speed_of(drone) for drone in self._mission.drones if drone.id == struck)
-        self._members[struck].bring_down(self._mission.ground, speed)
-        for drone in self._members:
-            self._to_strike[drone].append(struck)
-        self._recall_the_landed(time)
+    def _addressed(self, drone: int | None) -> list[int]:
+        return list(self._members) if drone is None else [drone]
 
-    def _amend(self, time: float, event: Event) -> None:
+    def _amend(self, event: Event) -> None:
         """What moves is at its given place when the event happens; the mission tells of time 0."""
         tasks = [task for task in self._mission.tasks if task.id != event.cancel_task]
         obstacles = list(self._mission.obstacles)
@@ -95,12 +62,6 @@ class Script:
         self._mission = self._mission.model_copy(
             update={"tasks": tuple(tasks), "obstacles": tuple(obstacles)}
         )
-        for drone in self._members:
-            self._to_amend[drone] = self._to_amend.get(drone, False) or event.add_obstacle is not None
-        self._recall_the_landed(time)
-
-    def _recall_the_landed(self, time: float) -> None:
-        """There may be new work, so resume the drones that had stood down."""
-        for drone, member in self._members.items():
-            if member.running and not member.in_control and drone not in self._piloted:
-                self._to_start.setdefault(drone, time)
+        # A new obstacle is there for all to see, whatever the radio does.
+        order = Order("amend", mission=self._mission)
+        self.operator.give(order, self._addressed(None), through_cuts=event.add_obstacle is not None)

@@ -1,17 +1,18 @@
 """What a simulated drone's range sensor and ADS-B receiver pick up of the things that its mission omits."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from onboard.mission.model import Obstacle, Point, Simulation
+from onboard.mission.model import STILL, Obstacle, Point, Simulation
 from onboard.world.moving import moved
 
 BEAMS = 72
 """Level, and evenly spaced clockwise from north, as OBSTACLE_DISTANCE has them."""
-RANGE = 30.0
 SCAN_PERIOD, TRAFFIC_PERIOD = 0.2, 1.0
 FIRST_ICAO = 0xA00001
 
@@ -26,26 +27,43 @@ class Aeroplane(NamedTuple):
     velocity: Point
 
 
+class _Outline(NamedTuple):
+    footprint: shapely.Geometry
+    edges: NDArray[np.float64]
+    """Each from one corner to the next."""
+    bottom: float
+    top: float
+
+
+def sensor_range(simulation: Simulation) -> float | None:
+    """A drone carries a range sensor only where there is something for it to find."""
+    return simulation.sensor_range if simulation.hidden_obstacles else None
+
+
 class Senses:
     def __init__(self, simulation: Simulation) -> None:
+        self.range = sensor_range(simulation)
         self._hidden = simulation.hidden_obstacles
         self._traffic = simulation.traffic
         self._next_scan = self._next_traffic = 0.0
 
     def scan(self, time: float, position: Point) -> list[float] | None:
         """The distance along each beam, infinite where it meets nothing; None between scans."""
-        if not self._hidden or time < self._next_scan:
+        if self.range is None or time < self._next_scan:
             return None
         self._next_scan = time + 0.99 * SCAN_PERIOD
         here = shapely.Point(position[:2])
-        shapes = [moved(obstacle, time) for obstacle in self._hidden]
-        level = shapely.union_all([_footprint(shape) for shape in shapes if _spans(shape, position[2])])
-        if not shapely.dwithin(here, level, RANGE):
-            return [math.inf] * BEAMS
-        starts = np.tile(position[:2], (BEAMS, 1))
-        beams = shapely.linestrings(np.stack((starts, starts + RANGE * HEADINGS), axis=1))
-        distances = shapely.distance(here, shapely.intersection(beams, level))
-        return [float(distance) for distance in np.nan_to_num(distances, nan=math.inf)]
+        outlines = (
+            _outline(obstacle, time if obstacle.velocity != STILL else 0.0) for obstacle in self._hidden
+        )
+        level = (o for o in outlines if o.bottom <= position[2] <= o.top)
+        near = [outline for outline in level if shapely.dwithin(here, outline.footprint, self.range)]
+        if any(outline.footprint.contains(here) for outline in near):
+            return [0.0] * BEAMS
+        distances = np.full(BEAMS, math.inf)
+        for outline in near:
+            distances = np.minimum(distances, _along_beams(outline.edges - position[:2]))
+        return [distance if distance <= self.range else math.inf for distance in distances.tolist()]
 
     def traffic(self, time: float) -> list[Aeroplane]:
         """Each aircraft reports its centre, once a second."""
@@ -66,9 +84,26 @@ def _footprint(shape: Obstacle) -> shapely.Geometry:
     return shapely.MultiPoint([corner[:2] for corner in shape.box or ()]).envelope
 
 
-def _spans(shape: Obstacle, height: float) -> bool:
-    bottom, top = shape.heights
-    return bottom <= height <= top
+@lru_cache(maxsize=256)
+def _outline(obstacle: Obstacle, time: float) -> _Outline:
+    shape = moved(obstacle, time)
+    footprint = _footprint(shape)
+    parts = shapely.get_rings(footprint) if footprint.area else [footprint]
+    corners = [shapely.get_coordinates(part) for part in parts]
+    edges = np.concatenate([np.stack((ring[:-1], ring[1:]), axis=1) for ring in corners])
+    return _Outline(footprint, edges, *shape.heights)
+
+
+def _along_beams(edges: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How far each beam from the origin goes before it meets one of the edges."""
+    starts, sides = edges[:, 0], edges[:, 1] - edges[:, 0]
+    normals = HEADINGS[:, ::-1] * (1, -1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = -(normals @ starts.T) / (normals @ sides.T)
+        distances = HEADINGS @ starts.T + shares * (HEADINGS @ sides.T)
+    hits = (shares >= 0) & (shares <= 1) & (distances >= 0)
+    nearest: NDArray[np.float64] = np.where(hits, distances, math.inf).min(axis=1, initial=math.inf)
+    return nearest
 
 
 def _centre(shape: Obstacle) -> Point:

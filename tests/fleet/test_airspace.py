@@ -1,5 +1,8 @@
+import random
+
 import pytest
 
+from onboard.control.polyline import Polyline
 from onboard.fleet.airspace import BOOT_STEP, Airspace, Known, Stamp
 from onboard.fleet.claim import Claim
 from onboard.fleet.quorum import Majority, Neighbours
@@ -139,3 +142,50 @@ def test_under_a_radio_range_every_neighbour_must_agree():
     quorums[0].in_range = frozenset([2, 3])
     assert not is_granted(one, north_of(one), two)
     assert is_granted(one, north_of(one), two, three)
+
+
+BENT = ((0.0, 0.0, 5.0), (0.0, 10.0, 5.0), (0.0, 20.0, 5.0), (10.0, 20.0, 5.0))
+
+
+@pytest.mark.parametrize(
+    ("held", "radius", "inside"),
+    [
+        (((0.0, 3.0, 5.0), *BENT[2:]), RADIUS, True),
+        (((0.0, 12.0, 5.0),), RADIUS, True),
+        (((0.5, 12.0, 5.0),), RADIUS - 0.5, True),
+        (((0.5, 12.0, 5.0),), RADIUS, False),
+        (BENT, RADIUS + 0.1, False),
+        ((BENT[1], BENT[3]), RADIUS, False),
+        ((*BENT, (10.1, 20.0, 5.0)), RADIUS, False),
+    ],
+    ids=["trimmed", "a point", "thinner", "beside", "wider", "cuts the corner", "longer"],
+)
+def test_a_claim_is_narrowed_only_to_what_lies_inside_it(held, radius, inside):
+    (drone,) = row(1)
+    drone.stand(BENT, RADIUS)
+    assert drone.narrow(held, radius) == inside
+    assert drone.claim == (Claim(held, radius) if inside else Claim(BENT, RADIUS))
+
+
+def test_narrowing_agrees_with_a_dense_sampling():
+    chance, verdicts = random.Random(0), set()
+    for _ in range(200):
+        old = Polyline(tuple(chance.uniform(0, 9) for _ in range(3)) for _ in range(4))
+        arcs = sorted(chance.uniform(0, old.length) for _ in range(3))
+        new = Polyline(old.between(arcs[0], arcs[2]) if chance.random() < 0.3 else map(old.at, arcs))
+        slack = chance.choice((0.0, 0.5, 1.5))
+        furthest = max(old.nearest(new.at(new.length * step / 200))[1] for step in range(201))
+        if not slack + 1e-6 < furthest + 0.03 < slack + 0.06 or furthest < 1e-6:
+            verdicts.add(verdict := Claim(old.points, RADIUS).contains(new.points, RADIUS - slack))
+            assert verdict == (furthest <= slack + 1e-6)
+    assert verdicts == {True, False}
+
+
+def test_what_is_wanted_is_withdrawn_when_the_end_that_it_follows_is_given_back():
+    one, _, _ = row(3)
+    one.stand(BENT, RADIUS)
+    one.want(((10.0, 30.0, 5.0),))
+    assert one.narrow(BENT[1:], RADIUS)
+    assert one.claim.wanted
+    assert one.narrow(BENT[1:3], RADIUS)
+    assert not one.claim.wanted

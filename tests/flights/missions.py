@@ -30,6 +30,7 @@ def flown(mission, fast=True, **options):
     """The outcome of a flight that broke no limit."""
     outcome = fly(mission, fast=fast, **options)
     assert outcome.flight.violations == []
+    assert not said(outcome, "left the claim that was granted")
     return outcome
 
 

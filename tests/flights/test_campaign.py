@@ -1,17 +1,23 @@
 import json
+import math
 
 import pytest
 from typer.testing import CliRunner
 
 import onboard
 from benchmarks.sites import campaign_site
+from mavlink_bridge.levelling import Levelling
 from onboard.cli.app import app
+from onboard.control.wind import WIND_LIMIT
+from onboard.fleet.claim import Claim
 from onboard.fleet.crew import Crew
 from onboard.fleet.quorum import Majority
+from onboard.planning.result import Undone
 from onboard.sim import campaign, campaign_results
+from onboard.sim.excuses import unexcused
 from onboard.sim.faults import with_faults
 from onboard.sim.flight import fly
-from tests.flights.missions import FIELD, LINE, mission
+from tests.flights.missions import FIELD, LINE, WALL, mission
 
 CROSSROADS = mission(
     [
@@ -22,6 +28,7 @@ CROSSROADS = mission(
     ],
     [{"at": [0, 0, 5], "drone": drone, "hold": 3} for drone in (1, 2, 3, 4)],
 )
+STACK = mission([(0, 0, 0), (18, 0, 0)], [{"at": (9, 20, 6 * d), "hold": 9, "drone": d} for d in (1, 2)])
 
 
 @pytest.mark.parametrize(
@@ -62,6 +69,55 @@ def test_the_campaign_finds_the_collisions_of_a_broken_protocol(monkeypatch, tmp
     assert fly(saved, fast=True).flight == crash.flight
     monkeypatch.undo()
     assert fly(saved, fast=True).flight.violations == []
+
+
+def test_the_campaign_finds_collisions_when_heights_are_not_levelled(monkeypatch):
+    monkeypatch.setattr(Levelling, "observe", lambda *fix, **named: None)
+    faulty = ((seed, with_faults(STACK, seed, 40).simulation) for seed in range(100))
+    trials = (campaign.trial(STACK, seed, True) for seed, weather in faulty if any(weather.height_errors))
+    crash = next(t for t in trials if any(line.startswith("separation") for line in t.failures))
+    monkeypatch.undo()
+    assert fly(crash.mission, fast=True).flight.violations == []
+
+
+def test_the_faults_reach_the_limits_of_the_field():
+    drawn = [with_faults(campaign_site(seed), seed, 60) for seed in range(100)]
+    weathers = [faulty.simulation for faulty in drawn]
+    changes = [(w.gps_error, event.gps.error) for w in weathers for event in w.events if event.gps]
+    assert max(after - before for before, after in changes) > 2.8
+    assert max(before - after for before, after in changes) > 2.8
+    assert max(math.hypot(*weather.wind) for weather in weathers) == pytest.approx(WIND_LIMIT, abs=0.01)
+    assert max(max(weather.height_errors) for weather in weathers) > 7
+    assert max(faulty.limits.speed for faulty in drawn) == 15
+    assert sum(bool(weather.hidden_obstacles) for weather in weathers) > 30
+
+
+KILL_2, KILL_3 = {"time": 9, "kill": 2}, {"time": 9, "kill": 3}
+OVER_TASK_1 = {2: [Claim((FIELD[0],), 2.0)]}
+
+
+@pytest.mark.parametrize(
+    ("name", "events", "claims", "excused"),
+    [
+        ("1", [KILL_2], {2: [Claim((LINE[1],), 2.0)]}, False),
+        ("1", [KILL_2], OVER_TASK_1, True),
+        ("1", [KILL_2, {"time": 20, "strike": 2}], OVER_TASK_1, False),
+        ("1", [KILL_2, {"time": 20, "restart": 2}], OVER_TASK_1, False),
+        ("pinned", [KILL_2], {2: []}, True),
+        ("pinned", [KILL_3], {3: []}, False),
+        ("buried", [], {}, True),
+        ("1", [KILL_2, KILL_3], {2: [], 3: []}, True),
+        ("1", [KILL_2, {"time": 20, "restart": 3}], {2: []}, True),
+        ("1", [{"time": 1, "restart": 3}, {"time": 30, "kill": 2}], {2: []}, False),
+        ("return of drone 1", [KILL_2], OVER_TASK_1, False),
+        ("return of drone 1", [KILL_2], {2: [Claim(((1.0, 1.0, 4.0),), 2.0)]}, True),
+    ],
+)
+def test_what_is_undone_is_excused_by_the_facts_whatever_reason_is_given(name, events, claims, excused):
+    tasks = [FIELD[0], {"id": "pinned", "at": FIELD[4], "drone": 2}, {"id": "buried", "at": (0, 42, 6)}]
+    row = Undone(name, "inside the claim of drone 2 and drone 3; it is in touch with no majority")
+    faulty = mission(LINE, tasks, events, obstacles=[WALL])
+    assert unexcused(faulty, [row], claims) == ([] if excused else [row])
 
 
 def run_campaign(tmp_path, *options):

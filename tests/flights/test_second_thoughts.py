@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from onboard.agent.agent import Agent
-from onboard.agent.helm import LANDING_HEIGHT
+from onboard.agent.handover import LANDING_HEIGHT
 from onboard.agent.io import Inputs, Memory, Order, Setup
 from onboard.agent.leg import legs_of
 from onboard.agent.margins import Margins

@@ -31,7 +31,7 @@ from onboard.service.companion import Companion
 from onboard.service.folder import SETTINGS, create_fleet
 from onboard.service.journal import Entry, Journal
 from onboard.service.link import FleetLink
-from onboard.service.loop import Loop, Outside
+from onboard.service.loop import NOTICE_LIFE, Loop, Outside
 from onboard.service.recorder import JournalKeeper, Recorder
 from onboard.service.udp import Udp
 from onboard.sim.autopilot import create
@@ -193,6 +193,52 @@ def test_a_struck_drone_is_not_waited_for_and_a_flying_one_is_not_struck(drones)
     began = drones.monotonic()
     assert drones.covey("land")[0] == 0
     assert drones.monotonic() - began < 1
+
+
+def test_a_drone_in_the_air_is_not_struck_though_a_pilot_has_it(drones):
+    drones.clerks[2].demand = TakeOff(3.0)
+    drones.covey("resume")
+    drones.let_pass(160)
+    drones.loops[2]._outside.autopilot.autopilot.pilot_takes_over()
+    drones.let_pass(40)
+    assert not drones.loops[2]._companion.vehicle.has_consent
+    code, result = drones.covey("strike", 2)
+    assert (code, drones.clerks[1].verbs) == (1, ["resume"])
+    assert "in the air" in result["unconfirmed"][0]["reason"]
+
+
+def test_a_drone_that_only_its_peers_hear_in_the_air_is_not_struck(drones):
+    del drones.loops[2]
+    drones.clerks[1].status = Status("flying", peers_in_flight=(2,))
+    assert (drones.covey("strike", 2)[0], drones.clerks[1].orders) == (1, [])
+
+
+def test_a_note_goes_when_it_is_no_longer_true(drones):
+    def note():
+        drones.let_pass(1)
+        return drones.covey("status")[1]["drones"][0]["note"]
+
+    clerk, companion = drones.clerks[1], drones.loops[1]._companion
+    companion.tell(Notice("trouble", "braking"))
+    assert note() == "braking"
+    drones.sleep(NOTICE_LIFE)
+    assert note() is None
+    companion.tell(Notice("trouble", "braking"))
+    drones.let_pass(1)
+    clerk.status = Status("flying")
+    assert note() is None
+    clerk.status = Status("blocked", trouble="waiting", cautions=("a poor fix",))
+    drones.sleep(2 * NOTICE_LIFE)
+    assert note() == "waiting"
+    clerk.status = Status("flying", cautions=("a poor fix",))
+    assert note() == "a poor fix"
+
+
+def test_a_start_passes_the_drones_cautions_on(drones):
+    drones.shelf.append(MISSION)
+    drones.clerks[2].status = Status("ready", cautions=("a poor fix",))
+    result = CliRunner().invoke(app, ["start", "--fleet", "."])
+    assert (result.exit_code, result.stderr) == (0, "warning: drone 2: a poor fix\n")
 
 
 def test_status_merges_what_the_drones_know(drones):

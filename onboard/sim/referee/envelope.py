@@ -30,7 +30,7 @@ def check_envelope(mission: Mission, drone: Drone, track: Track, tolerance: Tole
 
 def _speed(who: str, track: Track, limit: float, tolerance: Tolerance) -> Iterator[str]:
     speeds = (track.steps - ROUNDING) / np.maximum(np.diff(track.times), ROUNDING**2)
-    for time, speed in _peaks(track.times, speeds, limit * (1 + tolerance.speed)):
+    for time, speed in _peaks(track.times, speeds, limit * (1 + tolerance.speed) + tolerance.drift):
         yield f"speed: {who} flew at {speed:.4g} m/s at {time:.1f} s (limit {limit:g} m/s)"
 
 

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from onboard.mission.maps import OccupancyMap, read_map
 from onboard.mission.model import GROUND_TOLERANCE, Mission
 from onboard.planning.result import Plan, Route, Undone
+from onboard.sim.ground import Ground, worst_gps_error
 from onboard.sim.referee.cells import beyond, walls_of
 from onboard.sim.referee.clearance import check_clearance, check_keep_in
+from onboard.sim.referee.endings import missed_endings
 from onboard.sim.referee.envelope import check_envelope
 from onboard.sim.referee.separation import check_separation
 from onboard.sim.referee.solids import Solid, obstacles_of, outsides_of
+from onboard.sim.referee.surface import check_surface
 from onboard.sim.referee.tolerance import FLIGHT, PLAN, Tolerance
 from onboard.sim.referee.track import ROUNDING, Track, Truth
 from onboard.sim.referee.work import Done, first_to_do, jobs_of, missed_meetings, missed_places
@@ -34,6 +37,8 @@ class Verdict:
     """From obstacles, keep-out zones and the map; 0 inside one, and None where there are none."""
     violations: list[str]
     """One line for each spell outside a limit. It begins with the rule's name and a colon."""
+    unfinished: list[Undone] = field(default_factory=list)
+    """The drones of a flight that did not end as `finish` asks, in rows such as "return of drone 2"."""
 
 
 def judge(mission: Mission, truth: Truth) -> Verdict:
@@ -42,9 +47,13 @@ def judge(mission: Mission, truth: Truth) -> Verdict:
     Drones fly straight between samples. Work left undone is `missed`; only a meeting is a violation too.
     """
     tracks = {drone.id: Track.of(truth.times, truth.positions[drone.id]) for drone in mission.drones}
-    verdict = _apply_rules(mission, tracks, FLIGHT, surprises=True)
-    meetings = [f"{row.task}: {row.reason}" for row in missed_meetings(mission, tracks, FLIGHT)]
-    return replace(verdict, violations=verdict.violations + meetings)
+    verdict = _apply_rules(mission, tracks, FLIGHT.drifting(worst_gps_error(mission)), surprises=True)
+    violations, flown = list(verdict.violations), until_struck(mission, tracks)
+    for drone in mission.drones:
+        landing = None if truth.landing is None else truth.landing[drone.id]
+        violations += check_surface(mission, drone.id, flown[drone.id], Ground.of(mission, drone), landing)
+    violations += [f"{row.task}: {row.reason}" for row in missed_meetings(mission, tracks, FLIGHT)]
+    return replace(verdict, violations=violations, unfinished=list(missed_endings(mission, tracks)))
 
 
 def judge_plan(mission: Mission, plan: Plan) -> Verdict:

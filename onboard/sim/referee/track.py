@@ -22,6 +22,8 @@ class Truth:
 
     times: Floats
     positions: Mapping[int, Floats]
+    landing: Mapping[int, NDArray[np.bool_]] | None = None
+    """At each time, whether its autopilot was landing it or had it on the ground, if that is known."""
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,7 @@ def _finish(job: Job, track: Track, reach: float, tolerance: Tolerance) -> float
     if task.at is not None:
         spans = track.spans_near(task.at, reach + ROUNDING)
         return next((enters + task.hold for enters, leaves in spans if leaves - enters >= task.hold), None)
-    width = (tolerance.line or reach) + ROUNDING
+    width = max(tolerance.line, reach) + ROUNDING
     ends = [_line_flown(track, line, width) for line in (task.points, task.points[::-1])]
     return min((time for time in ends if time is not None), default=None)
 

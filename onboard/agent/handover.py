@@ -1,0 +1,39 @@
+"""The heights at which the autopilot hands a take-off over to covey, and is handed a landing."""
+
+from onboard.agent.context import Context
+from onboard.control.polyline import Polyline
+from onboard.mission.model import Point
+
+TAKE_OFF_HEIGHT = 1.0
+"""Metres that the autopilot climbs by itself before it is given setpoints."""
+LOWEST_TAKE_OFF = 0.1
+LANDING_HEIGHT = 0.5
+"""Metres above the ground from which the autopilot lands by itself; more with wide margins."""
+HANDOVER_TIME = 0.5
+"""Seconds. The autopilot keeps to no speed limit of ours, so it is left no more height than the drone may
+fly in this time, which gives it little room to gather speed."""
+
+
+def take_off_height(context: Context, path: Polyline) -> float:
+    """For a path that begins with a climb from the ground.
+
+    Nothing breaks this climb off, so it goes on to where the drone could wait with its position error.
+    """
+    column = path.arcs[min(path.segment(0.0) + 1, len(path.arcs) - 1)]
+    usual = min(TAKE_OFF_HEIGHT, HANDOVER_TIME * context.speed)
+    return min(max(usual, _clear_of_ground(context, path.points[0])), column)
+
+
+def landing_height(context: Context, path: Polyline) -> float:
+    """For a path that ends with a descent to the ground. Setpoints take the drone no lower."""
+    margins, fence, spot = context.margins, context.hazards.fence, path.points[-1]
+    column = path.length - path.arcs[path.segment(path.length - LOWEST_TAKE_OFF)]
+    usual = min(LANDING_HEIGHT, HANDOVER_TIME * context.speed)
+    fenced = fence.floor + margins.total - spot[2] if fence else 0.0
+    return min(max(usual, _clear_of_ground(context, spot), fenced), column)
+
+
+def _clear_of_ground(context: Context, pad: Point) -> float:
+    """Metres above `pad`. Its height was itself an estimate, so the ground may well be higher."""
+    margins = context.margins
+    return max(margins.worst_error, context.mission.ground - pad[2]) + margins.total

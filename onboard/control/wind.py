@@ -1,0 +1,65 @@
+"""How fast a drone can fly in the wind that it meets, and still have lean to spare for steering.
+
+What the vehicle leans beyond its acceleration, it leans against the air; that takes no model of the airframe.
+A drag is assumed only to foresee the lean at another speed, and its error goes as the drone gets there.
+"""
+
+import math
+
+from onboard.control.model import GRAVITY, thrust, tilt_of
+from onboard.control.motion import Motion
+from onboard.mission.model import Point
+
+WIND_LIMIT = 10.0
+"""m/s of steady wind up to which the simulated airframes keep inside their tracking margins."""
+DRAG = 0.3
+"""Per second. That of a draggy multirotor, so that the lean is not underestimated."""
+MOST_DRAG = GRAVITY * math.tan(math.radians(23))
+"""m/s2 that may go to drag. The rest of the 30 degrees that a vehicle can lean is for gusts and braking."""
+STRONG_WIND = 1.15 * DRAG * WIND_LIMIT
+"""m/s2 of drag in a hover that shows a wind beyond the limit, and not just a gust."""
+AVERAGING, LASTING = 2.0, 10.0
+"""Seconds over which the wind is averaged: for the speed, and for calling it strong."""
+LEAST_SPEED = 2.0
+"""m/s, which is left to it in any wind."""
+LONGEST_GAP = 1.0
+"""Seconds between two estimates beyond which they give no acceleration."""
+
+
+class Wind:
+    def __init__(self) -> None:
+        self._hover_drag = [0.0, 0.0]
+        """The acceleration, east and north, with which the vehicle would have to push to stand still."""
+        self._lasting_drag = 0.0
+        self._last: tuple[float, Point] | None = None
+
+    @property
+    def is_strong(self) -> bool:
+        return self._lasting_drag > STRONG_WIND
+
+    def observe(self, now: float, motion: Motion) -> None:
+        """Take in an estimate of a vehicle that is in the air."""
+        made = now - motion.age
+        before, old_velocity = self._last or (-math.inf, motion.velocity)
+        seconds, push = made - before, thrust(GRAVITY, *tilt_of(motion.attitude))
+        if not (seconds > 0 and math.isfinite(sum(push))):
+            return
+        self._last = made, motion.velocity
+        if seconds > LONGEST_GAP:
+            return
+        for axis in range(2):
+            speed = motion.velocity[axis]
+            drag = push[axis] - (speed - old_velocity[axis]) / seconds - DRAG * speed
+            self._hover_drag[axis] += (drag - self._hover_drag[axis]) * seconds / AVERAGING
+        self._lasting_drag += (math.hypot(*self._hover_drag) - self._lasting_drag) * seconds / LASTING
+
+    def top_speed(self, direction: Point) -> float:
+        """Along that unit vector."""
+        level = math.hypot(direction[0], direction[1])
+        if not level:
+            return math.inf
+        east, north = self._hover_drag
+        against = (east * direction[0] + north * direction[1]) / level
+        across = (east * direction[1] - north * direction[0]) / level
+        spare = math.sqrt(max(MOST_DRAG**2 - across**2, 0.0)) - against
+        return max(spare / DRAG / level, LEAST_SPEED)
