@@ -211,7 +211,7 @@ class Airman:
             # The time spent without a majority says nothing of whether its work can be done.
             self._progress_at = self._context.now
         self._was_quorate = crew.quorate
-        self._give_up_if_need_be(vehicle)
+        self._give_up_if_need_be(vehicle, awaits_plan)
 
     def demand(self) -> Demand | None:
         """Each step, after all else. None sends the vehicle nothing."""
@@ -270,7 +270,7 @@ class Airman:
             spot = self.home if self.errand == "return" else (east, north, self.home[2])
             self.fly([Leg.towards(Purpose.LAND, spot, self._context.speed)], vehicle)
 
-    def _give_up_if_need_be(self, vehicle: VehicleState) -> None:
+    def _give_up_if_need_be(self, vehicle: VehicleState, awaits_plan: bool) -> None:
         context, launch = self._context, self.helm.launch
         if launch is not None and context.now - launch[1] > LAUNCH_TIMEOUT:
             context.outbox.tell("trouble", "the autopilot did not take off; see its messages, then resume")
@@ -283,11 +283,21 @@ class Airman:
         cause = None if homing else self.reserve.exhausted(vehicle, self.home, has_work)
         if cause is None and has_work and context.crew.quorate:
             cause = self.hindrance if self.stuck else self.flight.duty.defeat
+        if cause is None and not (awaits_plan or vehicle.on_ground) and self._is_left_hovering(self.flight):
+            cause = "the fleet's plan has no way down for it"
         if cause is not None:
             self.flight.duty.forget_attempts()
             self.gave_up = cause
             context.outbox.tell("trouble", f"handing on its tasks: {cause}")
             self.leave("land" if context.mission.finish == "land" else "return")
+
+    def _is_left_hovering(self, flight: Flight) -> bool:
+        """Whether its route has ended in the air, though the mission wants it to land."""
+        mission = self._context.mission
+        listed = listing(mission, self._context.me)
+        must_land = mission.finish != "hold" and not mission.slots and not (listed and listed.goal)
+        has_ended = flight.finished and not (flight.ends_in_landing or flight.wants_plan or self.needs_legs)
+        return must_land and has_ended
 
     def _end_flight(self) -> None:
         if self.flight is not None:

@@ -38,6 +38,12 @@ def test_a_stay_on_the_ground_is_a_landing_only_if_the_autopilot_was_landing(lan
     assert rules(judge(mission_for([path]), replace(truth, landing=landing))) == broken
 
 
+@pytest.mark.parametrize(("height", "error", "broken"), [(0.4, 0, []), (2, 0, ["ground"]), (2, 1, [])])
+def test_a_take_off_that_is_broken_off_may_settle_back_as_far_as_the_gps_drifts(height, error, broken):
+    path = [(0, 0, 0, 0), (2, 0, 0, height), (9, 0, 0, 0), (9.5, 0, 0, 0), (15, 0, 0, 9)]
+    assert rules(fly(path, simulation={"gps_error": error})) == broken
+
+
 def test_a_planar_mission_may_be_flown_low():
     assert fly([(0, 0, 0, 0.3), (10, 9, 0, 0.3)], bounds=[(-1, -1, 0.3), (10, 1, 0.3)]).violations == []
 

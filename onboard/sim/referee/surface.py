@@ -1,5 +1,6 @@
 """What a flight does at the ground and just above it, and whether its battery lasts until it is down."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,8 +8,10 @@ from numpy.typing import NDArray
 
 from onboard.mission.model import Mission
 from onboard.sim import battery
-from onboard.sim.ground import TOUCHING, Ground
+from onboard.sim.ground import TOUCHING, Ground, worst_gps_error
 from onboard.sim.referee.track import ROUNDING, Floats, Track, lengths, runs
+
+Flags = NDArray[np.bool_]
 
 SKIMMING = 0.5
 """Metres above the ground under which a drone may only take off and land."""
@@ -19,15 +22,16 @@ SHORTEST_STAY = 2.0
 
 
 def check_surface(
-    mission: Mission, drone: int, track: Track, ground: Ground, landing: NDArray[np.bool_] | None
+    mission: Mission, drone: int, track: Track, ground: Ground, landing: Flags | None
 ) -> Iterator[str]:
     """A line for each spell outside a rule. `landing` is as in `Truth`."""
     who = f"drone {drone}"
     heights = np.array([point[2] - ground.under(point) for point in map(tuple, track.points.tolist())])
-    for time in _strikes(track, heights, landing):
+    leaving = _taking_off(track, heights, drift=2 * worst_gps_error(mission))
+    for time in _strikes(track, heights, leaving, landing):
         yield f"ground: {who} touched it at {time:.1f} s, and was not landing"
     if not mission.planar:
-        for time, distance in _skims(track, heights):
+        for time, distance in _skims(track, heights, leaving):
             yield f"ground: {who} moved {distance:.3g} m sideways just above it, from {time:.1f} s"
     if (seconds := mission.simulation.battery) is not None:
         drained = _drained(track, heights, mission)
@@ -36,22 +40,38 @@ def check_surface(
             yield f"battery: {who} ran out in the air at {time:.1f} s (limit {seconds:g} s of hover)"
 
 
-def _strikes(track: Track, heights: Floats, landing: NDArray[np.bool_] | None) -> Iterator[float]:
-    """When it met the ground other than in a landing. Where it starts on the ground, it has not met it."""
+def _taking_off(track: Track, heights: Floats, drift: float) -> Flags:
+    """At each time, whether it has yet to get clear of the spot where it last stood.
+
+    A take-off can be broken off at any height, and the drone then drifts with its GPS and may settle back.
+    """
+    flags, spot = np.zeros(len(heights), dtype=bool), None
+    for index, (point, height) in enumerate(zip(track.points.tolist(), heights.tolist(), strict=True)):
+        if spot is not None and (height > SKIMMING + drift or math.dist(point[:2], spot) > SIDEWAYS + drift):
+            spot = None
+        flags[index] = spot is not None or (index == 0 and height <= TOUCHING)
+        if spot is None and height <= TOUCHING:
+            spot = point[:2]
+    return flags
+
+
+def _strikes(track: Track, heights: Floats, leaving: Flags, landing: Flags | None) -> Iterator[float]:
+    """When it met the ground other than in a take-off or a landing."""
     for run in runs(heights <= TOUCHING):
         if landing is None:
             lands = run.stop == len(heights) or np.ptp(track.times[run]) >= SHORTEST_STAY
         else:
             lands = landing[run.start]
-        if run.start > 0 and not lands:
+        if not (lands or leaving[run.start]):
             yield track.times[run.start]
 
 
-def _skims(track: Track, heights: Floats) -> Iterator[tuple[float, float]]:
+def _skims(track: Track, heights: Floats, leaving: Flags) -> Iterator[tuple[float, float]]:
     """When each spell of moving along the ground began, and how far it strayed from its lowest point."""
     for run in runs(heights < SKIMMING - ROUNDING):
         lowest = track.points[run.start + heights[run].argmin()]
-        if (distance := lengths((track.points[run] - lowest)[:, :2]).max()) > SIDEWAYS:
+        distance = lengths((track.points[run] - lowest)[:, :2]).max()
+        if distance > SIDEWAYS and not leaving[run].all():
             yield track.times[run.start], distance
 
 
