@@ -37,10 +37,10 @@ def clear_length(path: Sequence[Sequence[float]], other: Sequence[Sequence[float
     """How many metres of `path` stay `apart` from `other`; infinite if all of it does."""
 
 @final
-class Passage:
+class PassingOrder:
     """The trajectories of one plan, each a list of (seconds, east, north, up)."""
 
-    def __new__(cls, trajectories: Sequence[Sequence[Sequence[float]]]) -> Passage: ...
+    def __new__(cls, trajectories: Sequence[Sequence[Sequence[float]]]) -> PassingOrder: ...
     def limit(
         self, mine: int, span: tuple[float, float], theirs: int, progress: float, apart: float
     ) -> float:

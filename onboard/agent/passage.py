@@ -17,7 +17,7 @@ class Passage:
         self._version = version
         timed = {drone: route for drone, route in allocation.routes.items() if drone not in allocation.apart}
         self._index = {drone: index for index, drone in enumerate(timed)}
-        self._trajectories = _core.Passage([route.trajectory for route in timed.values()])
+        self._trajectories = _core.PassingOrder([route.trajectory for route in timed.values()])
 
     def limit(self, crew: Crew, leg: Leg, start: float, end: float) -> tuple[float, int | None]:
         """How far towards `end` this drone may go on `leg`, and the drone that it must wait for there."""

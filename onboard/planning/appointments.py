@@ -9,7 +9,7 @@ import numpy as np
 from onboard.mission.model import Meeting
 from onboard.planning.crew import Flyer
 from onboard.planning.job import Job
-from onboard.planning.result import Route, Undone
+from onboard.planning.result import Route, Undone, meeting_name
 
 SLACK_SHARE = 0.75
 """The flight margin may take this much of the room between the separation and `within`."""
@@ -45,7 +45,7 @@ def appointments(job: Job) -> tuple[list[Appointment], list[Undone]]:
     """The meetings that are worth planning, and why the others are not."""
     planned, undone = [], []
     for number, meeting in enumerate(job.mission.meetings, 1):
-        name, (start, end) = f"meeting {number}", meeting.during or (meeting.at or 0.0, meeting.at or 0.0)
+        name, (start, end) = meeting_name(number), meeting.during or (meeting.at or 0.0, meeting.at or 0.0)
         if reason := _why_hopeless(job, meeting):
             undone.append(Undone(name, reason))
         else:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from onboard.mission.model import Drone, Mission, Point
 from onboard.planning.parking import Parking
-from onboard.planning.result import Undone, goal_name
+from onboard.planning.result import Undone, goal_name, return_name
 from onboard.planning.site import Site
 
 LIFT_OFF = 0.5
@@ -112,7 +112,7 @@ def _launch_in_the_air(site: Site, drone: Drone) -> Point:
 
 def _go_home(flyer: Flyer, mission: Mission, site: Site, home: Point, ground: float | None) -> Flyer:
     """Home; failing that the nearest rally point; failing that, down where its work ends."""
-    name = f"return of drone {flyer.id}"
+    name = return_name(flyer.id)
     if flyer.stuck:
         return flyer
     if ground is None:

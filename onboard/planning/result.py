@@ -45,6 +45,15 @@ def slot_name(index: int) -> str:
     return f"slot {index + 1}"
 
 
+def meeting_name(number: int) -> str:
+    """Meetings are numbered from 1, in the mission's order."""
+    return f"meeting {number}"
+
+
+def return_name(drone: int) -> str:
+    return f"return of drone {drone}"
+
+
 def safety_name(drone: int) -> str:
     return f"safety of drone {drone}"
 

@@ -30,10 +30,10 @@ fn clear_length(path: Vec<Point>, other: Vec<Point>, apart: f64) -> PyResult<f64
 
 /// The trajectories of one plan, converted once and asked many times.
 #[pyclass(frozen, module = "onboard._core")]
-struct Passage(Vec<Vec<[f64; 4]>>);
+struct PassingOrder(Vec<Vec<[f64; 4]>>);
 
 #[pymethods]
-impl Passage {
+impl PassingOrder {
     #[new]
     fn new(trajectories: Vec<Vec<[f64; 4]>>) -> PyResult<Self> {
         trajectories
@@ -62,5 +62,5 @@ impl Passage {
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(path_gap, module)?)?;
     module.add_function(wrap_pyfunction!(clear_length, module)?)?;
-    module.add_class::<Passage>()
+    module.add_class::<PassingOrder>()
 }
