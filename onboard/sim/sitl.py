@@ -20,6 +20,9 @@ from onboard.errors import InputError
 VARIABLES: dict[Kind, str] = {"px4": "COVEY_PX4", "ardupilot": "COVEY_ARDUCOPTER"}
 LOW_DRAG = {"SIH_KDV": 0.2}
 """PX4's built-in quadrotor has five times this drag, far more than a real one."""
+STEADY_TIMERS = {"IMU_GYRO_CAL_EN": 0}
+"""At arming, PX4's gyro calibration resets a timer that may be firing. On a busy machine that can stop every
+simulated sensor."""
 HIGHEST_ID = 10
 """PX4 has ports of their own for only ten instances."""
 STOP_S = 5.0
@@ -36,8 +39,8 @@ class Sitl:
     companion_link: str
     ground_link: str
     """For one ground station, which must speak first."""
-    payload_link: str
-    """For a MAVLink camera and gimbal."""
+    payload_links: tuple[str, ...]
+    """PX4's, for a MAVLink camera and for a gimbal. ArduCopter has none."""
     process: subprocess.Popen[bytes]
     log: Path
 
@@ -62,8 +65,9 @@ def start(
 ) -> Iterator[Sitl]:
     """Run one vehicle in `folder`, which should be empty, until the block ends.
 
-    It has the parameters in deploy/, and for PX4 `LOW_DRAG`; `parameters` come on top. PX4 can be armed after
-    about 5 s, and ArduCopter after 45 s. PX4 allows one instance of each system id on a machine.
+    It has the parameters in deploy/, and for PX4 `LOW_DRAG` and `STEADY_TIMERS`; `parameters` come on top.
+    PX4 can be armed after about 5 s, and ArduCopter after 45 s.
+    PX4 allows one instance of each system id on a machine.
     """
     binary = find(kind)
     if binary is None:
@@ -91,13 +95,13 @@ def start(
             process.wait()
 
 
-_Launch = tuple[list[str], dict[str, str], tuple[str, str, str]]
+_Launch = tuple[list[str], dict[str, str], tuple[str, str, tuple[str, ...]]]
 """The command, its environment variables, and the links of a `Sitl`."""
 
 
 def _px4(binary: Path, instance: int, home: Place, folder: Path, extra: Mapping[str, float]) -> _Launch:
     """Older start-up scripts take parameters from a px4-rc.params on the PATH, newer from PX4_PARAM_*."""
-    values = {**PX4.recommended, **LOW_DRAG, **extra}
+    values = {**PX4.recommended, **LOW_DRAG, **STEADY_TIMERS, **extra}
     (folder / "px4-rc.params").write_text("".join(f"param set {k} {v:g}\n" for k, v in values.items()))
     variables = {
         "PATH": f"{folder}{os.pathsep}{os.environ.get('PATH', os.defpath)}",
@@ -109,8 +113,8 @@ def _px4(binary: Path, instance: int, home: Place, folder: Path, extra: Mapping[
         **{f"PX4_PARAM_{name}": f"{value:g}" for name, value in values.items()},
     }
     command = [str(binary), "-i", str(instance), "-d", str(binary.parents[1] / "etc")]
-    companion, payload = (f"udpin:127.0.0.1:{first + instance}" for first in (14540, 14030))
-    return command, variables, (companion, f"udpout:127.0.0.1:{18570 + instance}", payload)
+    companion, camera, gimbal = (f"udpin:127.0.0.1:{first + instance}" for first in (14540, 14030, 13280))
+    return command, variables, (companion, f"udpout:127.0.0.1:{18570 + instance}", (camera, gimbal))
 
 
 def _arducopter(
@@ -130,5 +134,4 @@ def _arducopter(
         *("-I", str(instance), "--sysid", str(instance + 1), "--serial0", "tcp:0"),
     ]
     first_port = 5760 + 10 * instance
-    companion, ground, payload = (f"tcp:127.0.0.1:{first_port + offset}" for offset in (2, 0, 3))
-    return command, {}, (companion, ground, payload)
+    return command, {}, (f"tcp:127.0.0.1:{first_port + 2}", f"tcp:127.0.0.1:{first_port}", ())

@@ -9,11 +9,12 @@ from onboard.mission.model import Drone, Mission, Polygon, Shape, Task
 
 ORIGIN = (47.397742, 8.545594, 489.4)
 FRAME = Frame(ORIGIN)
-HOME_SPACING = 12.0
+SIMULATED_SPACING, SITL_SPACING = 12.0, 16.0
+"""Metres between homes. The GPS of PX4's SITL is good to only 3.6 m, so its vehicles need more room."""
 
 
-def home(drone):
-    return FRAME.to_global((HOME_SPACING * (drone - 1), 0.0, 0.0))
+def home(drone, spacing):
+    return FRAME.to_global((spacing * (drone - 1), 0.0, 0.0))
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,11 @@ class Field:
         station.upload(mavlink.MAV_MISSION_TYPE_FENCE, fence)
         station.upload(mavlink.MAV_MISSION_TYPE_MISSION, plan)
 
-    def mission(self, drones):
+    def mission(self, homes):
         return Mission(
             version=1,
             origin=ORIGIN,
-            drones=tuple(Drone(id=drone, start=FRAME.to_local(*home(drone))) for drone in drones),
+            drones=tuple(Drone(id=drone, start=FRAME.to_local(*place)) for drone, place in homes.items()),
             tasks=tuple(Task(id=str(n), at=(*p, self.height)) for n, p in enumerate(self.waypoints, 1)),
             keep_in=(Shape(polygon=Polygon(points=self.keep_in)),),
             keep_out=(Shape(polygon=Polygon(points=self.keep_out)),),

@@ -1,4 +1,4 @@
-"""A whole flight on a rig, with or without a mishap, and what the autopilots' own positions say of it."""
+"""A whole flight on a rig, with or without a mishap, and what the ground stations saw of it."""
 
 import math
 import time
@@ -73,6 +73,23 @@ def fly(rig, field, mishap=None, patience=300):
     return _figures(rig, field, began, ended, befell)
 
 
+def fly_tasks(rig, *tasks, patience=300):
+    """Upload a mission file, start, and wait for the end. Returns the last status and the truth."""
+    rig.covey("upload", rig.mission_file(*tasks))
+    rig.covey("start", "--timeout", 60)
+    began = time.monotonic()
+    pause_until("arming", lambda: any(station.armed for station in rig.stations.values()), 60)
+    status = rig.wait(
+        "the flight", lambda s: not s.open and not any(each.armed for each in rig.stations.values()), patience
+    )
+    return status, _truth(rig, began, time.monotonic())
+
+
+def _truth(rig, began, ended):
+    times = np.arange(began, ended, SAMPLE_PERIOD)
+    return Truth(times - began, {drone: _track(rig.stations[drone], times) for drone in rig.drones})
+
+
 def _befall(rig, drone, mishap, patience):
     station = rig.stations[drone]
     pause_until("reaching full speed", lambda: station.fixes[-1].speed >= FULL_SPEED, patience)
@@ -84,9 +101,9 @@ def _befall(rig, drone, mishap, patience):
 
 
 def _figures(rig, field, began, ended, mishap):
-    times = np.arange(began, ended, SAMPLE_PERIOD)
-    truth = Truth(times - began, {drone: _track(rig.stations[drone], times) for drone in rig.drones})
-    mission = field.mission(rig.drones)
+    truth = _truth(rig, began, ended)
+    times = truth.times + began
+    mission = field.mission(rig.homes)
     verdict = judge(mission, truth)
     errors = np.array([error for drone in rig.drones for error in _tracking_errors(rig.logs(drone))])
     if mishap:

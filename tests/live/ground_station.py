@@ -13,6 +13,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 POSITION_PERIOD_US = 50_000
 PX4_HOLD, COPTER_BRAKE = (4, 3), (17, 0)
 PX4_OFFBOARD, COPTER_GUIDED = (6, 0), (4, 0)
+PX4_TRUTH, COPTER_TRUTH = mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION, mavlink.MAVLINK_MSG_ID_SIM_STATE
 TRANSFER = ("MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK")
 
 
@@ -25,11 +26,19 @@ class Fix(NamedTuple):
 
 
 class GroundStation:
-    """Watches one autopilot, on a thread, and keeps every position that it reports."""
+    """Watches one autopilot, on a thread, and keeps every position that it reports.
 
-    def __init__(self, link, system):
+    With `knows_truth` those are the true ones, which a SITL build can send, and not its estimates.
+    """
+
+    def __init__(self, link, system, knows_truth=False):
         self.system = system
         self.fixes = []
+        self.estimate = None
+        """The latest place by the autopilot's own account."""
+        self.modes = set()
+        self._knows_truth = knows_truth
+        self._boot_time = 0.0
         self.texts = []
         self.heartbeat = None
         with contextlib.redirect_stdout(None):  # It prints each try while the autopilot starts.
@@ -59,6 +68,11 @@ class GroundStation:
         self._send(
             self._codec.command_long_encode(self.system, 1, command, 0, *params, *[0] * (7 - len(params)))
         )
+
+    def set_parameter(self, name, value):
+        """One that is not an integer on PX4."""
+        kind = mavlink.MAV_PARAM_TYPE_REAL32
+        self._send(self._codec.param_set_encode(self.system, 1, name.encode(), value, kind))
 
     def hand_over(self):
         """As a pilot would who selects Offboard or Guided, and arms."""
@@ -113,16 +127,36 @@ class GroundStation:
         if len(self.fixes) < 100:
             position = mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT
             self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, position, POSITION_PERIOD_US)
+            if self._knows_truth and self.heartbeat:
+                truth = PX4_TRUTH if self.is_px4 else COPTER_TRUTH
+                self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, truth, POSITION_PERIOD_US)
 
     def _hear(self, message):
         kind = message.get_type()
         if kind == "HEARTBEAT" and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID:
             self.heartbeat = message
+            self.modes.add(message.custom_mode)
         elif kind == "GLOBAL_POSITION_INT" and message.lat:
-            place = message.lat / 1e7, message.lon / 1e7, message.alt / 1e3
-            speed = math.hypot(message.vx, message.vy, message.vz) / 100
-            self.fixes.append(Fix(time.monotonic(), message.time_boot_ms / 1e3, place, speed))
+            self.estimate, self._boot_time = _place(message), message.time_boot_ms / 1e3
+            if not self._knows_truth:
+                self._keep(self.estimate, _speed(message))
+        elif kind == "HIL_STATE_QUATERNION" and self.estimate:
+            self._keep(_place(message), _speed(message))
+        elif kind == "SIM_STATE" and self.estimate:
+            place = message.lat_int / 1e7, message.lon_int / 1e7, message.alt
+            self._keep(place, math.hypot(message.vn, message.ve, message.vd))
         elif kind == "STATUSTEXT":
             self.texts.append(message.text)
         elif kind in TRANSFER and message.target_system == 255:
             self._transfer.put(message)
+
+    def _keep(self, place, speed):
+        self.fixes.append(Fix(time.monotonic(), self._boot_time, place, speed))
+
+
+def _place(message):
+    return message.lat / 1e7, message.lon / 1e7, message.alt / 1e3
+
+
+def _speed(message):
+    return math.hypot(message.vx, message.vy, message.vz) / 100

@@ -1,5 +1,6 @@
 """Autopilots, a `covey run` beside each, and a ground station on each, as separate processes."""
 
+import json
 import os
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from onboard.ground.status import status_of
 from onboard.service.folder import create_fleet
 from onboard.service.log import Log
 from onboard.sim import sitl
-from tests.live.field import ORIGIN, home
+from tests.live.field import ORIGIN, SIMULATED_SPACING, SITL_SPACING, home
 from tests.live.ground_station import GroundStation
 from tests.ports import free_port
 
@@ -30,14 +31,15 @@ class Rig(ExitStack):
         addresses = addresses or [f"127.0.0.1:{free_port()}" for _ in self.drones]
         roster = [f"{drone}={address}" for drone, address in enumerate(addresses, 1)]
         self.fleet = create_fleet(self.folder / "fleet", roster, radio)
-        self.links, self.stations, self.companions = {}, {}, {}
+        self.homes, self.links, self.stations, self.companions = {}, {}, {}, {}
         self._watch, self._processes = None, []
 
     def simulated(self, drone, kind, links=None, radio=None):
         """Start `covey autopilot`. `links` are its end and the companion's; by default, a UDP pair."""
         port, ground = free_port(), free_port()
         own, self.links[drone] = links or (f"udpout:127.0.0.1:{port}", f"udpin:127.0.0.1:{port}")
-        words = ["--kind", kind, "--id", drone, "--home", ",".join(map(str, home(drone)))]
+        self.homes[drone] = home(drone, SIMULATED_SPACING)
+        words = ["--kind", kind, "--id", drone, "--home", ",".join(map(str, self.homes[drone]))]
         for link in filter(None, (own, f"udpin:127.0.0.1:{ground}", radio)):
             words += ["--link", link]
         self.spawn(f"autopilot-{drone}", *COVEY, "autopilot", *words)
@@ -46,16 +48,22 @@ class Rig(ExitStack):
     def real(self, drone, kind, parameters=None):
         """Start the user's SITL build."""
         folder = self.folder / f"sitl-{drone}"
-        vehicle = self.enter_context(sitl.start(kind, drone, home(drone), folder, parameters))
+        self.homes[drone] = home(drone, SITL_SPACING)
+        vehicle = self.enter_context(sitl.start(kind, drone, self.homes[drone], folder, parameters))
         self.links[drone] = vehicle.companion_link
-        self._connect(drone, vehicle.ground_link)
+        self._connect(drone, vehicle.ground_link, knows_truth=True)
 
     def companion(self, drone, program=(*COVEY, "run")):
         words = "--autopilot", self.links[drone], "--fleet", self.fleet.folder, "--state", self.state(drone)
         self.companions[drone] = self.spawn(f"companion-{drone}", *program, *words)
 
-    def mission_file(self, *points):
-        tasks = "".join(f"[[tasks]]\nat = {list(point)}\n" for point in points)
+    def mission_file(self, *tasks):
+        """A task is its place, or a dictionary of its keys."""
+        tables = (task if isinstance(task, dict) else {"at": task} for task in tasks)
+        tasks = "".join(
+            "[[tasks]]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in table.items())
+            for table in tables
+        )
         (self.folder / "mission.toml").write_text(f"version = 1\norigin = {list(ORIGIN)}\n{tasks}")
         return self.folder / "mission.toml"
 
@@ -105,8 +113,8 @@ class Rig(ExitStack):
         assert not any((process.poll() or 0) > 0 for process in self._processes), self.transcript()
         return True
 
-    def _connect(self, drone, link):
-        self.stations[drone] = self.enter_context(closing(GroundStation(link, drone)))
+    def _connect(self, drone, link, knows_truth=False):
+        self.stations[drone] = self.enter_context(closing(GroundStation(link, drone, knows_truth)))
 
 
 def stop(process):

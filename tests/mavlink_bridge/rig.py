@@ -52,15 +52,17 @@ class Real:
 
     def __init__(self, kind, system_id, sitl):
         self.kind, self.system_id = kind, system_id
-        self.links = [open_link(link) for link in (sitl.companion_link, sitl.ground_link, sitl.payload_link)]
+        self.links = [
+            open_link(link) for link in (sitl.companion_link, sitl.ground_link, *sitl.payload_links)
+        ]
         self.camera, self.gimbal = Camera(system_id), Gimbal(system_id)
-        self._parser, self._payload_parser = Parser(), Parser()
+        self._parser, self._payload = Parser(), [(self.camera, Parser()), (self.gimbal, Parser())]
         self._clock = self._due = 0.0
 
     def exchange(self, from_companion, from_ground):
-        companion, ground, payload = self.links
-        for_payload = self._payload_parser.feed(payload.read())
-        payload.write(b"".join(part.step(self._clock, for_payload) for part in (self.camera, self.gimbal)))
+        companion, ground, *payload_links = self.links
+        for link, (part, parser) in zip(payload_links, self._payload, strict=False):
+            link.write(part.step(self._clock, parser.feed(link.read())))
         companion.write(from_companion)
         ground.write(from_ground)
         began, heard = self._clock, b""

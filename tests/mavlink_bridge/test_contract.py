@@ -375,12 +375,14 @@ def test_guided_drops_a_setpoint_outside_a_fence_that_was_left_at_its_defaults(b
 
 
 def test_a_takeover_with_the_throttle_down_descends_and_is_warned_of(rig):
-    rig.hold_throttle(0.0)
-    rig.run(1)
     rig.take_off(10)
-    assert rig.reports == ""
     if rig.kind == "px4":  # Moving the stick would itself take over.
         rig.set_parameters(COM_RC_OVERRIDE=1)
+    rig.hold_throttle(0.0)
+    rig.run(2)
+    rig.events.clear()
+    rig.run(2)
+    assert rig.reports == ""
     rig.hold_throttle(-1.0)
     rig.run(4)
     assert rig.reports == LOW_THROTTLE
