@@ -92,18 +92,24 @@ def test_two_vehicles_whose_altitudes_differ_by_4_m_keep_apart(
     ],
     ids=["px4", "copter"],
 )
-def test_a_mission_across_a_parameter_fence_is_kept_inside_it(tmp_path, kind, fence, on_breach):
+def test_a_mission_across_a_parameter_fence_is_refused_and_one_inside_is_flown(
+    tmp_path, kind, fence, on_breach
+):
     require(kind)
     with Rig(tmp_path, 1) as rig:
         rig.real(1, kind, fence)
         rig.companion(1)
         rig.wait_until_ready(300)
-        places = {"inside": (0, 30, 12), "too far": (0, 60, 12), "too high": (10, 10, 35)}
-        status, truth = fly_tasks(rig, *({"id": name, "at": at} for name, at in places.items()))
-        station = rig.stations[1]
+        station, inside = rig.stations[1], (0, 30, 12)
+        for outside in (0, 60, 12), (10, 10, 35):
+            rig.covey("upload", rig.mission_file(inside, {"id": "beyond", "at": outside}))
+            with pytest.raises(AssertionError, match=r"task beyond is not .* inside its autopilot's fence"):
+                rig.covey("start", "--timeout", 3)
+            assert not station.armed
+        status, truth = fly_tasks(rig, inside)
     east, north, up = truth.positions[1].T
-    print(f"{kind}: at most {np.hypot(east, north).max():.1f} m out and {up.max():.1f} m up; {status.undone}")
-    assert (status.done, {row.task for row in status.undone}) == (["inside"], {"too far", "too high"})
+    print(f"{kind}: at most {np.hypot(east, north).max():.1f} m out and {up.max():.1f} m up")
+    assert len(status.done) == 1
     assert 28 < np.hypot(east, north).max() < 40
     assert up.max() < 25
     assert on_breach not in station.modes
