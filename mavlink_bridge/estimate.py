@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 from mavlink_bridge.firmware import Firmware
-from mavlink_bridge.gps import GpsFix
 from mavlink_bridge.levelling import Levelling
 from mavlink_bridge.projection import Projection
 from mavlink_bridge.state import Ned, Place
@@ -82,11 +81,11 @@ class Estimate:
         """A place that the autopilot has reported, in the heights that the fleet shares."""
         return place[0], place[1], place[2] - self.levelling.bias
 
-    def on_gps(self, now: float, gps: GpsFix, armed: bool) -> None:
+    def on_gps(self, now: float, gps_altitude: float, accuracy: float, armed: bool) -> None:
         """Arming ends levelling at once: the take-off has its target, and the rotors upset the barometer."""
         if (fix := self._unlevelled) and (age := self.age(now)) <= PAIRING_S:
             altitude = fix.place[2] - fix.velocity[2] * age
-            self.levelling.observe(now, altitude, gps.altitude, gps.vertical_accuracy, on_ground=not armed)
+            self.levelling.observe(now, altitude, gps_altitude, accuracy, on_ground=not armed)
             self._adopt(fix)
 
     def on_origin(self, message: Message) -> None:

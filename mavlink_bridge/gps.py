@@ -13,20 +13,18 @@ PLAIN_RANGING_ERROR_M = 1.5
 
 @dataclass(frozen=True)
 class GpsFix:
-    altitude: float
-    """Metres above mean sea level."""
+    altitude: float | None
+    """Metres above mean sea level; None unless the fix has all three dimensions."""
     level_accuracy: float
     vertical_accuracy: float
     """Each is one standard deviation, in metres."""
 
 
-def read_fix(message: Message) -> GpsFix | None:
-    """The fix in a GPS_RAW_INT; None unless it has all three dimensions."""
-    if message.fix_type < mav.GPS_FIX_TYPE_3D_FIX:
-        return None
+def read_fix(message: Message) -> GpsFix:
+    """The fix in a GPS_RAW_INT."""
     ranging_error = RANGING_ERROR_M.get(message.fix_type, PLAIN_RANGING_ERROR_M)
     return GpsFix(
-        message.alt / 1000,
+        message.alt / 1000 if message.fix_type >= mav.GPS_FIX_TYPE_3D_FIX else None,
         message.h_acc / 1000 or ranging_error * _dilution(message.eph),
         message.v_acc / 1000 or ranging_error * _dilution(message.epv),
     )

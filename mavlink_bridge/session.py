@@ -9,6 +9,7 @@ from mavlink_bridge.estimate import Estimate
 from mavlink_bridge.fence import FenceWatcher
 from mavlink_bridge.flight import STALE_S, Flight
 from mavlink_bridge.gps import GpsFix, read_fix
+from mavlink_bridge.levelling import Levelling
 from mavlink_bridge.parameters import Parameters
 from mavlink_bridge.payload import Payload
 from mavlink_bridge.plans import PlanWatcher
@@ -229,13 +230,16 @@ class Session:
         return f"{firmware.name} is not ready to arm ({self.status.complaint(now) or firmware.refusal_hint})"
 
     def _on_gps(self, now: float, message: Message) -> None:
-        """Until the parameters say whether the autopilot flies by GPS, a fix must not move its altitude."""
-        behaviour = self.parameters.behaviour
+        """A receiver counts from its first full fix, once the parameters say that it is flown by."""
+        behaviour, fix = self.parameters.behaviour, read_fix(message)
         if not behaviour.uses_gps:
-            self.gps = None
-        elif (behaviour.height_source or self.parameters.complete) and (fix := read_fix(message)):
+            if not self.status.armed:
+                self.gps, self.estimate.levelling = None, Levelling()
+        elif fix.altitude is None:
+            self.gps = fix if self.gps else None
+        elif behaviour.height_source or self.parameters.complete:
             self.gps = fix
-            self.estimate.on_gps(now, fix, self.status.armed)
+            self.estimate.on_gps(now, fix.altitude, fix.vertical_accuracy, self.status.armed)
 
     def _introduced(self, now: float) -> bool:
         if now >= self._introduction_ends:

@@ -8,6 +8,7 @@ import pytest
 from mavlink_bridge.levelling import SLEW_M_S, Levelling
 from mavlink_bridge.state import Phase, PositionTarget
 from mavlink_bridge.vehicle import Vehicle
+from mavlink_bridge.wire import mav
 from onboard.sim.autopilot.gps import DRIFT_S, GpsError
 from tests.mavlink_bridge.rig import HOME, STILL, Rig, Simulated
 
@@ -106,6 +107,21 @@ def test_a_vehicle_with_a_height_error_flies_at_the_true_height_even_after_a_res
     rig.demand = target
     assert max(rig.track(3, lambda: abs(rig.autopilot.true_place[2] - HOME[2] - 3.5))) < 0.2
     assert rig.telemetry.position_error < 0.06
+
+
+@pytest.mark.parametrize(
+    ("fix_type", "accuracy", "error"), [(2, 4000, 8.0), (3, 0, 2 * 1.5 * 1.2), (6, 0, 2 * 0.03 * 1.2)]
+)
+def test_a_fix_that_is_lost_or_gives_no_accuracy_still_counts_in_the_error(
+    hovering, fix_type, accuracy, error
+):
+    port, altitude = hovering.autopilot.ports[0], round(1000 * (HOME[2] + 10)) if fix_type > 2 else 0
+    port.set_interval(mav.MAVLINK_MSG_ID_GPS_RAW_INT, -1)
+    fields = (0, fix_type, 0, 0, altitude, 80, 120, 0, 0, 9)
+    port.outbox.send(mav.MAVLink_gps_raw_int_message(*fields, h_acc=accuracy, v_acc=accuracy))
+    hovering.tick()
+    assert hovering.telemetry.position_error == pytest.approx(error, abs=0.005)
+    assert hovering.telemetry.place[2] == pytest.approx(HOME[2] + 10, abs=0.1)
 
 
 def test_a_barometer_that_drifts_in_flight_is_followed(hovering):

@@ -261,9 +261,9 @@ class Px4(Autopilot):
         elif not self._can_run(self.mode):  # A pilot's mode with no pilot: it levels, drifts and sinks.
             copter.fly(dt, Aim(FREE, (math.nan, math.nan, BLIND_DESCENT_M_S)))
         else:
+            values = self.parameters
             level = Limits(
-                *(self.parameters[key] for key in ("MPC_XY_CRUISE", "MPC_ACC_HOR", "MPC_JERK_AUTO")),
-                SMOOTHING_GAIN,
+                values["MPC_XY_CRUISE"], values["MPC_ACC_HOR"], values["MPC_JERK_AUTO"], SMOOTHING_GAIN
             )
             copter.fly_shaped(dt, self._own_target(), level, VERTICAL)
 

@@ -34,7 +34,7 @@ class _Track:
         self.position += (self.velocity + self.acceleration * dt / 2) * dt
         self.velocity += self.acceleration * dt
         if min(limits[:3]) < LEAST_LIMIT:
-            limits = Limits(*(max(limit, LEAST_LIMIT) for limit in limits[:3]), limits.least_gain)
+            limits = Limits._make((*(max(limit, LEAST_LIMIT) for limit in limits[:3]), limits.least_gain))
         gain = max(limits.jerk / limits.acceleration, limits.least_gain)
         if not math.isnan(position.real):
             closing = _approach(position - self.position, gain / 2, limits.acceleration / 2)
