@@ -158,7 +158,7 @@ class Agent:
             self._refuse(f"cannot {verb}: {reason}")
         else:
             self._outbox.consent = True
-            sortie.airman.resume()
+            sortie.resume()
 
     def _upload(self, now: float, mission: Mission) -> None:
         if self._sortie is not None and self._under_way(self._sortie):

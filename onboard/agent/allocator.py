@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 
 from onboard.agent.context import Context
-from onboard.agent.margins import PLANNING_SLACK
+from onboard.agent.margins import PLANNING_SLACK, with_reach_for
 from onboard.agent.meetings import by_the_clock
 from onboard.agent.requests import BUDGET_IN_FLIGHT_MS, Answer, Request
 from onboard.agent.situation import fleet_mission
@@ -212,7 +212,13 @@ class Allocator:
         first_budget = BUDGET_MS if context.setup.budget_ms is None else context.setup.budget_ms
         request = Request(
             "fleet",
-            fleet_mission(mission, roll.working, tasks, epoch, pace),
+            fleet_mission(
+                with_reach_for(mission, roll.margin - context.margins.tracking),
+                roll.working,
+                tasks,
+                epoch,
+                pace,
+            ),
             margin,
             context.berths(sorted(roll.avoided), margin),
             context.hazards.sensed(),
@@ -275,6 +281,8 @@ def _change(running: Allocation | None, roll: _Roll, briefing: Version) -> str |
             return f"drone {min(drones)} {what}"
     if running.briefing != briefing:
         return "the mission was amended"
+    if not roll.working:
+        return None
     if running.undone and roll.margin + 2 * PLANNING_SLACK < running.margin:
         return "a position error has shrunk"
     return "a position error has grown" if roll.margin > running.margin else None

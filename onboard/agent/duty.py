@@ -6,6 +6,7 @@ from dataclasses import replace
 from onboard.agent.context import Context
 from onboard.agent.course import Course
 from onboard.agent.leg import Leg, Purpose
+from onboard.agent.margins import arrival
 from onboard.agent.situation import carried
 from onboard.control.reference import slope_speed
 from onboard.mission.model import Point, Task
@@ -112,7 +113,9 @@ class Duty:
         return self._context.now - self._near_since >= (task.hold + HOLD_SLACK if task.hold else 0.0)
 
     def _within_reach(self, position: Point, place: Point) -> bool:
-        return math.dist(position, place) <= self._context.margins.arrival(self._context.mission.limits.reach)
+        return math.dist(position, place) <= arrival(
+            self._context.mission.limits.reach, self._context.margins.error
+        )
 
     def _finish(self, task: Task) -> None:
         self.break_off()

@@ -1,5 +1,9 @@
 """The heights at which the autopilot hands a take-off over to covey, and is handed a landing."""
 
+import math
+from collections.abc import Sequence
+from itertools import takewhile
+
 from onboard.agent.context import Context
 from onboard.control.polyline import Polyline
 from onboard.mission.model import Point
@@ -9,6 +13,8 @@ TAKE_OFF_HEIGHT = 1.0
 LOWEST_TAKE_OFF = 0.1
 LANDING_HEIGHT = 0.5
 """Metres above the ground from which the autopilot lands by itself; more with wide margins."""
+UPRIGHT = 0.05
+"""Metres to one side within which a path counts as straight up or down."""
 HANDOVER_TIME = 0.5
 """Seconds. The autopilot keeps to no speed limit of ours, so it is left no more height than the drone may
 fly in this time, which gives it little room to gather speed."""
@@ -19,18 +25,23 @@ def take_off_height(context: Context, path: Polyline) -> float:
 
     Nothing breaks this climb off, so it goes on to where the drone could wait with its position error.
     """
-    column = path.arcs[min(path.segment(0.0) + 1, len(path.arcs) - 1)]
     usual = min(TAKE_OFF_HEIGHT, HANDOVER_TIME * context.speed)
-    return min(max(usual, _clear_of_ground(context, path.points[0])), column)
+    return min(max(usual, _clear_of_ground(context, path.points[0])), _column(path.points))
 
 
 def landing_height(context: Context, path: Polyline) -> float:
     """For a path that ends with a descent to the ground. Setpoints take the drone no lower."""
     margins, fence, spot = context.margins, context.hazards.fence, path.points[-1]
-    column = path.length - path.arcs[path.segment(path.length - LOWEST_TAKE_OFF)]
     usual = min(LANDING_HEIGHT, HANDOVER_TIME * context.speed)
     fenced = fence.floor + margins.total - spot[2] if fence else 0.0
-    return min(max(usual, _clear_of_ground(context, spot), fenced), column)
+    return min(max(usual, _clear_of_ground(context, spot), fenced), _column(path.points[::-1]))
+
+
+def _column(points: Sequence[Point]) -> float:
+    """How high the path goes straight above its first point."""
+    foot = points[0]
+    upright = takewhile(lambda point: math.dist(point[:2], foot[:2]) <= UPRIGHT, points)
+    return max(point[2] for point in upright) - foot[2]
 
 
 def _clear_of_ground(context: Context, pad: Point) -> float:

@@ -4,6 +4,7 @@ import math
 
 from onboard.control.reference import RUN_ON_SHARE
 from onboard.fleet.claim import ROUNDING
+from onboard.mission.model import Mission
 
 TRACKING_AT_REST = 0.15
 TRACKING_PER_SPEED = 0.045
@@ -25,6 +26,23 @@ PLANNING_SLACK = 0.04
 Of the two shares between a pair, a drone that waits its turn leaves one to the drone that passes."""
 
 
+def keeps_reach(reach: float, error: float) -> bool:
+    """Whether that position error leaves a drone a way to be sure that it is within `reach`."""
+    return REACH_SHARE * reach - error >= min(STEADY, STEADY_SHARE * reach)
+
+
+def arrival(reach: float, error: float) -> float:
+    """How near a drone's estimate must come to a task: near enough to be sure, if that can be had."""
+    return REACH_SHARE * reach - error if keeps_reach(reach, error) else UNSURE_SHARE * reach
+
+
+def with_reach_for(mission: Mission, error: float) -> Mission:
+    """A plan may move a task by part of its reach, and must not count on what the position error takes."""
+    reach = mission.limits.reach
+    limits = mission.limits.model_copy(update={"reach": min(reach, arrival(reach, error) / UNSURE_SHARE)})
+    return mission.model_copy(update={"limits": limits})
+
+
 class Margins:
     def __init__(self, tracking: float | None, speed: float) -> None:
         self.tracking = TRACKING_AT_REST + TRACKING_PER_SPEED * speed if tracking is None else tracking
@@ -42,14 +60,6 @@ class Margins:
     def room(self) -> float:
         """The part of the tracking margin that the run-on may use."""
         return RUN_ON_SHARE * self.tracking
-
-    def keeps(self, reach: float) -> bool:
-        """Whether the position error leaves the drone a way to be sure that it is within `reach`."""
-        return REACH_SHARE * reach - self.error >= min(STEADY, STEADY_SHARE * reach)
-
-    def arrival(self, reach: float) -> float:
-        """How near its estimate must come to a task: near enough to be sure, if that can be had."""
-        return REACH_SHARE * reach - self.error if self.keeps(reach) else UNSURE_SHARE * reach
 
     @property
     def least_reach(self) -> float:

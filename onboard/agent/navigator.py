@@ -8,6 +8,7 @@ from mavlink_bridge.state import RunOn
 from onboard import _core
 from onboard.agent.context import Context
 from onboard.agent.course import Course
+from onboard.agent.handover import take_off_height
 from onboard.agent.io import VehicleState
 from onboard.agent.leeway_finder import LeewayFinder
 from onboard.agent.leg import Leg, Purpose
@@ -149,7 +150,10 @@ class Navigator:
             self._find_way(leg, start, hazard)
             return
         end, blocker = self._free_until(claim, leg, start, end)
-        if blocker is None or end - start >= SHORTEST_EXTENSION:
+        # A take-off is asked for whole. Else a way round could begin from just above the ground.
+        lifts = vehicle.on_ground and leg is self._course.leg
+        least = max(start + SHORTEST_EXTENSION, take_off_height(self._context, leg.path) if lifts else 0.0)
+        if blocker is None or end >= least:
             self._want(self._leeway_finder(claim, leg, vehicle), start, end)
         elif leg.purpose is Purpose.FLEE or self.standoff.wants_detour(
             blocker, leg, resting=self._course.ahead < SHORTEST_EXTENSION
@@ -193,11 +197,11 @@ class Navigator:
         piece = leg.path.between(start, end)
         asked = replace(claim, wanted=piece[1:], radius=claim.radius + BUFFER)
         for drone, (_, theirs) in crew.airspace.others.items():
-            if theirs.is_near(asked):
+            for part, least in theirs.keep_off(piece[0], claim.radius) if theirs.is_near(asked) else ():
                 # A drone that is within the buffer already may still move off.
-                room = _core.path_gap(piece[:1], theirs.path) - ROUNDING / 2
-                apart = max(theirs.berth(piece[0], claim.radius), min(room, asked.radius + theirs.radius))
-                free = start + _core.clear_length(piece, theirs.path, apart)
+                room = _core.path_gap(piece[:1], part) - ROUNDING / 2
+                apart = max(least, min(room, asked.radius + theirs.radius))
+                free = start + _core.clear_length(piece, part, apart)
                 if free < end or (free == end and will_not_move(crew, drone)):
                     end, blocker = free, drone
         if blocker is not None and leg.times is None:

@@ -5,7 +5,7 @@ import math
 from onboard.agent.context import Context
 from onboard.agent.course import Course
 from onboard.agent.leg import Leg, Purpose
-from onboard.agent.margins import PLANNING_SLACK
+from onboard.agent.margins import PLANNING_SLACK, with_reach_for
 from onboard.agent.requests import Answer, Request
 from onboard.agent.situation import solo_mission
 from onboard.agent.standoff import will_not_move
@@ -52,12 +52,14 @@ class Pathfinder:
         flees = leg.purpose is Purpose.FLEE
         # A drone that flees has no time to wait for anyone.
         avoided = list(context.crew.airspace.others) if flees else self._to_avoid(blocker)
-        mission, fence = context.mission, context.hazards.fence
+        mission, fence = with_reach_for(context.mission, context.margins.error), context.hazards.fence
         if fence is not None:
             mission = mission.model_copy(update={"keep_in": (*mission.keep_in, fence.as_zone())})
+        # The leg may end beside its task, and a new way must not add to that.
+        goal = leg.task.points[0] if leg.task and leg.purpose is Purpose.VISIT else leg.goal
         request = Request(
             "refuge" if flees else "path",
-            solo_mission(mission, context.me, start, leg.goal, self._home, leg.purpose is Purpose.LAND),
+            solo_mission(mission, context.me, start, goal, self._home, leg.purpose is Purpose.LAND),
             margin,
             context.berths(avoided, margin),
             context.hazards.sensed(),

@@ -26,14 +26,16 @@ class Planner:
     def answer(self, request: Request, deadline: float | None = None) -> Answer:
         """`deadline` is a `time.monotonic()` at which to cut the search short."""
         try:
-            capsules = [Capsule(b.path, b.radius, f"the claim of drone {b.drone}") for b in request.berths]
-            world = self._world(request.mission, request.margin).adding(request.sensed, capsules)
+            site = self._world(request.mission, request.margin).adding(request.sensed)
         except InputError as error:
             return Answer(request.number, failure=str(error))
+        world = site.adding(
+            capsules=(Capsule(b.path, b.radius, f"the claim of drone {b.drone}") for b in request.berths)
+        )
         if request.kind == "fleet":
             plan = _solve(request, world, deadline)
             return Answer(request.number, tuple(plan.routes), tuple(plan.undone), plan.tracked)
-        return _refuge(request, world) if request.kind == "refuge" else _path(request, world, deadline)
+        return _refuge(request, site, world) if request.kind == "refuge" else _path(request, world, deadline)
 
     def _world(self, mission: Mission, margin: float) -> World:
         """Reading a map takes long, so a world is kept while what it is made of stays the same."""
@@ -84,15 +86,11 @@ def _path(request: Request, world: World, deadline: float | None) -> Answer:
     return answer
 
 
-def _refuge(request: Request, world: World) -> Answer:
-    mission = request.mission
-    (drone,) = mission.drones
-    apart, speed = mission.limits.clearance + request.margin, mission.speed_of(drone)
-    lanes = _lanes(request, LANE_SHARES[0])
-    way = find_refuge(world, lanes, request.passing, drone.start, drone.goal or drone.start, speed, apart)
+def _refuge(request: Request, site: World, world: World) -> Answer:
+    (drone,) = request.mission.drones
+    way = find_refuge(request, site, world, _lanes(request, LANE_SHARES[0]))
     if way is None:
-        return Answer(
-            request.number, failure="there is no way out from before a moving obstacle", temporary=True
-        )
+        return Answer(request.number, failure="there is no way out of where it stands", temporary=True)
+    speed = request.mission.speed_of(drone)
     trajectory = [(arc / speed, *point) for arc, point in zip(Polyline(way).arcs, way, strict=True)]
     return Answer(request.number, (Route(drone.id, [], trajectory, [], False),))

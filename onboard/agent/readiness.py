@@ -6,6 +6,7 @@ from typing import Literal
 
 from onboard.agent.context import Context, listing
 from onboard.agent.io import VehicleState
+from onboard.agent.margins import keeps_reach
 from onboard.agent.sortie import Sortie
 from onboard.control.wind import WIND_LIMIT
 from onboard.mission.model import Point
@@ -36,7 +37,9 @@ def cautions(sortie: Sortie) -> Iterator[str]:
     if vehicle is None:
         return
     margins, mission = context.margins, context.mission
-    if (context.ledger.open or mission.slots or _goal(context)) and not margins.keeps(mission.limits.reach):
+    if (context.ledger.open or mission.slots or _goal(context)) and not keeps_reach(
+        mission.limits.reach, margins.error
+    ):
         yield (
             f"its position may be {margins.error:.1f} m out, so it cannot be sure to come within the reach "
             f"of {mission.limits.reach:g} m. Set limits.reach to {margins.least_reach:g}, or get a better fix"

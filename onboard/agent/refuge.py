@@ -1,12 +1,14 @@
-"""Where to go to get out of the way of moving obstacles."""
+"""Where to go to get out of the way of moving obstacles, or away from what a drone stands too close to."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, product
 
-from onboard.agent.requests import Passing
+from onboard.agent.margins import PLANNING_SLACK
+from onboard.agent.requests import Passing, Request
 from onboard.control.motion import displaced
 from onboard.control.reference import DESCENT
+from onboard.fleet.claim import Claim
 from onboard.mission.model import Point, Shape
 from onboard.world.moving import distance_to, moved
 from onboard.world.world import World
@@ -26,24 +28,20 @@ SLANT_SPEED = 0.7
 """m/s on a slope. Beside an obstacle's lane there is seldom room for a keel, and without one it crawls."""
 
 
-def find_refuge(
-    world: World,
-    lanes: Sequence[Shape],
-    passing: Sequence[Passing],
-    start: Point,
-    towards: Point,
-    speed: float,
-    apart: float,
-) -> list[Point] | None:
-    """A way to a place outside all `lanes`, which keeps `apart` from what passes meanwhile.
+def find_refuge(request: Request, site: World, world: World, lanes: Sequence[Shape]) -> list[Point] | None:
+    """A way to a place outside all `lanes` and claims, which keeps clear of what passes meanwhile.
 
-    Among the nearest such places it prefers those on the way `towards` the drone's goal. If every way
-    comes too near, it is the one that keeps furthest off.
+    `world` is `site` with the other drones' claims. Among the nearest such places it prefers those on the way
+    to the drone's goal. If every way comes too near, it is the one that keeps furthest off.
     """
+    mission = request.mission
+    (drone,) = mission.drones
+    claims = [Claim(other.path, other.radius - PLANNING_SLACK / 2) for other in request.berths]
+    places = _places(world.adding(lanes), drone.start, drone.goal or drone.start)
     best: tuple[float, list[Point]] | None = None
-    for way in _ways(world, start, _places(world.adding(lanes), start, towards)):
-        miss = _closest(passing, way, speed)
-        if miss >= apart:
+    for way in _ways(site, world, claims, drone.start, places):
+        miss = _closest(request.passing, way, mission.speed_of(drone))
+        if miss >= mission.limits.clearance + request.margin:
             return way
         if best is None or miss > best[0]:
             best = miss, way
@@ -57,15 +55,25 @@ def _places(outside: World, start: Point, towards: Point) -> Iterator[Point]:
         yield from sorted(free, key=lambda place: math.dist(place, towards))
 
 
-def _ways(world: World, start: Point, places: Iterable[Point]) -> Iterator[list[Point]]:
-    """Straight where that is clear. It never is for a drone that stands a little too close to something."""
+def _ways(
+    site: World, world: World, claims: Sequence[Claim], start: Point, places: Iterable[Point]
+) -> Iterator[list[Point]]:
+    """Those that the voters would grant. Straight where that is clear, as it never is beside a near wall."""
+
+    def is_admitted(way: list[Point]) -> bool:
+        return all(claim.admits(tuple(way), 0.0) for claim in claims)
+
     searches = 0
     for place in places:
-        if world.column_clear(start, place) and world.keeps_heights(start, place):
+        if (
+            site.column_clear(start, place)
+            and site.keeps_heights(start, place)
+            and is_admitted([start, place])
+        ):
             yield [start, place]
         elif searches < MOST_SEARCHES:
             searches += 1
-            if way := world.path(start, place):
+            if (way := world.path(start, place)) and is_admitted(way):
                 yield way
 
 

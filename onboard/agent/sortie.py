@@ -82,6 +82,10 @@ class Sortie:
         if is_leaderless(context.mission) != was_leaderless:
             self.tasking, self.airman.needs_legs = tasking_for(context, self.airman), True
 
+    def resume(self) -> None:
+        self.airman.resume()
+        self._unsettled_at = self.context.now
+
     def hear(self, message: Message) -> None:
         context = self.context
         match message:

@@ -5,7 +5,6 @@ import math
 from onboard.agent.context import Context
 from onboard.agent.course import Course
 from onboard.agent.io import VehicleState
-from onboard.agent.margins import PLANNING_SLACK
 from onboard.control.motion import displaced
 from onboard.control.polyline import Polyline
 from onboard.mission.model import Point
@@ -16,8 +15,6 @@ RESTING_TIME = 1.0
 """Seconds. An autopilot's run-on can overshoot and come back, so one slow moment is not yet rest."""
 STRAY_STEP = 0.25
 """Metres by which a claim widens at a time, to take in a drone that was pushed out of it."""
-NUDGE_SHARE = 0.75
-"""Of the tracking margin: how far from itself a drone at rest may put its claim."""
 LOOK_BACK = 0.05
 """Metres behind the reference within which the drone counts as level with it."""
 
@@ -64,7 +61,6 @@ class Stance:
         arc, off = held.nearest(motion.position)
         if resting:
             place = held.at(arc) if off <= context.margins.tracking / 2 else motion.position
-            place = self._beside_others(place, motion.position)
             context.crew.airspace.stand((place,), self._radius())
             return place
         if off > context.margins.tracking:
@@ -77,25 +73,6 @@ class Stance:
     def unsettle(self) -> None:
         """The course has been dropped: rest has to be seen anew."""
         self._slow_since = None
-
-    def _beside_others(self, place: Point, position: Point) -> Point:
-        """`place`, or one just clear of a silent claim that it grazes, if that is within the drone's margin.
-
-        A drone that stopped at the edge of a dead one's claim would else be trapped by its position error.
-        """
-        crew = self._context.crew
-        for theirs in (known.claim for d, known in crew.airspace.others.items() if d not in crew.in_touch):
-            path = Polyline(theirs.path)
-            arc, gap = path.nearest(place)
-            needed = self._radius() + theirs.radius
-            if not theirs.standing and 0 < gap < needed:
-                stretch = (needed + PLANNING_SLACK) / gap
-                e, n, u = (
-                    near + (own - near) * stretch for own, near in zip(place, path.at(arc), strict=True)
-                )
-                if math.dist((e, n, u), position) <= NUDGE_SHARE * self._context.margins.tracking:
-                    place = e, n, u
-        return place
 
     def _radius(self) -> float:
         return self._context.mission.limits.separation / 2 + self._context.margins.total + self.stray

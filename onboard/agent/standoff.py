@@ -49,6 +49,8 @@ class Standoff:
     def wants_detour(self, blocker: int, leg: Leg, resting: bool) -> bool:
         """Note that `blocker` keeps the claim from growing along `leg`."""
         crew, now = self._context.crew, self._context.now
+        if now - self._noted_at > LAPSE:
+            self.clear()
         report, self._noted_at = crew.report_of(blocker), now
         if report is None or will_not_move(crew, blocker):
             self._blocker, self._deadlocked_since = blocker if resting else None, now

@@ -1,6 +1,7 @@
 """A claim on airspace, and the test of whether two can stand side by side."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise, repeat
 
@@ -46,19 +47,24 @@ class Claim:
         changed = set(_segments(path)).difference(segments)
         return radius <= self.radius and all(_runs_along(segment, segments, slack) for segment in changed)
 
-    def berth(self, start: Point, radius: float) -> float:
-        """How far a path of that radius, flown from `start`, must keep from this claim's path.
+    def keep_off(self, start: Point, radius: float) -> Iterator[tuple[tuple[Point, ...], float]]:
+        """The parts of this claim's path, each with how far a path of that radius from `start` must keep off.
 
-        A drone that is already too close to a standing one may leave by any way that never gets closer.
-        No such allowance is made beside a claim that is longer, since an old copy of it may reach
-        places that its drone has long left, and would excuse a path straight through its new ones.
+        A drone that is already too close may leave by any way that gets no closer to any point that it is too
+        close to. The nearest point alone would not do: an old copy of a claim may reach places that its drone
+        has long left, and would excuse a path straight through its new ones.
         """
         full = radius + self.radius
-        return min(full, math.dist(start, self.held[0]) - ROUNDING) if self.standing else full
+        if _core.path_gap((start,), self.path) >= full + ROUNDING:
+            yield self.path, full
+            return
+        for segment in _segments(self.path):
+            for part in _split(segment, start, full + ROUNDING):
+                yield part, min(full, _core.path_gap((start,), part) - ROUNDING)
 
     def admits(self, path: tuple[Point, ...], radius: float) -> bool:
         """Whether another drone may fly `path`, with that radius, beside this claim."""
-        return _core.path_gap(path, self.path) >= self.berth(path[0], radius)
+        return all(_core.path_gap(path, part) >= least for part, least in self.keep_off(path[0], radius))
 
     def admits_extension(self, other: "Claim") -> bool:
         """Whether what `other` wants may be granted beside this claim."""
@@ -69,6 +75,28 @@ def _segments(path: tuple[Point, ...]) -> list[Segment]:
     return list(pairwise(path)) or [(path[0], path[0])]
 
 
+def _split(segment: Segment, centre: Point, radius: float) -> list[tuple[Point, ...]]:
+    """What of `segment` lies outside that ball, and the two ends of what lies inside.
+
+    The points that are nearer to `centre` than to another place form a half-space, so the ends stand for all.
+    """
+    start, end = segment
+    length = math.dist(start, end)
+    if not length or _core.path_gap((centre,), segment) >= radius:
+        return [segment]
+    middle = sum((c - a) * (b - a) for a, b, c in zip(start, end, centre, strict=True)) / length
+    half = math.sqrt(max(radius**2 - math.dist(start, centre) ** 2 + middle**2, 0.0))
+    enters, leaves = (
+        _along(segment, min(max(arc / length, 0.0), 1.0)) for arc in (middle - half, middle + half)
+    )
+    return [(start, enters), (enters,), (leaves,), (leaves, end)]
+
+
+def _along(segment: Segment, share: float) -> Point:
+    east, north, up = (a + (b - a) * share for a, b in zip(*segment, strict=True))
+    return east, north, up
+
+
 def _runs_along(segment: Segment, path: list[Segment], slack: float) -> bool:
     """Whether all of `segment` is within `slack` of `path`. It is if both ends are, of one part of that."""
     start, end = segment
@@ -77,5 +105,5 @@ def _runs_along(segment: Segment, path: list[Segment], slack: float) -> bool:
         return True
     if not by_start or math.dist(start, end) <= ROUNDING / 2:
         return False
-    middle = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2, (start[2] + end[2]) / 2
+    middle = _along(segment, 0.5)
     return _runs_along((start, middle), path, slack) and _runs_along((middle, end), path, slack)

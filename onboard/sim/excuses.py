@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from onboard import _core
-from onboard.agent.margins import PLANNING_SLACK
+from onboard.agent.margins import PLANNING_SLACK, with_reach_for
 from onboard.control.motion import displaced
 from onboard.fleet.claim import Claim
 from onboard.mission.model import Mission, Point
@@ -36,11 +36,13 @@ def unexcused(
     lost = lost_drones(mission)
     if not undone or len(lost) == len(mission.drones) or not _keeps_a_majority(mission):
         return []
-    margin = margins_for(mission, worst_gps_error(mission)).total + PLANNING_SLACK
+    margins = margins_for(mission, worst_gps_error(mission))
+    margin = margins.total + PLANNING_SLACK
     struck = {event.strike for event in mission.simulation.events}
     abandoned = [claim for drone in lost - struck for claim in claims[drone]]
     own_radius = mission.limits.separation / 2 + margin
-    impossible, needs = _impossible(mission, lost, margin), dict(_needs(mission))
+    impossible = _impossible(with_reach_for(mission, margins.error), lost, margin)
+    needs = dict(_needs(mission))
 
     def is_excused(name: str) -> bool:
         drones, places = needs[name]

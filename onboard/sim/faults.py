@@ -6,7 +6,7 @@ from itertools import combinations
 
 import shapely
 
-from onboard.agent.margins import Margins
+from onboard.agent.margins import Margins, keeps_reach
 from onboard.control.wind import WIND_LIMIT
 from onboard.mission.model import Cut, Cylinder, Event, FlatPoint, GpsChange, Mission, Obstacle, Point, Radio
 from onboard.world.world import World
@@ -28,8 +28,9 @@ LEVELLING = 1.5
 MOST_PILLARS, TRIES = 2, 20
 """Hidden obstacles in a flight, and spots tried for each."""
 PILLAR_RADII = (1.5, 4.0)
-PILLAR_ROOM = 3.0
-"""Metres, beyond the clearance and the errors, between a hidden obstacle and any place of the mission."""
+PILLAR_ROOM = 5.0
+"""Metres, beyond the clearance and the errors, between a hidden obstacle and any place of the mission.
+A drone marks the whole width of a beam, in cells, and so takes the obstacle to be about that much larger."""
 
 
 def with_faults(mission: Mission, seed: int, duration: float) -> Mission:
@@ -63,7 +64,7 @@ def with_faults(mission: Mission, seed: int, duration: float) -> Mission:
         "hidden_obstacles": (*own.hidden_obstacles, *_pillars(chance, mission, worst_error)),
     }
     margins, limits = margins_for(mission, worst_error), mission.limits
-    if not margins.keeps(limits.reach):
+    if not keeps_reach(limits.reach, margins.error):
         limits = limits.model_copy(update={"reach": margins.least_reach})
     return mission.model_copy(update={"limits": limits, "simulation": own.model_copy(update=update)})
 

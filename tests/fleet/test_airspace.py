@@ -1,3 +1,4 @@
+import math
 import random
 
 import pytest
@@ -106,6 +107,28 @@ def test_two_that_are_too_close_do_not_move_at_once():
 def test_an_old_claim_through_the_start_excuses_nothing():
     old = Claim(((0.0, -10.0, 5.0), (0.0, 10.0, 5.0)), RADIUS, wanted=((20.0, 10.0, 5.0),))
     assert not old.admits(((0.0, 0.0, 5.0), (20.0, 10.0, 5.0)), RADIUS)
+
+
+def test_a_drone_that_is_too_close_to_a_long_claim_may_leave_it_but_not_run_along_it():
+    dead = Claim(((0.0, -10.0, 5.0), (0.0, 10.0, 5.0), (9.0, 10.0, 5.0)), RADIUS)
+    ways = [(8.0, 0.0, 5.0), (3.0, 0.0, 9.0), (3.0, 3.0, 5.0), (2.9, 0.0, 5.0), (8.0, 7.0, 5.0)]
+    assert [dead.admits(((3.0, 0.0, 5.0), to), RADIUS) for to in ways] == [True, True, False, False, False]
+
+
+def test_leaving_agrees_with_a_dense_sampling():
+    """No point of the claim may come nearer than both the full gap and its own distance from the start."""
+    chance, verdicts = random.Random(0), set()
+    for _ in range(300):
+        theirs, mine = (
+            Polyline(tuple(chance.uniform(0, s) for _ in range(3)) for _ in range(3)) for s in (7, 14)
+        )
+        samples = [theirs.at(theirs.length * step / 150) for step in range(151)] + list(theirs.points)
+        room = min(mine.nearest(q)[1] - min(2 * RADIUS, math.dist(q, mine.points[0])) for q in samples)
+        if not -0.03 < room < -1e-9:
+            verdict = Claim(theirs.points, RADIUS).admits(mine.points, RADIUS)
+            assert verdict == (room > -0.03)
+            verdicts.add((verdict, theirs.nearest(mine.points[0])[1] < 2 * RADIUS))
+    assert len(verdicts) == 4
 
 
 def test_a_strike_makes_a_majority_of_the_survivors():
