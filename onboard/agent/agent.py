@@ -55,12 +55,17 @@ class Agent:
             sortie.context.now = now
         for packet in inputs.packets:
             self._hear(now, wire.decode(packet))
-        # The inputs are in the old mission's frame, so a sortie that has just begun must not see them.
-        if sortie is not None and sortie is self._sortie:
-            self._take_in(sortie, inputs)
-        for order in inputs.orders:
+        informing = [order for order in inputs.orders if order.verb in ("upload", "amend", "strike")]
+        for order in informing:
             self._obey(now, order)
-        if now >= self._next_turn - JITTER:
+        is_turn = now >= self._next_turn - JITTER
+        if self._sortie is not None:
+            # The inputs are in the old mission's frame, so a sortie that has just begun must not see them.
+            self._take_in(self._sortie, inputs if self._sortie is sortie else Inputs(), is_turn)
+        for order in inputs.orders:
+            if order not in informing:
+                self._obey(now, order)
+        if is_turn:
             self._next_turn = max(self._next_turn + TURN, now + TURN / 2)
             self._turn(now)
         return self._outputs()
@@ -74,7 +79,7 @@ class Agent:
         """The distance to the nearest fixed thing that the mission or its map has; inf if there is none."""
         return self._sortie.context.world.clearance(point) if self._sortie else math.inf
 
-    def _take_in(self, sortie: Sortie, inputs: Inputs) -> None:
+    def _take_in(self, sortie: Sortie, inputs: Inputs, is_turn: bool) -> None:
         vehicle = inputs.vehicle
         # Beyond that distance, or with a NaN, the drone has no position that this mission can use.
         usable = vehicle is not None and (
@@ -83,11 +88,9 @@ class Agent:
         )
         if vehicle is not None and vehicle.home and not math.hypot(*vehicle.home) < FURTHEST_FROM_ORIGIN:
             vehicle = replace(vehicle, home=None)
-        sortie.observe(vehicle if usable else None)
+        sortie.observe(vehicle if usable else None, inputs.sightings, is_turn)
         for answer in inputs.answers:
             sortie.take(answer)
-        for sighting in inputs.sightings:
-            sortie.context.hazards.add(sortie.context.clock, sighting, own=True)
 
     def _turn(self, now: float) -> None:
         """Five times a second: pass the mission on, decide, and broadcast."""

@@ -145,6 +145,9 @@ class Airman:
         self._context.outbox.consent = False
         if self.vehicle is not None:
             self.vehicle = replace(self.vehicle, consent=False)
+        self.needs_legs = True
+        self._end_flight()
+        self.helm.release()
 
     def observe(self, vehicle: VehicleState | None) -> None:
         """Each step, before all else."""
@@ -169,7 +172,6 @@ class Airman:
 
     def keep_station(self, vehicle: VehicleState) -> None:
         """Each turn: bring the claim up to date, and take up flying if it may."""
-        self._context.margins.allow_for(vehicle.position_error)
         self.reserve.count(vehicle)
         if self.homeless and vehicle.home is not None:
             self.home, self.homeless = vehicle.home, False

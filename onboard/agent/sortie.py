@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from mavlink_bridge.state import Phase
 from onboard.agent.airman import Airman
 from onboard.agent.context import Context, speed_of
 from onboard.agent.hazards import Hazards
@@ -14,7 +15,17 @@ from onboard.fleet.briefing import Briefing
 from onboard.fleet.crew import Crew, Earshot
 from onboard.fleet.document import Holding, Version
 from onboard.fleet.ledger import Ledger
-from onboard.fleet.messages import AllocationChunk, Flag, Hearsay, Message, Mode, Report, Sightings, State
+from onboard.fleet.messages import (
+    AllocationChunk,
+    Flag,
+    Hearsay,
+    Message,
+    Mode,
+    Report,
+    Sighting,
+    Sightings,
+    State,
+)
 from onboard.mission.model import STILL
 
 IDLE_AFTER = 2.0
@@ -107,15 +118,26 @@ class Sortie:
         if self.airman.flight is not None:
             self.airman.flight.pathfinder.take(answer)
 
-    def observe(self, vehicle: VehicleState | None) -> None:
-        """Each step. The mission's clock starts with the first consent, or from the journalled GPS time."""
-        self.airman.observe(vehicle)
+    def observe(self, vehicle: VehicleState | None, sightings: tuple[Sighting, ...], is_turn: bool) -> None:
+        """Each step: take everything in, and only then act on it."""
         context = self.context
-        if vehicle is None:
-            return
+        if vehicle is not None:
+            self._set_clock(vehicle)
+        for sighting in sightings:
+            context.hazards.add(context.clock, sighting, own=True)
+        if is_turn:
+            context.crew.turn(context.now)
+            context.hazards.expire(context.clock)
+            if vehicle is not None:
+                context.margins.allow_for(vehicle.position_error)
+        self.airman.observe(vehicle)
+
+    def _set_clock(self, vehicle: VehicleState) -> None:
+        """The mission's clock starts with the first consent, or from the journalled GPS time."""
+        context = self.context
         if self.epoch is not None and vehicle.gps_time is not None and context.began is None:
             self._begin(context.now - (vehicle.gps_time - self.epoch))
-        if self.airman.in_control:
+        if vehicle.consent and vehicle.phase is not Phase.OVERRIDDEN:
             self._begin(context.now)
         if self.epoch is None and vehicle.gps_time is not None and context.began is not None:
             self.epoch = vehicle.gps_time - context.clock
@@ -123,8 +145,6 @@ class Sortie:
     def turn(self, briefing: Holding) -> None:
         """Five times a second: decide, and tell the others."""
         context, airman, crew = self.context, self.airman, self.context.crew
-        crew.turn(context.now)
-        context.hazards.expire(context.clock)
         if airman.vehicle is not None:
             self.tasking.assign(airman.vehicle)
             airman.keep_station(airman.vehicle)
