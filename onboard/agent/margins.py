@@ -5,6 +5,7 @@ import math
 from onboard.control.reference import RUN_ON_SHARE
 from onboard.fleet.claim import ROUNDING
 from onboard.mission.model import Mission
+from onboard.planning.site import NUDGE
 
 TRACKING_AT_REST = 0.15
 TRACKING_PER_SPEED = 0.045
@@ -20,6 +21,8 @@ STEADY = 0.3
 """Metres from a place within which a hovering drone can be relied on to bring its estimate."""
 STEADY_SHARE = 0.6
 """Of a reach that is itself about that small: the least of it that the position error must leave."""
+SETTLING_ROOM, SETTLING_SHARE = 0.2, 0.2
+"""Metres of that which a plan leaves for the drone to settle in, or that share of it if that is less."""
 PLANNING_SLACK = 0.04
 """Metres by which a plan keeps each drone further off than its claim needs, so that its paths can be granted.
 
@@ -38,8 +41,9 @@ def arrival(reach: float, error: float) -> float:
 
 def with_reach_for(mission: Mission, error: float) -> Mission:
     """A plan may move a task by part of its reach, and must not count on what the position error takes."""
-    reach = mission.limits.reach
-    limits = mission.limits.model_copy(update={"reach": min(reach, arrival(reach, error) / UNSURE_SHARE)})
+    reach, near = mission.limits.reach, arrival(mission.limits.reach, error)
+    movable = max(near - SETTLING_ROOM, (1 - SETTLING_SHARE) * near)
+    limits = mission.limits.model_copy(update={"reach": min(reach, movable / NUDGE)})
     return mission.model_copy(update={"limits": limits})
 
 
