@@ -1,4 +1,4 @@
-//! Distances between claims, and the order of passage.
+//! Distances between claims, and the order of passing.
 
 use covey_core::airspace;
 use covey_core::geometry::Point;
@@ -52,7 +52,7 @@ impl PassingOrder {
     ) -> PyResult<f64> {
         match (self.0.get(mine), self.0.get(theirs)) {
             (Some(mine), Some(theirs)) => {
-                Ok(airspace::passage_limit(mine, span, theirs, progress, apart))
+                Ok(airspace::passing_limit(mine, span, theirs, progress, apart))
             }
             _ => Err(PyIndexError::new_err("no such trajectory")),
         }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 /// Cells with costs: 1 for a free one, 0 for one that is never crossed.
 #[pyclass(frozen)]
-pub struct Terrain(Arc<grid::Terrain>);
+pub struct Terrain(Arc<grid::CostMap>);
 
 #[pymethods]
 impl Terrain {
@@ -16,7 +16,7 @@ impl Terrain {
     fn new(costs: PyReadonlyArray3<'_, u16>) -> PyResult<Self> {
         let layout = Layout::new(costs.as_array().dim().into())
             .ok_or_else(|| PyValueError::new_err("no cells, or too many"))?;
-        Self(Arc::new(grid::Terrain::new(Cells::all(layout)))).changed_to(costs)
+        Self(Arc::new(grid::CostMap::new(Cells::all(layout)))).changed_to(costs)
     }
 
     fn changed_to(&self, costs: PyReadonlyArray3<'_, u16>) -> PyResult<Self> {
@@ -24,7 +24,7 @@ impl Terrain {
         if costs.shape() != self.0.free.layout.size() {
             return Err(PyValueError::new_err("the costs have another shape"));
         }
-        let mut terrain = grid::Terrain::clone(&self.0);
+        let mut terrain = grid::CostMap::clone(&self.0);
         for (cell, cost) in costs.indexed_iter() {
             terrain.set(
                 <[usize; 3]>::from(cell).map(|k| k as i32),
@@ -65,7 +65,7 @@ impl DStar {
         if terrain.0.free.layout != self.layout {
             return Err(PyValueError::new_err("the terrain has another shape"));
         }
-        self.search.change_terrain(&terrain.0);
+        self.search.change_cost_map(&terrain.0);
         let Some((path, cost)) = self.search.path_from(start) else {
             return Ok(None);
         };

@@ -1,13 +1,13 @@
-//! The timing step. `onboard.planning.timing` words its answers.
+//! The timing step. `onboard.planning.timing.schedule` words its answers.
 
 use covey_core::geometry::Point;
-use covey_core::timing::{self, Cause, Itinerary, Route, Site, Stop, STEPS_A_MILLISECOND};
+use covey_core::timing::{self, Cause, Itinerary, Obstacles, Route, Stop, STEPS_A_MILLISECOND};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::world::{Prism, World};
 
-/// Reads `onboard.planning.itinerary.Stop`.
+/// Reads `onboard.planning.timing.itinerary.Stop`.
 #[derive(FromPyObject)]
 struct StopIn {
     points: Vec<Point>,
@@ -19,7 +19,7 @@ struct StopIn {
     column: bool,
 }
 
-/// Reads `onboard.planning.itinerary.Itinerary`.
+/// Reads `onboard.planning.timing.itinerary.Itinerary`.
 #[derive(FromPyObject)]
 struct ItineraryIn {
     start: Point,
@@ -123,12 +123,12 @@ fn schedule(
         .iter()
         .map(|(prism, velocity)| (prism.0.clone(), *velocity))
         .collect();
-    let site = Site {
+    let obstacles = Obstacles {
         world: world.0.clone(),
         moving,
     };
     let steps = (budget_ms * STEPS_A_MILLISECOND) as u64;
-    let routes = py.detach(|| timing::schedule(&itineraries, &site, separation, steps, seed));
+    let routes = py.detach(|| timing::schedule(&itineraries, &obstacles, separation, steps, seed));
     Ok(routes.into_iter().map(route_out).collect())
 }
 

@@ -2,7 +2,7 @@
 
 use covey_core::geometry::Point;
 use covey_core::world::{
-    self, Aabb, Blocker, Body, Footprint, Placement, Polygon, Search, Solid, Survey, FAR,
+    self, Aabb, Blocker, Body, Footprint, MapCells, Placement, Polygon, Search, Solid, FAR,
 };
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -59,7 +59,7 @@ impl Map {
         forbid_unknown: bool,
     ) -> PyResult<Self> {
         let (origin, heading, resolution) = place;
-        let survey = Survey {
+        let cells = MapCells {
             placement: Placement::new(origin, heading),
             resolution,
             shape,
@@ -70,7 +70,7 @@ impl Map {
             forbids_unknown: forbid_unknown,
         };
         Ok(Self(Arc::new(
-            occupied.py().detach(|| world::Map::new(survey)),
+            occupied.py().detach(|| world::Map::new(cells)),
         )))
     }
 }
@@ -90,7 +90,7 @@ pub struct SafeHeights(world::SafeHeights);
 #[pymethods]
 impl SafeHeights {
     #[new]
-    fn new(legs: Vec<world::Leg>) -> Self {
+    fn new(legs: Vec<world::DrawnLeg>) -> Self {
         Self(world::SafeHeights::drawn(legs))
     }
 

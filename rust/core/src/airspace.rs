@@ -95,7 +95,7 @@ fn stretch(trajectory: &Trajectory, from: f64, to: f64) -> Vec<(f64, Point)> {
 ///
 /// If the plan keeps the two more than `apart` at every instant, the drone that is furthest behind is
 /// never held up, so waiting by this rule cannot deadlock. It gives order, not safety: claims do that.
-pub fn passage_limit(
+pub fn passing_limit(
     mine: &Trajectory,
     (from, to): (f64, f64),
     theirs: &Trajectory,
@@ -151,14 +151,14 @@ mod tests {
 
     #[test]
     fn the_later_drone_waits_short_of_the_crossing_until_the_first_has_passed() {
-        let limit = |progress| passage_limit(&NORTHWARD_LATER, (0., 40.), &EASTWARD, progress, 3.0);
+        let limit = |progress| passing_limit(&NORTHWARD_LATER, (0., 40.), &EASTWARD, progress, 3.0);
         assert!((16.97..=17.0).contains(&limit(0.0)));
         assert_eq!(limit(13.1), f64::INFINITY);
     }
 
     #[test]
     fn the_first_drone_does_not_wait_for_the_later_one() {
-        let limit = passage_limit(&EASTWARD, (0., 20.), &NORTHWARD_LATER, 0.0, 3.0);
+        let limit = passing_limit(&EASTWARD, (0., 20.), &NORTHWARD_LATER, 0.0, 3.0);
         assert_eq!(limit, f64::INFINITY);
     }
 }

@@ -7,9 +7,9 @@
 //! the cell is only marked as doubted, and that is done once, if and when its turn comes.
 
 use super::bits::Bits;
+use super::cost_map::CostMap;
 use super::layout::{moved, octile, rough, Cell, Step};
 use super::table::Table;
-use super::terrain::Terrain;
 use crate::queue::Queue;
 use std::sync::Arc;
 
@@ -41,7 +41,7 @@ impl Default for Costs {
 
 /// The cheapest ways to one goal. Its answers never depend on what it was asked before.
 pub struct DStar {
-    terrain: Arc<Terrain>,
+    cost_map: Arc<CostMap>,
     steps: Arc<[Step]>,
     costs: Table<Costs>,
     doubted: Bits,
@@ -55,11 +55,11 @@ pub struct DStar {
 }
 
 impl DStar {
-    /// A search towards `goal`, a cell of the terrain. The work is done when a path is asked for.
-    pub fn new(terrain: Arc<Terrain>, goal: Cell) -> Self {
-        let layout = terrain.free.layout;
+    /// A search towards `goal`, a cell of the cost map. The work is done when a path is asked for.
+    pub fn new(cost_map: Arc<CostMap>, goal: Cell) -> Self {
+        let layout = cost_map.free.layout;
         let mut search = Self {
-            terrain,
+            cost_map,
             steps: layout.steps().into(),
             costs: Table::new(layout.count()),
             doubted: Bits::new(layout.count()),
@@ -80,21 +80,21 @@ impl DStar {
 
     /// About how much memory it holds.
     pub fn bytes(&self) -> usize {
-        self.costs.bytes() + self.open.bytes() + self.terrain.free.layout.count() / 8
+        self.costs.bytes() + self.open.bytes() + self.cost_map.free.layout.count() / 8
     }
 
-    /// Changes to another terrain of the same layout, keeping all that still holds.
-    pub fn change_terrain(&mut self, terrain: &Arc<Terrain>) {
-        if Arc::ptr_eq(&self.terrain, terrain) {
+    /// Changes to another cost map of the same layout, keeping all that still holds.
+    pub fn change_cost_map(&mut self, cost_map: &Arc<CostMap>) {
+        if Arc::ptr_eq(&self.cost_map, cost_map) {
             return;
         }
-        let before = std::mem::replace(&mut self.terrain, Arc::clone(terrain));
+        let before = std::mem::replace(&mut self.cost_map, Arc::clone(cost_map));
         let (mut better, mut worse): (Vec<_>, Vec<_>) = (before.free.bits)
-            .differences(&terrain.free.bits)
+            .differences(&cost_map.free.bits)
             .into_iter()
-            .partition(|&index| terrain.free.bits.get(index));
-        for index in before.reweighted(terrain) {
-            if terrain.weight(index) < before.weight(index) {
+            .partition(|&index| cost_map.free.bits.get(index));
+        for index in before.reweighted(cost_map) {
+            if cost_map.weight(index) < before.weight(index) {
                 better.push(index);
             } else if self.costs.get(index).settled == NO_WAY {
                 // No way leads through it yet, so its neighbours lose nothing.
@@ -104,12 +104,12 @@ impl DStar {
             }
         }
         // A cell also bears on the diagonal steps that pass its corners, so all its neighbours count.
-        let layout = terrain.free.layout;
+        let layout = cost_map.free.layout;
         layout
             .with_neighbours(worse)
             .for_each(|index| self.doubt(index));
         for index in layout.with_neighbours(better) {
-            if terrain.free.bits.get(index) && self.reconsider(index) {
+            if cost_map.free.bits.get(index) && self.reconsider(index) {
                 self.enqueue(index, layout.cell(index));
             }
         }
@@ -117,8 +117,8 @@ impl DStar {
 
     /// Every cell of the cheapest path from `start`, and its cost in `UNIT`s; `None` if there is none.
     pub fn path_from(&mut self, start: Cell) -> Option<(Vec<Cell>, u64)> {
-        let layout = self.terrain.free.layout;
-        if !(layout.contains(start) && self.terrain.free.has(start)) {
+        let layout = self.cost_map.free.layout;
+        if !(layout.contains(start) && self.cost_map.free.has(start)) {
             return None;
         }
         self.travelled += octile(self.start, start);
@@ -136,19 +136,19 @@ impl DStar {
 
     /// Gives its turn to every cell that might lie on a cheapest path from the start.
     fn settle_start(&mut self) {
-        let (terrain, steps) = (Arc::clone(&self.terrain), Arc::clone(&self.steps));
-        let start = terrain.free.layout.index(self.start);
+        let (cost_map, steps) = (Arc::clone(&self.cost_map), Arc::clone(&self.steps));
+        let start = cost_map.free.layout.index(self.start);
         while let Some(key) = self.open.least() {
             if total_of(key) > self.costs.get(start).least().saturating_add(self.travelled) {
                 break;
             }
             self.open.pop();
-            self.take_turn(&terrain, &steps, key);
+            self.take_turn(&cost_map, &steps, key);
         }
     }
 
     #[inline]
-    fn take_turn(&mut self, terrain: &Terrain, steps: &[Step], key: u128) {
+    fn take_turn(&mut self, cost_map: &CostMap, steps: &[Step], key: u128) {
         let index = key as u32 as usize;
         if self.doubted.get(index) {
             self.reconsider(index);
@@ -157,14 +157,14 @@ impl DStar {
         if settled == offered {
             return;
         }
-        let cell = terrain.free.layout.cell(index);
+        let cell = cost_map.free.layout.cell(index);
         if key < self.key(index, cell) {
             return self.enqueue(index, cell);
         }
         self.expansions += 1;
         if offered < settled {
             self.costs.get_mut(index).settled = offered;
-            terrain.for_each_edge(steps, index, |step, next, cost| {
+            cost_map.for_each_edge(steps, index, |step, next, cost| {
                 self.offer(next, moved(cell, step.by, 1), offered.saturating_add(cost));
             });
         } else {
@@ -172,7 +172,7 @@ impl DStar {
             if offered != NO_WAY {
                 self.enqueue(index, cell);
             }
-            terrain.for_each_edge(steps, index, |_, next, cost| {
+            cost_map.for_each_edge(steps, index, |_, next, cost| {
                 if self.costs.get(next).offered == settled.saturating_add(cost) {
                     self.doubt(next);
                 }
@@ -195,7 +195,7 @@ impl DStar {
         if offered != NO_WAY && !self.doubted.get(index) {
             self.doubted.fill(index, 1, true);
             if settled == offered {
-                self.enqueue(index, self.terrain.free.layout.cell(index));
+                self.enqueue(index, self.cost_map.free.layout.cell(index));
             }
         }
     }
@@ -218,7 +218,7 @@ impl DStar {
     /// The first of the best neighbours and the cost through it, which is `NO_WAY` if there is none.
     fn best_step(&self, index: usize) -> (usize, u64) {
         let mut best = (index, NO_WAY);
-        self.terrain
+        self.cost_map
             .for_each_edge(&self.steps, index, |_, next, cost| {
                 let through = self.costs.get(next).settled.saturating_add(cost);
                 if through < best.1 {
@@ -259,15 +259,15 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     /// The cost from each cell number to the goal, by relaxing every edge until nothing changes.
-    fn by_relaxation(terrain: &Terrain, goal: Cell) -> Vec<u64> {
-        let layout = terrain.free.layout;
+    fn by_relaxation(cost_map: &CostMap, goal: Cell) -> Vec<u64> {
+        let layout = cost_map.free.layout;
         let steps = layout.steps();
         let mut costs = vec![NO_WAY; layout.count()];
         costs[layout.index(goal)] = 0;
         loop {
             let before = costs.clone();
-            for index in (0..layout.count()).filter(|&index| terrain.free.bits.get(index)) {
-                terrain.for_each_edge(&steps, index, |_, next, cost| {
+            for index in (0..layout.count()).filter(|&index| cost_map.free.bits.get(index)) {
+                cost_map.for_each_edge(&steps, index, |_, next, cost| {
                     costs[index] = costs[index].min(costs[next].saturating_add(cost));
                 });
             }
@@ -298,20 +298,20 @@ mod tests {
         ) {
             let fit = |[plane, row, column]: Cell| [plane % planes, row, column];
             let layout = Layout::new([planes as usize, 7, 7]).unwrap();
-            let mut terrain = Terrain::new(Cells::all(layout));
-            let mut repaired = DStar::new(Arc::new(terrain.clone()), fit(goal));
+            let mut cost_map = CostMap::new(Cells::all(layout));
+            let mut repaired = DStar::new(Arc::new(cost_map.clone()), fit(goal));
             for (changes, start) in rounds {
                 for (cell, weight) in changes {
-                    terrain.set(fit(cell), weight);
+                    cost_map.set(fit(cell), weight);
                 }
-                let (shared, start) = (Arc::new(terrain.clone()), fit(start));
-                repaired.change_terrain(&shared);
+                let (shared, start) = (Arc::new(cost_map.clone()), fit(start));
+                repaired.change_cost_map(&shared);
                 let found = repaired.path_from(start);
                 prop_assert_eq!(&found, &DStar::new(shared, fit(goal)).path_from(start));
-                let least = by_relaxation(&terrain, fit(goal))[layout.index(start)];
-                let expected = (terrain.free.has(start) && least != NO_WAY).then_some(least);
+                let least = by_relaxation(&cost_map, fit(goal))[layout.index(start)];
+                let expected = (cost_map.free.has(start) && least != NO_WAY).then_some(least);
                 prop_assert_eq!(found.as_ref().map(|(_, cost)| *cost), expected);
-                prop_assert!(found.iter().flat_map(|(path, _)| path).all(|&cell| terrain.free.has(cell)));
+                prop_assert!(found.iter().flat_map(|(path, _)| path).all(|&cell| cost_map.free.has(cell)));
             }
         }
     }
@@ -319,17 +319,17 @@ mod tests {
     #[test]
     fn a_change_near_the_drone_takes_a_tenth_of_the_work() {
         let layout = Layout::new([1, 100, 100]).unwrap();
-        let mut terrain = Terrain::new(Cells::all(layout));
-        terrain.free.fill([0, 10, 50], [0, 90, 50], false);
+        let mut cost_map = CostMap::new(Cells::all(layout));
+        cost_map.free.fill([0, 10, 50], [0, 90, 50], false);
         let (start, goal) = ([0, 50, 0], [0, 50, 99]);
-        let mut repaired = DStar::new(Arc::new(terrain.clone()), goal);
+        let mut repaired = DStar::new(Arc::new(cost_map.clone()), goal);
         let (path, _) = repaired.path_from(start).unwrap();
         let before = repaired.expansions();
 
-        terrain.free.set(path[5], false);
-        let terrain = Arc::new(terrain);
-        repaired.change_terrain(&terrain);
-        let mut fresh = DStar::new(terrain, goal);
+        cost_map.free.set(path[5], false);
+        let cost_map = Arc::new(cost_map);
+        repaired.change_cost_map(&cost_map);
+        let mut fresh = DStar::new(cost_map, goal);
         assert_eq!(repaired.path_from(path[1]), fresh.path_from(path[1]));
         assert!(10 * (repaired.expansions() - before) < fresh.expansions());
     }

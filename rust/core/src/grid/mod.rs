@@ -3,6 +3,7 @@
 mod astar;
 mod bits;
 mod cells;
+mod cost_map;
 mod dstar;
 mod flood;
 mod jump;
@@ -12,14 +13,13 @@ mod plane;
 mod polish;
 mod subgoal;
 mod table;
-mod terrain;
 mod theta;
 
 pub use cells::Cells;
+pub use cost_map::CostMap;
 pub use dstar::DStar;
 pub use flood::Flood;
 pub use layout::{Cell, Layout, UNIT};
-pub use terrain::Terrain;
 
 use crate::parallel;
 use astar::{Motion, Tree};

@@ -4,13 +4,22 @@
 //! meetings that overlap in time need a drone to move; and it tells when a meeting could be had.
 
 use super::places::{Places, ROUNDING};
-use super::{Drone, Meeting, Problem, Refusal};
+use super::problem::{Drone, Meeting, Problem};
 use crate::geometry::distance;
 
 /// The pairs of places that are looked at before one more meeting is refused.
 const MOST_PAIRS: usize = 5_000_000;
 /// The earliest time is rounded up to this many parts of a second, so that it can be written down.
 const PARTS_OF_A_SECOND: f64 = 10.0;
+
+/// A meeting that cannot be kept.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Refusal {
+    /// Its index.
+    pub meeting: usize,
+    /// The first time that would do, after the meetings before it; none if the two can never meet.
+    pub earliest: Option<f64>,
+}
 
 /// A drone hovers at a place from one time to another.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,7 @@
 //! How badly one drone's flight keeps its distances to the others' flights.
 
 use super::places::ROUNDING;
-use super::{Meeting, Problem};
+use super::problem::{Meeting, Problem};
 use crate::geometry::{distance, lerp, point_to_segment, sub, Point};
 
 /// A span is cut into at most this many ticks, at which the drones may change course.
@@ -12,11 +12,11 @@ const SPACINGS_A_TICK: f64 = 2.0;
 const BAN_SHARE: f64 = 0.5;
 
 /// A time and a place.
-pub type Fix = (f64, Point);
+pub type TimedPoint = (f64, Point);
 
-/// Where a flight is at `time`. It is straight between its fixes, and stays at the last.
-fn position(flight: &[Fix], time: f64) -> Point {
-    let next = flight.partition_point(|fix| fix.0 <= time);
+/// Where a flight is at `time`. It is straight between its points, and stays at the last.
+fn position(flight: &[TimedPoint], time: f64) -> Point {
+    let next = flight.partition_point(|point| point.0 <= time);
     match (flight[next.max(1) - 1], flight.get(next)) {
         ((start, from), Some(&(end, to))) if end > start => {
             lerp(from, to, (time - start) / (end - start))
@@ -98,7 +98,7 @@ impl Constraint {
     }
 
     /// The metres by which one straight leg, without its first instant, breaks the limits.
-    fn violation(&self, leg: &[Fix], partner: &[Fix]) -> f64 {
+    fn violation(&self, leg: &[TimedPoint], partner: &[TimedPoint]) -> f64 {
         let (start, end) = (
             leg[0].0.max(self.meeting.from),
             leg[1].0.min(self.meeting.until),
@@ -108,12 +108,12 @@ impl Constraint {
             return 0.0;
         }
         let offset = |time| sub(position(leg, time), position(partner, time));
-        let corners = &partner[partner.partition_point(|fix| fix.0 <= start)..];
+        let corners = &partner[partner.partition_point(|point| point.0 <= start)..];
         let mut before = offset(start);
         let mut worst = distance(before, [0.0; 3]) - self.meeting.within;
         for time in corners
             .iter()
-            .map(|fix| fix.0)
+            .map(|point| point.0)
             .take_while(|&time| time < end)
             .chain([end])
         {
@@ -135,13 +135,13 @@ impl Constraint {
     }
 
     /// Whether the flights of its two drones keep it, once the first has taken off.
-    pub fn is_kept(&self, [mine, theirs]: [&[Fix]; 2]) -> bool {
+    pub fn is_kept(&self, [mine, theirs]: [&[TimedPoint]; 2]) -> bool {
         let mut legs = mine[1..].windows(2);
         legs.all(|leg| self.violation(leg, theirs) == 0.0)
     }
 
     /// Whether one side's leg enters the blacklist.
-    fn bans(&self, side: usize, leg: &[Fix], partner: &[Fix]) -> bool {
+    fn bans(&self, side: usize, leg: &[TimedPoint], partner: &[TimedPoint]) -> bool {
         self.blacklist
             .iter()
             .filter(|ban| leg[0].0 < ban.time && ban.time <= leg[1].0)
@@ -154,7 +154,7 @@ impl Constraint {
     }
 
     /// Bans where the two are at the checkpoint at which these flights are furthest apart.
-    pub fn ban_worst_instant(&mut self, flights: [&[Fix]; 2]) {
+    pub fn ban_worst_instant(&mut self, flights: [&[TimedPoint]; 2]) {
         let bans = self.checkpoints().map(|time| {
             let points = flights.map(|flight| position(flight, time));
             Ban {
@@ -181,7 +181,7 @@ impl Constraint {
 pub struct Penalty<'a> {
     weight: f64,
     /// Each of its constraints, with its side of the pair and its partner's flight.
-    terms: Vec<(&'a Constraint, usize, &'a [Fix])>,
+    terms: Vec<(&'a Constraint, usize, &'a [TimedPoint])>,
 }
 
 impl<'a> Penalty<'a> {
@@ -189,7 +189,7 @@ impl<'a> Penalty<'a> {
     pub fn new(
         drone: usize,
         constraints: &'a [Constraint],
-        flight_of: impl Fn(usize) -> &'a [Fix],
+        flight_of: impl Fn(usize) -> &'a [TimedPoint],
         weight: f64,
     ) -> Self {
         let term = |constraint: &'a Constraint| {
@@ -208,11 +208,11 @@ impl<'a> Penalty<'a> {
         self.terms.is_empty()
     }
 
-    /// The weighted violation along some fixes; infinite on the blacklist.
-    pub fn along(&self, fixes: &[Fix]) -> f64 {
+    /// The weighted violation along some points; infinite on the blacklist.
+    pub fn along(&self, points: &[TimedPoint]) -> f64 {
         let mut violation = 0.0;
         for &(constraint, side, partner) in &self.terms {
-            for leg in fixes.windows(2) {
+            for leg in points.windows(2) {
                 if constraint.bans(side, leg, partner) {
                     return f64::INFINITY;
                 }

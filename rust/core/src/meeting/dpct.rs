@@ -1,11 +1,11 @@
 //! DPCT (Bhattacharya, Likhachev and Kumar): the drones plan in turn, under growing penalties.
 
-use super::agenda::{Agenda, Flight};
 use super::booking::Stay;
-use super::constraint::{constraints, Constraint, Fix, Penalty};
+use super::constraint::{constraints, Constraint, Penalty, TimedPoint};
+use super::graph::{Flight, StateTaskGraph};
 use super::places::Places;
+use super::problem::{Meeting, Problem};
 use super::search::{cheapest_moves, Budget};
-use super::{Meeting, Problem};
 
 /// What a metre of violation costs in the first round, in metres flown.
 const FIRST_WEIGHT: f64 = 0.3;
@@ -17,7 +17,7 @@ const ROUNDS: usize = 14;
 const SUPERITERATIONS: usize = 4;
 
 pub struct Solver<'a> {
-    agendas: Vec<Agenda<'a>>,
+    graphs: Vec<StateTaskGraph<'a>>,
     constraints: Vec<Constraint>,
     pub budget: Budget,
 }
@@ -26,9 +26,9 @@ impl<'a> Solver<'a> {
     /// For those of the problem's `meetings` that can be kept.
     pub fn new(problem: &'a Problem, places: &'a Places, meetings: &[Meeting], moves: u64) -> Self {
         let constraints = constraints(problem, meetings, places.spacing);
-        let agenda = |drone| Agenda::new(drone, problem, places, &constraints);
+        let graph = |drone| StateTaskGraph::new(drone, problem, places, &constraints);
         Self {
-            agendas: (0..problem.drones.len()).map(agenda).collect(),
+            graphs: (0..problem.drones.len()).map(graph).collect(),
             constraints,
             budget: Budget {
                 moves,
@@ -39,9 +39,9 @@ impl<'a> Solver<'a> {
 
     /// The best of the flights through each drone's booked `stays`, and of what the penalties find.
     pub fn solve(&mut self, stays: &[Vec<Stay>]) -> Vec<Flight> {
-        let booked = self.agendas.iter_mut().zip(stays);
+        let booked = self.graphs.iter_mut().zip(stays);
         let booked: Vec<Flight> = booked
-            .map(|(agenda, stays)| agenda.flight_through(stays))
+            .map(|(graph, stays)| graph.flight_through(stays))
             .collect();
         let safe = self.polish(booked.clone());
         let found = self.converge(booked).map(|flights| self.polish(flights));
@@ -93,13 +93,13 @@ impl<'a> Solver<'a> {
             let penalty = Penalty::new(
                 drone,
                 &self.constraints,
-                |other| &flights[other].fixes,
+                |other| &flights[other].points,
                 weight,
             );
-            let to_beat = flights[drone].cost + penalty.along(&flights[drone].fixes[1..]);
-            let agenda = &mut self.agendas[drone];
-            if let Some(moves) = cheapest_moves(agenda, &penalty, to_beat, &mut self.budget) {
-                (flights[drone], changed) = (agenda.flight(&moves), true);
+            let to_beat = flights[drone].cost + penalty.along(&flights[drone].points[1..]);
+            let graph = &mut self.graphs[drone];
+            if let Some(moves) = cheapest_moves(graph, &penalty, to_beat, &mut self.budget) {
+                (flights[drone], changed) = (graph.flight(&moves), true);
             }
         }
         changed
@@ -111,9 +111,9 @@ fn total(flights: &[Flight]) -> f64 {
 }
 
 /// The flights of a constraint's two drones.
-fn pair<'a>(constraint: &Constraint, flights: &'a [Flight]) -> [&'a [Fix]; 2] {
+fn pair<'a>(constraint: &Constraint, flights: &'a [Flight]) -> [&'a [TimedPoint]; 2] {
     constraint
         .meeting
         .drones
-        .map(|drone| &flights[drone].fixes[..])
+        .map(|drone| &flights[drone].points[..])
 }

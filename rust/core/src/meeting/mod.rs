@@ -2,20 +2,21 @@
 //!
 //! [`plan`] lays out the `places`, finds by `booking` which meetings can be kept at all, and then
 //! runs `dpct` for the cheapest flights that keep those. In it the drones take turns to `search`
-//! their `agenda`, and pay for each `constraint` that they break.
+//! their state-task `graph`, and pay for each `constraint` that they break.
 
-mod agenda;
 mod booking;
 mod constraint;
 mod dpct;
+mod graph;
 mod places;
 mod problem;
 mod search;
 
 use crate::geometry::Point;
 use crate::world::World;
-use agenda::Move;
+pub use booking::Refusal;
 use dpct::Solver;
+use graph::Move;
 use places::Places;
 pub use problem::{Drone, Meeting, Problem, Task, MOST_FREE_TASKS};
 
@@ -31,15 +32,6 @@ pub enum Step {
     },
     /// Get to a waypoint.
     Reach(Point),
-}
-
-/// A meeting that cannot be kept.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Refusal {
-    /// Its index.
-    pub meeting: usize,
-    /// The first time that would do, after the meetings before it; none if the two can never meet.
-    pub earliest: Option<f64>,
 }
 
 /// What [`plan`] answers.

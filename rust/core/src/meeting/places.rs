@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
-use super::Problem;
+use super::problem::Problem;
 use crate::geometry::{add, distance, lerp, scale, Point};
 use crate::world::smooth::length;
 use crate::world::World;

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::agenda::{Agenda, Move, State};
 use super::constraint::Penalty;
+use super::graph::{Move, State, StateTaskGraph};
 use crate::queue::Queue;
 
 /// The most states that one search holds, which bounds its memory at some tens of megabytes.
@@ -21,44 +21,44 @@ pub struct Budget {
 
 /// The moves whose cost and penalty come to the least, if that is less than `to_beat`.
 pub fn cheapest_moves(
-    agenda: &mut Agenda,
+    graph: &mut StateTaskGraph,
     penalty: &Penalty,
     to_beat: f64,
     budget: &mut Budget,
 ) -> Option<Vec<Move>> {
     let bound = to_beat - LEAST_GAIN;
     let mut nodes = vec![Node {
-        state: agenda.launch(),
+        state: graph.launch(),
         paid: 0.0,
         parent: None,
     }];
     let mut fronts: FxHashMap<_, Front> = FxHashMap::default();
-    let (mut open, mut fixes) = (Queue::default(), Vec::new());
+    let (mut open, mut points) = (Queue::default(), Vec::new());
     open.push(0, 0);
     while let Some((_, index)) = open.pop() {
         let node = nodes[index];
         if matches!(node.parent, Some((_, Move::Finish))) {
             return Some(moves_to(&nodes, index));
         }
-        let moves = agenda.moves(&node.state);
+        let moves = graph.moves(&node.state);
         budget.moves = budget.moves.saturating_sub(moves.len() as u64);
         if budget.moves == 0 || nodes.len() > MOST_STATES {
             budget.cut_short = true;
             return None;
         }
         for step in moves {
-            if !penalty.is_void() && agenda.bends_in_a_span(&node.state, step) {
+            if !penalty.is_void() && graph.bends_in_a_span(&node.state, step) {
                 continue;
             }
-            let state = agenda.apply(&node.state, step, &mut fixes);
-            let least = agenda.least_cost(&state);
+            let state = graph.apply(&node.state, step, &mut points);
+            let least = graph.least_cost(&state);
             if least + node.paid >= bound {
                 continue;
             }
-            let paid = node.paid + penalty.along(&fixes);
+            let paid = node.paid + penalty.along(&points);
             let key = (
                 state.place,
-                agenda.layer(&state),
+                graph.layer(&state),
                 state.done,
                 step == Move::Finish,
             );

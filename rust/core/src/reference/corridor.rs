@@ -1,6 +1,6 @@
 //! The claimed path ahead of a drone, and how fast each place on it may be flown.
 
-use super::motion::{Progress, CREEP};
+use super::progress::{Progress, CREEP};
 use super::run_on::RunOn;
 use crate::geometry::{add, distance, dot, scale, sub, Point};
 

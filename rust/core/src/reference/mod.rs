@@ -6,14 +6,16 @@
 
 mod corridor;
 mod motion;
+mod progress;
 mod run_on;
 
 pub use corridor::{Corridor, Keel, Segment};
-pub use motion::{Agility, Progress};
+pub use motion::Agility;
+pub use progress::Progress;
 pub use run_on::RunOn;
 
 use crate::geometry::{scale, Point};
-use motion::CREEP;
+use progress::CREEP;
 
 /// Per second: the speed added for each metre that it is behind its pace.
 const CATCH_UP: f64 = 0.8;

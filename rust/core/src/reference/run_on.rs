@@ -1,6 +1,6 @@
 //! How far an autopilot carries the vehicle when setpoints cease.
 
-use super::motion::Progress;
+use super::progress::Progress;
 
 /// A delay, then even braking: the bridge's `RunOn`.
 #[derive(Clone, Copy, Debug)]

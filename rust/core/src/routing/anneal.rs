@@ -1,16 +1,13 @@
 //! The outer loop: change the routes, then keep or undo the change as simulated annealing has it.
 
 use rand::seq::SliceRandom;
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::Rng;
 
-use super::bound::longest_errand;
-use super::neighbours::{nearest, Neighbour};
-use super::problem::{Objective, Problem};
-use super::solution::{Rank, Solution};
-use super::splice::Sums;
+use super::budget::Budget;
+use super::problem::Objective;
+use super::search::Search;
+use super::solution::Solution;
 use super::tour::{Scoring, Tour};
-use super::Budget;
 
 /// The work of one change beyond that counted in its parts: fixed, and for each stop of a touched tour.
 const STEPS_PER_CHANGE: u64 = 240;
@@ -28,8 +25,8 @@ const STEPS_TO_SETTLE: f64 = 40_000.0;
 /// When the makespan counts, the share of the steps that is kept for shortening the other routes.
 const FOR_DISTANCE: f64 = 0.1;
 
-/// An errand of up to this many typical legs is not remote.
-const NEAR_ERRAND: f64 = 20.0;
+/// A trip of up to this many typical legs is not remote.
+const NEAR_TRIP: f64 = 20.0;
 
 /// A value at the start of a phase and at its end; it goes between them by equal ratios.
 #[derive(Clone, Copy)]
@@ -53,69 +50,7 @@ const AMBITION: Ramp = Ramp(0.1, 0.01);
 /// The charge for lateness, in multiples of the distance flown in that time.
 const LATENESS: Ramp = Ramp(20.0, 100.0);
 
-/// One run of the annealing. Its moves are in `ruin`, `recreate` and `descent`.
-pub struct Search<'a> {
-    pub(super) problem: &'a Problem<'a>,
-    pub(super) near: Vec<Vec<Neighbour>>,
-    pub(super) random: Xoshiro256PlusPlus,
-    pub(super) scoring: Scoring,
-    pub(super) steps: u64,
-    /// The routes as last accepted.
-    pub(super) current: Solution,
-    /// The routes being changed; equal to `current` between changes.
-    pub(super) trial: Solution,
-    /// The tasks that this change has to seat.
-    pub(super) loose: Vec<usize>,
-    /// Whether each drone has been tried for one of them.
-    pub(super) tried: Vec<bool>,
-    /// The tasks around which the descent has still to look.
-    pub(super) pending: Vec<usize>,
-    /// Running sums along each tour; up to date for the drones in `summed`.
-    pub(super) sums: Vec<Vec<Sums>>,
-    pub(super) summed: Vec<usize>,
-    /// Seconds that no makespan can be under.
-    least_makespan: f64,
-    /// Metres; see `typical_leg`.
-    pub(super) leg: f64,
-    /// Whether each drone's route is open: it costs about the same to finish from any task.
-    pub(super) open: Vec<bool>,
-    /// Whether a route may have impassable legs, on the way to routes that have none.
-    lenient: bool,
-    best: Vec<Tour>,
-    best_rank: Rank,
-}
-
-impl<'a> Search<'a> {
-    pub fn new(problem: &'a Problem<'a>, initial: Solution, seed: u64) -> Self {
-        let drones = problem.drones.len();
-        let near = nearest(problem);
-        let leg = typical_leg(problem, &near);
-        let open = (0..drones).map(|drone| problem.finish_spread(drone) <= leg);
-        Self {
-            problem,
-            least_makespan: longest_errand(problem),
-            leg,
-            open: open.collect(),
-            lenient: true,
-            near,
-            random: Xoshiro256PlusPlus::seed_from_u64(seed),
-            scoring: Scoring {
-                target: f64::INFINITY,
-                lateness: 0.0,
-            },
-            steps: 0,
-            loose: Vec::new(),
-            tried: vec![false; drones],
-            pending: Vec::new(),
-            sums: vec![Vec::new(); drones],
-            summed: Vec::new(),
-            best: initial.tours.clone(),
-            best_rank: initial.rank(problem.objective),
-            trial: initial.clone(),
-            current: initial,
-        }
-    }
-
+impl Search<'_> {
     /// The best tours found within the budget, all of which can be flown.
     ///
     /// If impassable legs cannot all be avoided, half as many steps again go to keeping the most tasks.
@@ -132,9 +67,9 @@ impl<'a> Search<'a> {
         self.best
     }
 
-    /// Seats the loose tasks and descends. Then presses the makespan, if that counts, and shortens.
+    /// Inserts the loose tasks and descends. Then presses the makespan, if that counts, and shortens.
     fn search(&mut self, budget: Budget) {
-        self.seat_all();
+        self.insert_all();
         if budget.steps == 0 || self.problem.tasks.is_empty() {
             return;
         }
@@ -163,19 +98,19 @@ impl<'a> Search<'a> {
     }
 
     /// The first solution. Tasks far from every start go in first, and so shape the routes.
-    fn seat_all(&mut self) {
+    fn insert_all(&mut self) {
         let problem = self.problem;
         let from_starts = |task: usize| {
             let drones = 0..problem.drones.len();
             let approaches = drones.map(|drone| problem.approach(drone, &problem.tasks[task]));
             approaches.fold(f64::INFINITY, f64::min)
         };
-        let loose = (0..problem.tasks.len()).filter(|&task| self.trial.seats[task].is_none());
+        let loose = (0..problem.tasks.len()).filter(|&task| self.trial.positions[task].is_none());
         let mut loose: Vec<_> = loose.map(|task| (from_starts(task), task)).collect();
         loose.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, task) in loose {
             self.aim(self.trial.longest().seconds, LATENESS.1);
-            self.seat(task, true);
+            self.insert(task, true);
         }
         self.aim(self.trial.longest().seconds, LATENESS.1);
         self.settle_touched();
@@ -195,26 +130,14 @@ impl<'a> Search<'a> {
     fn remoteness(&self) -> f64 {
         let legs = self.least_makespan * self.problem.mean_speed() / self.leg;
         if legs.is_finite() {
-            (legs / NEAR_ERRAND).max(1.0)
+            (legs / NEAR_TRIP).max(1.0)
         } else {
             1.0
         }
     }
 
-    /// Whether the search may give this drone a route of this length and time.
-    #[inline]
-    pub(super) fn admits(&self, drone: usize, length: f64, seconds: f64) -> bool {
-        let length = if self.lenient { 0.0 } else { length };
-        self.problem.can_fly(drone, length, seconds)
-    }
-
-    /// As `admits`; but a drone can always be left with no task.
-    pub(super) fn admits_tour(&self, tour: &Tour) -> bool {
-        tour.tasks().is_empty() || self.admits(tour.drone, tour.length, tour.seconds)
-    }
-
     fn return_to_best(&mut self) {
-        self.trial.seats.fill(None);
+        self.trial.positions.fill(None);
         for drone in 0..self.best.len() {
             self.trial.tours[drone].copy_from(&self.best[drone]);
             self.trial.settle(self.problem, drone);
@@ -253,7 +176,7 @@ impl<'a> Search<'a> {
         self.loose.shuffle(&mut self.random);
         let thorough = self.random.random_bool(THOROUGH);
         for rank in 0..self.loose.len() {
-            self.seat(self.loose[rank], thorough);
+            self.insert(self.loose[rank], thorough);
         }
         self.settle_touched();
         let moved = self
@@ -310,21 +233,8 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The scale of the temperature: the mean gap from a task to its second nearest neighbour.
-fn typical_leg(problem: &Problem, near: &[Vec<Neighbour>]) -> f64 {
-    let gaps = near.iter().filter_map(|near| {
-        let mut apart = near
-            .iter()
-            .map(|neighbour| neighbour.gap)
-            .filter(|&gap| gap > 0.0);
-        apart.nth(1).filter(|&gap| gap < problem.impassable)
-    });
-    let (count, sum) = gaps.fold((0.0, 0.0), |(count, sum), gap| (count + 1.0, sum + gap));
-    sum / f64::max(count, 1.0)
-}
-
 /// The place from which a task is reached.
 fn follows(solution: &Solution, task: usize) -> Option<usize> {
-    let seat = solution.seats[task]?;
-    Some(solution.tours[seat.drone].stops[seat.index - 1].exit)
+    let position = solution.positions[task]?;
+    Some(solution.tours[position.drone].stops[position.index - 1].exit)
 }

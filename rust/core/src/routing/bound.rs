@@ -30,7 +30,7 @@ pub fn lower_bound(problem: &Problem, achieved: f64, steps: u64) -> f64 {
     let rounds = (steps / (tasks * (tasks + 2 * drones)) as u64).clamp(1, MAX_ROUNDS);
     let mut bound = match problem.objective {
         Objective::Distance => 0.0,
-        Objective::Makespan => longest_errand(problem),
+        Objective::Makespan => longest_trip(problem),
     };
     let mut relaxation = Relaxation::new(problem);
     let (mut stride, mut best) = (1.0, f64::NEG_INFINITY);
@@ -54,9 +54,9 @@ pub fn lower_bound(problem: &Problem, achieved: f64, steps: u64) -> f64 {
 
 /// The time of the task that takes longest even when its best drone does nothing else, or of the
 /// longest way to a finish.
-pub fn longest_errand(problem: &Problem) -> f64 {
+pub fn longest_trip(problem: &Problem) -> f64 {
     let drones = 0..problem.drones.len();
-    let errand = |drone: usize, way: Stop| {
+    let trip = |drone: usize, way: Stop| {
         // By way of another task, a drone could come most of the way faster than this one allows.
         let (task, speed) = (&problem.tasks[way.task], problem.drones[drone].speed);
         let length =
@@ -68,17 +68,17 @@ pub fn longest_errand(problem: &Problem) -> f64 {
             f64::INFINITY
         }
     };
-    let errands = (0..problem.tasks.len()).map(|task| {
+    let trips = (0..problem.tasks.len()).map(|task| {
         let able = drones.clone().filter(|&drone| problem.allows(drone, task));
         let times =
-            able.flat_map(|drone| Stop::ways(problem, task).map(move |way| errand(drone, way)));
+            able.flat_map(|drone| Stop::ways(problem, task).map(move |way| trip(drone, way)));
         times.fold(f64::INFINITY, f64::min)
     });
-    let errands = errands.filter(|seconds| seconds.is_finite());
+    let trips = trips.filter(|seconds| seconds.is_finite());
     let idle = drones
         .clone()
         .map(|drone| Tour::new(problem, drone, []).seconds);
-    errands.chain(idle).fold(0.0, f64::max)
+    trips.chain(idle).fold(0.0, f64::max)
 }
 
 /// The tree, completed by the last legs of some drones.

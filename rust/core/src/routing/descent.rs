@@ -1,8 +1,8 @@
 //! Moves that carry long stretches at once, which removing a few tasks cannot: reversing or swapping
 //! parts of a route, exchanging the heads or tails of two, and handing a tail over.
 
-use super::anneal::Search;
-use super::solution::Seat;
+use super::search::Search;
+use super::solution::Position;
 use super::splice::{Piece, Recipe, STEPS_PER_MOVE, STEPS_PER_STOP};
 
 /// A task is joined only to this many of its nearest neighbours.
@@ -23,7 +23,7 @@ impl Search<'_> {
 
     /// Tries to join `task` to each neighbour that is nearer than one of the stops beside it.
     fn improve_around(&mut self, task: usize) -> bool {
-        let Some(own) = self.trial.seats[task] else {
+        let Some(own) = self.trial.positions[task] else {
             return false;
         };
         let tour = &self.trial.tours[own.drone];
@@ -37,7 +37,7 @@ impl Search<'_> {
             if neighbour.gap >= leg_in.max(leg_out) {
                 break;
             }
-            let Some(other) = neighbour.node.seat(&self.trial) else {
+            let Some(other) = neighbour.node.position(&self.trial) else {
                 continue;
             };
             if other.drone == own.drone && other.index.abs_diff(own.index) == 1 {
@@ -59,10 +59,10 @@ impl Search<'_> {
     /// Its last task has no leg out to replace, so `improve_around` sees no gain in joining it to
     /// anything. What that can save is the route's longest leg.
     fn improve_end(&mut self, task: usize) -> bool {
-        let is_end = |seat: &Seat| {
-            self.open[seat.drone] && seat.index == self.trial.tours[seat.drone].last()
+        let is_end = |position: &Position| {
+            self.open[position.drone] && position.index == self.trial.tours[position.drone].last()
         };
-        let Some(own) = self.trial.seats[task].filter(is_end) else {
+        let Some(own) = self.trial.positions[task].filter(is_end) else {
             return false;
         };
         let legs = (self.trial.tours[own.drone].stops.iter()).map(|stop| stop.leg);
@@ -71,14 +71,14 @@ impl Search<'_> {
         let within_reach = self.near[task].partition_point(|neighbour| neighbour.gap < saving);
         self.steps += (own.index + within_reach) as u64;
         (0..within_reach).any(|rank| {
-            let other = self.near[task][rank].node.seat(&self.trial);
+            let other = self.near[task][rank].node.position(&self.trial);
             other.is_some_and(|other| self.join_end(own, cut, other))
         })
     }
 
     /// The moves that have `end` follow `b`: its own drone's start, or the end of another route.
     /// That route takes over from the stop at `cut`.
-    fn join_end(&mut self, end: Seat, cut: usize, b: Seat) -> bool {
+    fn join_end(&mut self, end: Position, cut: usize, b: Position) -> bool {
         if b.drone == end.drone && b.index == 0 && end.index > 1 {
             self.sum(end.drone);
             return self.try_reversal(end.drone, 1, end.index + 1);
@@ -98,13 +98,13 @@ impl Search<'_> {
     /// Tries to swap two stretches of a route that follow each other, so that a nearer task follows
     /// this one. It reverses nothing, which is what asymmetric distances need.
     fn improve_order(&mut self, task: usize) -> bool {
-        let Some(own) = self.trial.seats[task].filter(|_| !self.problem.symmetric) else {
+        let Some(own) = self.trial.positions[task].filter(|_| !self.problem.symmetric) else {
             return false;
         };
         let leg_out = self.trial.tours[own.drone].leg_after(self.problem, own.index);
         for (second, leg) in self.shortcuts(own, leg_out) {
             // The stop that led there now needs another to follow it.
-            let before = Seat {
+            let before = Position {
                 index: second - 1,
                 ..own
             };
@@ -125,7 +125,7 @@ impl Search<'_> {
 
     /// The index of each nearby task in the same route to which the leg from this stop would be
     /// shorter than `limit`, and that leg.
-    fn shortcuts(&mut self, from: Seat, limit: f64) -> Vec<(usize, f64)> {
+    fn shortcuts(&mut self, from: Position, limit: f64) -> Vec<(usize, f64)> {
         let stops = &self.trial.tours[from.drone].stops;
         let stop = stops[from.index];
         // A start has no list of neighbours.
@@ -133,12 +133,15 @@ impl Search<'_> {
         let within_reach = near.partition_point(|neighbour| neighbour.gap < limit);
         let near = &near[..within_reach.min(ONE_WAY_PARTNERS)];
         self.steps += STEPS_PER_MOVE + STEPS_PER_STOP * near.len() as u64;
-        let seats = near.iter().filter_map(|near| near.node.seat(&self.trial));
-        let own = seats.filter(|seat| seat.drone == from.drone && seat.index > 0);
-        let legs = own.map(|seat| {
+        let positions = near
+            .iter()
+            .filter_map(|near| near.node.position(&self.trial));
+        let own = positions.filter(|position| position.drone == from.drone && position.index > 0);
+        let legs = own.map(|position| {
             (
-                seat.index,
-                self.problem.distance(stop.exit, stops[seat.index].entry),
+                position.index,
+                self.problem
+                    .distance(stop.exit, stops[position.index].entry),
             )
         });
         legs.filter(|&(_, leg)| leg < limit).collect()
@@ -163,7 +166,7 @@ impl Search<'_> {
     }
 
     /// The moves that break the leg out of `a` and join `a` to `b`.
-    fn replace_leg_out(&mut self, a: Seat, b: Seat) -> bool {
+    fn replace_leg_out(&mut self, a: Position, b: Position) -> bool {
         if a.drone == b.drone {
             return self.try_reversal(a.drone, a.index.min(b.index) + 1, a.index.max(b.index) + 1);
         }
@@ -171,7 +174,7 @@ impl Search<'_> {
     }
 
     /// The moves that break the leg into `a` and join `a` to `b`.
-    fn replace_leg_in(&mut self, a: Seat, b: Seat) -> bool {
+    fn replace_leg_in(&mut self, a: Position, b: Position) -> bool {
         if a.drone == b.drone {
             return b.index > 0
                 && self.try_reversal(a.drone, a.index.min(b.index), a.index.max(b.index));
@@ -190,7 +193,7 @@ impl Search<'_> {
     }
 
     /// After `a` comes `b` and the rest of its tour; its drone takes what came after `a`.
-    fn try_tail_exchange(&mut self, a: Seat, b: Seat) -> bool {
+    fn try_tail_exchange(&mut self, a: Position, b: Position) -> bool {
         b.index > 0
             && self.try_move([
                 Recipe::new(a.drone, a.index, &[self.tail(b.drone, b.index)]),
@@ -199,7 +202,7 @@ impl Search<'_> {
     }
 
     /// After `a` comes `b` and, backwards, what led to it; the other drone takes both tails.
-    fn try_joining_heads(&mut self, a: Seat, b: Seat) -> bool {
+    fn try_joining_heads(&mut self, a: Position, b: Position) -> bool {
         let head = Piece::of(b.drone, 1, b.index + 1).reversed();
         let tails = [
             self.tail(a.drone, a.index + 1).reversed(),
@@ -213,7 +216,7 @@ impl Search<'_> {
     }
 
     /// Before `a` comes `b` and, backwards, what followed it; the other drone takes both heads.
-    fn try_joining_tails(&mut self, a: Seat, b: Seat) -> bool {
+    fn try_joining_tails(&mut self, a: Position, b: Position) -> bool {
         let head = Piece::of(a.drone, 1, a.index).reversed();
         let tails = [
             self.tail(b.drone, b.index).reversed(),

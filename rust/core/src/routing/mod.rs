@@ -7,49 +7,28 @@
 
 mod anneal;
 mod bound;
+mod budget;
 mod descent;
 mod exact;
 mod neighbours;
 mod problem;
 mod recreate;
 mod ruin;
+mod search;
 mod solution;
 mod splice;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod tour;
 
 pub use bound::lower_bound;
+pub use budget::Budget;
 pub use problem::{Drone, Objective, Problem, Task};
+pub use tour::Route;
 
-use anneal::Search;
+use search::Search;
 use solution::Solution;
-
-/// One drone's tasks, and what they cost it from its start to its finish.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Route {
-    /// Each task in order, and whether it is flown from its exit to its entry.
-    pub visits: Vec<(usize, bool)>,
-    /// Metres.
-    pub length: f64,
-    /// Flying and holding.
-    pub seconds: f64,
-}
-
-/// How long a search may run.
-#[derive(Clone, Copy)]
-pub struct Budget<'a> {
-    /// A step is about the work of trying one task in one position.
-    pub steps: u64,
-    /// Asked now and then; once true, the search answers with the best that it has.
-    pub expired: &'a dyn Fn() -> bool,
-}
-
-impl Budget<'_> {
-    fn with_steps(self, steps: u64) -> Self {
-        Self { steps, ..self }
-    }
-}
 
 /// The best routes found, one for each drone: the most tasks, then the least value of the objective,
 /// then the least distance. A task that is in no route fits nowhere.

@@ -1,7 +1,7 @@
 //! What lies near each task. Every move of the search looks only there.
 
 use super::problem::Problem;
-use super::solution::{Seat, Solution};
+use super::solution::{Position, Solution};
 
 /// Enough to reach several routes from a task that lies among its own.
 const KEPT: usize = 32;
@@ -14,10 +14,10 @@ pub enum Node {
 
 impl Node {
     #[inline]
-    pub fn seat(self, solution: &Solution) -> Option<Seat> {
+    pub fn position(self, solution: &Solution) -> Option<Position> {
         match self {
-            Self::Task(task) => solution.seats[task as usize],
-            Self::Start(drone) => Some(Seat {
+            Self::Task(task) => solution.positions[task as usize],
+            Self::Start(drone) => Some(Position {
                 drone: drone as usize,
                 index: 0,
             }),

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::anneal::Search;
 use super::problem::Problem;
-use super::solution::Seat;
+use super::search::Search;
+use super::solution::Position;
 use super::tour::{Stop, Tour};
 
 /// The work of weighing one route for a task, beyond its positions.
@@ -35,9 +35,9 @@ struct Choice {
 
 impl Search<'_> {
     /// Puts a task where it raises the score least, if it fits anywhere.
-    pub(super) fn seat(&mut self, task: usize, thorough: bool) {
+    pub(super) fn insert(&mut self, task: usize, thorough: bool) {
         if let Some(insertion) = self.cheapest(task, thorough) {
-            self.insert(insertion);
+            self.apply(insertion);
         }
     }
 
@@ -72,8 +72,8 @@ impl Search<'_> {
                 break;
             }
             self.steps += 1;
-            if let Some(seat) = neighbour.node.seat(&self.trial) {
-                self.try_route(task, seat.drone, best);
+            if let Some(position) = neighbour.node.position(&self.trial) {
+                self.try_route(task, position.drone, best);
             }
         }
     }
@@ -107,7 +107,7 @@ impl Search<'_> {
         }
     }
 
-    fn insert(&mut self, insertion: Insertion) {
+    fn apply(&mut self, insertion: Insertion) {
         let (drone, index) = (insertion.drone, insertion.after + 1);
         let tour = &mut self.trial.tours[drone];
         if let Some(next) = tour.stops.get_mut(index) {
@@ -116,7 +116,7 @@ impl Search<'_> {
         tour.stops.insert(index, insertion.stop);
         tour.length += insertion.length;
         tour.seconds += insertion.seconds;
-        self.trial.seats[insertion.stop.task] = Some(Seat { drone, index });
+        self.trial.positions[insertion.stop.task] = Some(Position { drone, index });
         self.trial.touch(drone);
     }
 }

@@ -2,9 +2,9 @@
 
 use rand::Rng;
 
-use super::anneal::Search;
 use super::neighbours::Node;
-use super::solution::Seat;
+use super::search::Search;
+use super::solution::Position;
 
 /// Strings are taken until a number of tasks is loose, drawn from 2 up to this.
 const ENOUGH: usize = 14;
@@ -26,15 +26,15 @@ impl Search<'_> {
                 0 => Node::Task(centre as u32),
                 _ => self.near[centre][rank - 1].node,
             };
-            match (node.seat(&self.trial), node) {
-                (Some(seat), _) if self.is_long(seat.drone) => {
-                    self.remove_string(seat, LONGEST_OF_SEVERAL);
-                    self.trial.seat_tasks(seat.drone);
+            match (node.position(&self.trial), node) {
+                (Some(position), _) if self.is_long(position.drone) => {
+                    self.remove_string(position, LONGEST_OF_SEVERAL);
+                    self.trial.index_tasks(position.drone);
                 }
-                (Some(seat), _) if !self.trial.touched.contains(&seat.drone) => {
-                    self.remove_string(seat, LONGEST_STRING)
+                (Some(position), _) if !self.trial.touched.contains(&position.drone) => {
+                    self.remove_string(position, LONGEST_STRING)
                 }
-                (None, Node::Task(task)) if self.current.seats[task as usize].is_none() => {
+                (None, Node::Task(task)) if self.current.positions[task as usize].is_none() => {
                     self.loose.push(task as usize);
                 }
                 _ => {}
@@ -49,24 +49,24 @@ impl Search<'_> {
         self.current.tours[drone].tasks().len() > LONGEST_STRING
     }
 
-    /// Takes out a string that holds the stop at `seat`, or for a start the first task.
-    fn remove_string(&mut self, seat: Seat, longest: usize) {
-        let tour = &mut self.trial.tours[seat.drone];
+    /// Takes out a string that holds the stop at `position`, or for a start the first task.
+    fn remove_string(&mut self, position: Position, longest: usize) {
+        let tour = &mut self.trial.tours[position.drone];
         let tasks = tour.tasks().len();
         if tasks == 0 {
             return;
         }
-        let index = seat.index.max(1);
+        let index = position.index.max(1);
         let count = self.random.random_range(1..=tasks.min(longest));
         let earliest = (index + 1).saturating_sub(count).max(1);
         let first = self
             .random
             .random_range(earliest..=index.min(tasks + 1 - count));
         for stop in tour.stops.drain(first..first + count) {
-            self.trial.seats[stop.task] = None;
+            self.trial.positions[stop.task] = None;
             self.loose.push(stop.task);
         }
         tour.measure(self.problem);
-        self.trial.touch(seat.drone);
+        self.trial.touch(position.drone);
     }
 }

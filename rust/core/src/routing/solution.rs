@@ -5,7 +5,7 @@ use super::tour::Tour;
 
 /// Where a task is: `tours[drone].stops[index]`.
 #[derive(Debug, Clone, Copy)]
-pub struct Seat {
+pub struct Position {
     pub drone: usize,
     pub index: usize,
 }
@@ -14,7 +14,7 @@ pub struct Seat {
 pub struct Solution {
     pub tours: Vec<Tour>,
     /// None for a task that is in no tour. An index is stale from `touch` until `settle`.
-    pub seats: Vec<Option<Seat>>,
+    pub positions: Vec<Option<Position>>,
     /// The drones whose tours have changed since the last `adopt`.
     pub touched: Vec<usize>,
 }
@@ -54,10 +54,10 @@ impl Solution {
         });
         let mut solution = Self {
             tours: tours.collect(),
-            seats: vec![None; problem.tasks.len()],
+            positions: vec![None; problem.tasks.len()],
             touched: Vec::new(),
         };
-        (0..problem.drones.len()).for_each(|drone| solution.seat_tasks(drone));
+        (0..problem.drones.len()).for_each(|drone| solution.index_tasks(drone));
         solution
     }
 
@@ -67,16 +67,16 @@ impl Solution {
         }
     }
 
-    /// Brings a changed tour's measures and seats up to date.
+    /// Brings a changed tour's measures and positions up to date.
     pub fn settle(&mut self, problem: &Problem, drone: usize) {
         self.tours[drone].measure(problem);
-        self.seat_tasks(drone);
+        self.index_tasks(drone);
     }
 
-    /// Brings only its seats up to date.
-    pub fn seat_tasks(&mut self, drone: usize) {
+    /// Brings only its positions up to date.
+    pub fn index_tasks(&mut self, drone: usize) {
         for (index, stop) in self.tours[drone].stops.iter().enumerate().skip(1) {
-            self.seats[stop.task] = Some(Seat { drone, index });
+            self.positions[stop.task] = Some(Position { drone, index });
         }
     }
 
@@ -86,12 +86,12 @@ impl Solution {
         touched.append(&mut other.touched);
         for &drone in &touched {
             for stop in self.tours[drone].tasks() {
-                self.seats[stop.task] = None;
+                self.positions[stop.task] = None;
             }
         }
         for drone in touched.drain(..) {
             self.tours[drone].copy_from(&other.tours[drone]);
-            self.seat_tasks(drone);
+            self.index_tasks(drone);
         }
         self.touched = touched;
     }

@@ -1,8 +1,9 @@
 //! Pricing and making a move. It spells its new tours as pieces of the old ones, and running sums
 //! price each piece at once.
 
-use super::anneal::Search;
-use super::solution::Seat;
+use super::search::Search;
+use super::solution::Position;
+use super::sums::Sums;
 use super::tour::{Stop, Tour};
 
 /// The work of pricing one move.
@@ -14,15 +15,6 @@ const STEPS_PER_TOUR: u64 = 40;
 pub const STEPS_PER_STOP: u64 = 4;
 /// A smaller relative gain is rounding.
 const LEAST_GAIN: f64 = 1e-10;
-
-/// Totals from a tour's start to the exit of one of its stops.
-#[derive(Clone, Copy, Default)]
-pub struct Sums {
-    length: f64,
-    /// The length with every leg flown the other way.
-    backward: f64,
-    delays: f64,
-}
 
 /// The stops `from..to` of a drone's tour.
 #[derive(Clone, Copy)]
@@ -55,13 +47,13 @@ impl Piece {
 /// A new tour: a drone keeps its stops up to and with `keep`, and flies `pieces` after them.
 #[derive(Clone, Copy)]
 pub struct Recipe<'a> {
-    keep: Seat,
+    keep: Position,
     pieces: &'a [Piece],
 }
 
 impl<'a> Recipe<'a> {
     pub fn new(drone: usize, index: usize, pieces: &'a [Piece]) -> Self {
-        let keep = Seat { drone, index };
+        let keep = Position { drone, index };
         Self { keep, pieces }
     }
 }
@@ -117,7 +109,7 @@ impl Search<'_> {
     /// The score of the new tour: exact, unless tasks limit the speed.
     #[inline]
     fn estimate(&self, recipe: &Recipe) -> f64 {
-        let Seat { drone, index } = recipe.keep;
+        let Position { drone, index } = recipe.keep;
         let Sums {
             mut length,
             mut delays,
@@ -154,7 +146,7 @@ impl Search<'_> {
     }
 
     fn build(&self, recipe: &Recipe) -> Tour {
-        let Seat { drone, index } = recipe.keep;
+        let Position { drone, index } = recipe.keep;
         let mut stops = self.trial.tours[drone].stops[1..=index].to_vec();
         for piece in recipe.pieces {
             let old = &self.trial.tours[piece.drone].stops[piece.from..piece.to];
@@ -173,18 +165,8 @@ impl Search<'_> {
             return;
         }
         self.summed.push(drone);
-        let (stops, sums) = (&self.trial.tours[drone].stops, &mut self.sums[drone]);
-        let speed = self.problem.drones[drone].speed;
-        let mut total = Sums::default();
-        sums.clear();
-        sums.push(total);
-        sums.extend(stops.windows(2).map(|pair| {
-            let task = &self.problem.tasks[pair[1].task];
-            total.length += pair[1].leg + task.length;
-            total.backward += self.problem.distance_into(pair[0].exit, pair[1].entry) + task.length;
-            total.delays += task.delay(pair[1].leg, speed);
-            total
-        }));
-        self.steps += STEPS_PER_SUM * stops.len() as u64;
+        let tour = &self.trial.tours[drone];
+        Sums::along(self.problem, tour, &mut self.sums[drone]);
+        self.steps += STEPS_PER_SUM * tour.stops.len() as u64;
     }
 }

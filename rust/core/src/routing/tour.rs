@@ -1,7 +1,17 @@
 //! One drone's route while it is being changed, and what a route scores.
 
 use super::problem::{Problem, Task};
-use super::Route;
+
+/// One drone's tasks, and what they cost it from its start to its finish.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Route {
+    /// Each task in order, and whether it is flown from its exit to its entry.
+    pub visits: Vec<(usize, bool)>,
+    /// Metres.
+    pub length: f64,
+    /// Flying and holding.
+    pub seconds: f64,
+}
 
 /// A task as it is flown, or the start of a tour.
 #[derive(Debug, Clone, Copy, Default)]

@@ -10,9 +10,9 @@
 
 use std::rc::Rc;
 
-use super::course::Course;
+use super::environment::Environment;
 use super::motion::FOREVER;
-use super::scene::Scene;
+use super::nominal::NominalPath;
 use super::solo::{continue_from, Effort};
 use super::track::Track;
 use super::traffic::{Other, Traffic};
@@ -23,23 +23,23 @@ const WINDOW: f64 = 40.0;
 /// What a conflict that is still to be resolved is expected to cost, in beats.
 const CONFLICT_COST: f64 = 4.0;
 
-/// Tracks without a conflict, made from `tracks`; or the best so far, once the scene has counted `steps`.
+/// Tracks without a conflict, made from `tracks`; or the best so far, once `steps` are counted.
 pub fn resolve(
-    scene: &Scene,
-    courses: &[Course],
+    environment: &Environment,
+    nominals: &[NominalPath],
     tracks: Vec<Track>,
     steps: u64,
 ) -> Result<Vec<Track>, Vec<Track>> {
-    let mut node = Node::root(tracks, scene.separation);
+    let mut node = Node::root(tracks, environment.separation);
     let mut start = 0.0_f64;
     while let Some(first) = node.first_conflict() {
         // The first conflict lies in the middle of the window, so that there is time to avoid it.
-        start = start.max(first.time - WINDOW * scene.beat / 2.0);
+        start = start.max(first.time - WINDOW * environment.beat / 2.0);
         let window = Window {
-            scene,
-            courses,
+            environment,
+            nominals,
             start,
-            end: start + WINDOW * scene.beat,
+            end: start + WINDOW * environment.beat,
         };
         node.constraints.clear();
         node = window.clear(node, steps).map_err(Node::into_tracks)?;
@@ -103,11 +103,11 @@ impl Node {
     }
 
     /// The sum of the drones' costs, and the last one's time again, since the mission waits for it.
-    fn cost(&self, courses: &[Course]) -> f64 {
-        let costs = courses
+    fn cost(&self, nominals: &[NominalPath]) -> f64 {
+        let costs = nominals
             .iter()
             .zip(&self.tracks)
-            .map(|(course, track)| course.cost(track));
+            .map(|(nominal, track)| nominal.cost(track));
         let finishes = self.tracks.iter().map(|track| track.finish());
         costs.sum::<f64>() + finishes.fold(0.0, f64::max)
     }
@@ -132,8 +132,8 @@ impl Node {
 }
 
 struct Window<'a> {
-    scene: &'a Scene<'a>,
-    courses: &'a [Course],
+    environment: &'a Environment<'a>,
+    nominals: &'a [NominalPath],
     start: f64,
     end: f64,
 }
@@ -154,7 +154,7 @@ impl Window<'_> {
             if node.conflicts.len() < best.conflicts.len() {
                 best = node.clone();
             }
-            if self.scene.steps() >= steps {
+            if self.environment.steps() >= steps {
                 break;
             }
             let [a, b] = conflict.drones;
@@ -162,8 +162,8 @@ impl Window<'_> {
                 .into_iter()
                 .filter_map(|(drone, other)| self.branch(&node, drone, other))
             {
-                let priority = child.cost(self.courses)
-                    + CONFLICT_COST * self.scene.beat * child.conflicts.len() as f64;
+                let priority = child.cost(self.nominals)
+                    + CONFLICT_COST * self.environment.beat * child.conflicts.len() as f64;
                 open.push(priority.to_bits(), child);
             }
         }
@@ -182,9 +182,9 @@ impl Window<'_> {
             track: Rc::clone(&node.tracks[other]),
         });
         let track = self.replan(&child, drone, other)?;
-        self.scene
+        self.environment
             .count(node.tracks.len() * (track.knots.len() + 1));
-        child.replace(drone, track, self.scene.separation);
+        child.replace(drone, track, self.environment.separation);
         Some(child)
     }
 
@@ -192,15 +192,18 @@ impl Window<'_> {
     ///
     /// Best of all is one that makes no new conflict either, if it is not much slower.
     fn replan(&self, node: &Node, drone: usize, other: usize) -> Option<Track> {
-        let (course, old) = (&self.courses[drone], &node.tracks[drone]);
+        let (nominal, old) = (&self.nominals[drone], &node.tracks[drone]);
         let past = old.until(self.start);
         let plan = |others: Vec<Other>| {
-            let scene = self.scene;
+            let environment = self.environment;
             continue_from(
-                course,
+                nominal,
                 &past,
-                &Traffic { scene, others },
-                Effort::quick(scene.separation),
+                &Traffic {
+                    environment,
+                    others,
+                },
+                Effort::quick(environment.separation),
             )
         };
         let own = node.constraints.iter().filter(|each| each.drone == drone);
@@ -217,11 +220,14 @@ impl Window<'_> {
             .conflicts
             .iter()
             .filter(|each| each.drones.contains(&drone));
-        let (cost, a_conflict) = (course.cost(&considerate), CONFLICT_COST * self.scene.beat);
-        if cost <= course.cost(old) + a_conflict * conflicts.count() as f64 {
+        let (cost, a_conflict) = (
+            nominal.cost(&considerate),
+            CONFLICT_COST * self.environment.beat,
+        );
+        if cost <= nominal.cost(old) + a_conflict * conflicts.count() as f64 {
             return Some(considerate);
         }
-        let quicker = plan(bound).filter(|track| course.cost(track) + a_conflict < cost);
+        let quicker = plan(bound).filter(|track| nominal.cost(track) + a_conflict < cost);
         quicker.or(Some(considerate))
     }
 

@@ -1,7 +1,7 @@
-//! The places that a search may try besides the stages of its course.
+//! The places that a search may try besides the waypoints of its nominal path.
 
+use super::itinerary::Cause;
 use super::traffic::Encounter;
-use super::Cause;
 use crate::geometry::{add, distance, dot, lerp, scale, Point};
 
 /// How far from another drone a side-step passes, in separations. The wider one is for close quarters.

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::course::Course;
 use super::motion::{Motion, FOREVER};
-use super::stage::Kind;
+use super::nominal::NominalPath;
 use super::track::Knot;
+use super::waypoint::Kind;
 use crate::geometry::Point;
 use crate::queue::Queue;
 
@@ -21,18 +21,18 @@ pub struct State {
     pub deadline: f64,
     /// The state that it came from, and how.
     pub parent: Option<(usize, Motion)>,
-    /// Side-steps taken since the last stage.
+    /// Side-steps taken since the last waypoint.
     pub side_steps: u8,
-    /// It has flown the whole course, and can stay.
+    /// It has flown the whole nominal path, and can stay.
     pub done: bool,
 }
 
 /// What a search does next.
 #[derive(Clone, Copy)]
-pub enum Job {
+pub enum OpenEntry {
     /// Go on from this state.
     Expand(usize),
-    /// Find out whether and when a drone can fly from a state to a place that is not a stage.
+    /// Find out whether and when a drone can fly from a state to a place that is not a waypoint.
     Detour {
         from: usize,
         to: Point,
@@ -53,41 +53,41 @@ pub struct Tuning {
 }
 
 pub struct Frontier<'a> {
-    course: &'a Course,
-    /// For each stage headed for, the time before which a flight must be set to end, to be of use.
+    nominal: &'a NominalPath,
+    /// For each waypoint headed for, the time before which a flight must be set to end, to be of use.
     bounds: &'a [f64],
     tuning: Tuning,
     pub states: Vec<State>,
-    /// By whether a job is put off until all else has failed, and then by its promise.
-    open: Queue<(bool, u64), Job>,
+    /// By whether an entry is put off until all else has failed, and then by its priority.
+    open: Queue<(bool, u64), OpenEntry>,
     /// The earliest time of each state: by the stop headed for, the place and the deadline.
     earliest: FxHashMap<(usize, [i64; 4]), f64>,
-    /// The stages before this one have been completed by some state.
+    /// The waypoints before this one have been completed by some state.
     reached: usize,
     /// For each stop that has been reached, the detours tried since.
     detours_tried: Vec<usize>,
 }
 
 impl<'a> Frontier<'a> {
-    pub fn new(course: &'a Course, bounds: &'a [f64], tuning: Tuning) -> Self {
+    pub fn new(nominal: &'a NominalPath, bounds: &'a [f64], tuning: Tuning) -> Self {
         Self {
-            course,
+            nominal,
             bounds,
             tuning,
             states: Vec::new(),
             open: Queue::default(),
             earliest: FxHashMap::default(),
             reached: 0,
-            detours_tried: vec![0; course.stages.len()],
+            detours_tried: vec![0; nominal.waypoints.len()],
         }
     }
 
     /// Adds a state, unless it is too late or has been reached as early.
     pub fn offer(&mut self, mut state: State) {
-        let stage = self.course.stages.get(state.knot.stage);
-        state.done |=
-            stage.is_some_and(|stage| stage.kind == Kind::Refuge) && state.deadline >= FOREVER;
-        let Some(promise) = self.promise(&state.knot) else {
+        let waypoint = self.nominal.waypoints.get(state.knot.waypoint);
+        state.done |= waypoint.is_some_and(|waypoint| waypoint.kind == Kind::Refuge)
+            && state.deadline >= FOREVER;
+        let Some(priority) = self.priority(&state.knot) else {
             return;
         };
         if !state.done {
@@ -100,18 +100,20 @@ impl<'a> Frontier<'a> {
             }
             *earliest = state.knot.time;
         }
-        self.reached = self.reached.max(state.knot.stage + usize::from(state.done));
+        self.reached = self
+            .reached
+            .max(state.knot.waypoint + usize::from(state.done));
         self.open
-            .push((false, promise), Job::Expand(self.states.len()));
+            .push((false, priority), OpenEntry::Expand(self.states.len()));
         self.states.push(state);
     }
 
     /// Adds a detour that gets to `soonest` at best. Most are never tried, which is the saving.
     pub fn propose(&mut self, from: usize, soonest: &Knot, side_steps: u8) {
-        if let Some(promise) = self.promise(soonest).filter(|_| !self.is_settled(soonest)) {
+        if let Some(priority) = self.priority(soonest).filter(|_| !self.is_settled(soonest)) {
             self.open.push(
-                (false, promise),
-                Job::Detour {
+                (false, priority),
+                OpenEntry::Detour {
                     from,
                     to: soonest.at,
                     side_steps,
@@ -127,18 +129,18 @@ impl<'a> Frontier<'a> {
             .is_some_and(|&time| time <= knot.time)
     }
 
-    /// The most promising job.
-    pub fn next(&mut self) -> Option<Job> {
+    /// The entry that comes first.
+    pub fn next(&mut self) -> Option<OpenEntry> {
         loop {
-            let ((put_off, promise), job) = self.open.pop()?;
-            match job {
-                Job::Expand(index) if self.is_bettered(&self.states[index]) => {}
-                Job::Detour { from, .. } if !put_off && self.is_one_detour_too_many(from) => {
+            let ((put_off, priority), entry) = self.open.pop()?;
+            match entry {
+                OpenEntry::Expand(index) if self.is_bettered(&self.states[index]) => {}
+                OpenEntry::Detour { from, .. } if !put_off && self.is_one_detour_too_many(from) => {
                     if self.tuning.exhaustive {
-                        self.open.push((true, promise), job);
+                        self.open.push((true, priority), entry);
                     }
                 }
-                _ => return Some(job),
+                _ => return Some(entry),
             }
         }
     }
@@ -149,7 +151,7 @@ impl<'a> Frontier<'a> {
         while let Some((parent, motion)) = self.states[index].parent {
             let (from, to) = (self.states[parent].knot, self.states[index].knot);
             if to.time > motion.end {
-                let at = self.course.stages[from.stage].position(motion.end);
+                let at = self.nominal.waypoints[from.waypoint].position(motion.end);
                 knots.push(Knot {
                     time: motion.end,
                     at,
@@ -176,20 +178,20 @@ impl<'a> Frontier<'a> {
 
     /// Counts a detour from this state, and says whether it is one too many.
     fn is_one_detour_too_many(&mut self, from: usize) -> bool {
-        let stop = self.course.stop_after(self.states[from].knot.stage);
+        let stop = self.nominal.stop_after(self.states[from].knot.waypoint);
         self.detours_tried[stop] += usize::from(stop < self.reached);
         self.detours_tried[stop] > self.tuning.most_detours
     }
 
     /// The key in the queue; none if the flight would be too late.
-    fn promise(&self, knot: &Knot) -> Option<u64> {
-        let (left, end) = self.course.estimate(knot);
-        (end < self.bounds[knot.stage]).then(|| (end + self.tuning.greed * left).to_bits())
+    fn priority(&self, knot: &Knot) -> Option<u64> {
+        let (left, end) = self.nominal.estimate(knot);
+        (end < self.bounds[knot.waypoint]).then(|| (end + self.tuning.greed * left).to_bits())
     }
 
     fn key(&self, knot: &Knot, deadline: f64) -> (usize, [i64; 4]) {
         let [east, north, up] = knot.at;
         let rounded = [east, north, up, deadline].map(|value| (value / GRAIN).round() as i64);
-        (self.course.stop_after(knot.stage), rounded)
+        (self.nominal.stop_after(knot.waypoint), rounded)
     }
 }

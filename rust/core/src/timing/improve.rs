@@ -6,8 +6,8 @@
 use rand::seq::SliceRandom;
 use rand::Rng;
 
-use super::course::Course;
-use super::scene::Scene;
+use super::environment::Environment;
+use super::nominal::NominalPath;
 use super::solo::{continue_from, fit, Effort};
 use super::track::{Knot, Track, SAME_PLACE};
 use super::traffic::{Other, Traffic};
@@ -23,27 +23,27 @@ const TIME_TO_PART: f64 = 2.0;
 /// The search ends after this many rounds of the fleet without a gain.
 const IDLE_ROUNDS: usize = 4;
 
-/// Lowers the sum of the drones' times, until that fails or the scene has counted `steps`.
+/// Lowers the sum of the drones' times, until that fails or `steps` are counted.
 pub fn improve(
-    scene: &Scene,
-    courses: &[Course],
+    environment: &Environment,
+    nominals: &[NominalPath],
     tracks: &mut [Track],
     steps: u64,
     random: &mut impl Rng,
 ) {
     let mut idle = 0;
-    for (turn, drone) in (0..courses.len()).cycle().enumerate() {
-        if idle == IDLE_ROUNDS * courses.len() || scene.steps() >= steps {
+    for (turn, drone) in (0..nominals.len()).cycle().enumerate() {
+        if idle == IDLE_ROUNDS * nominals.len() || environment.steps() >= steps {
             return;
         }
-        let delay = courses[drone].delay(&tracks[drone]) / scene.beat;
+        let delay = nominals[drone].delay(&tracks[drone]) / environment.beat;
         let mut group = vec![drone];
         // Each is tried alone first, which is cheap.
-        let worth_trying = if turn < courses.len() {
+        let worth_trying = if turn < nominals.len() {
             delay > LEAST_GAIN
         } else if delay > LONG_DELAY {
-            let mut in_the_way = scene.hit_by(&courses[drone].ideal, tracks, drone);
-            in_the_way.retain(|&other| !courses[other].is_fixed());
+            let mut in_the_way = environment.hit_by(&nominals[drone].ideal, tracks, drone);
+            in_the_way.retain(|&other| !nominals[other].is_fixed());
             in_the_way.shuffle(random);
             group.extend(
                 in_the_way
@@ -55,8 +55,8 @@ pub fn improve(
             false
         };
         let gained = worth_trying
-            && (replan(scene, courses, tracks, &group, &[])
-                || replan_after_meetings(scene, courses, tracks, group));
+            && (replan(environment, nominals, tracks, &group, &[])
+                || replan_after_meetings(environment, nominals, tracks, group));
         idle = if gained { 0 } else { idle + 1 };
     }
 }
@@ -65,39 +65,39 @@ pub fn improve(
 ///
 /// Planned wholly afresh, a drone gives way at once, even if that costs it a meeting.
 fn replan_after_meetings(
-    scene: &Scene,
-    courses: &[Course],
+    environment: &Environment,
+    nominals: &[NominalPath],
     tracks: &mut [Track],
     mut group: Vec<usize>,
 ) -> bool {
-    let promises: Vec<_> = group
+    let prefixes: Vec<_> = group
         .iter()
-        .filter_map(|&drone| Promise::of(drone, &courses[drone], &tracks[drone], scene.beat))
+        .filter_map(|&drone| Prefix::of(drone, &nominals[drone], &tracks[drone], environment.beat))
         .collect();
-    if promises.is_empty() {
+    if prefixes.is_empty() {
         return false;
     }
-    replan(scene, courses, tracks, &group, &promises) || {
+    replan(environment, nominals, tracks, &group, &prefixes) || {
         group.reverse();
-        group.len() > 1 && replan(scene, courses, tracks, &group, &promises)
+        group.len() > 1 && replan(environment, nominals, tracks, &group, &prefixes)
     }
 }
 
 /// A drone's track up to the end of its meetings, and then a short wait in which to part.
-struct Promise {
+struct Prefix {
     drone: usize,
     track: Track,
 }
 
-impl Promise {
+impl Prefix {
     /// Along `track` if that keeps the meetings, or else along the ideal one. None if there are none.
-    fn of(drone: usize, course: &Course, track: &Track, beat: f64) -> Option<Self> {
-        let track = if course.strays(track) < SAME_PLACE {
+    fn of(drone: usize, nominal: &NominalPath, track: &Track, beat: f64) -> Option<Self> {
+        let track = if nominal.strays(track) < SAME_PLACE {
             track
         } else {
-            &course.ideal
+            &nominal.ideal
         };
-        let mut knots = track.until(course.end_of_meetings()?);
+        let mut knots = track.until(nominal.end_of_meetings()?);
         let last = *knots.last()?;
         let time = last.time + TIME_TO_PART * beat;
         knots.push(Knot { time, ..last });
@@ -122,40 +122,43 @@ impl Promise {
 
 /// Plans the drones of `group` afresh, in that order, and keeps their new tracks if together they gain.
 fn replan(
-    scene: &Scene,
-    courses: &[Course],
+    environment: &Environment,
+    nominals: &[NominalPath],
     tracks: &mut [Track],
     group: &[usize],
-    promises: &[Promise],
+    prefixes: &[Prefix],
 ) -> bool {
     let old: Vec<Track> = group.iter().map(|&drone| tracks[drone].clone()).collect();
     let delays = group
         .iter()
-        .map(|&drone| courses[drone].delay(&tracks[drone]));
-    let mut spare = delays.sum::<f64>() - LEAST_GAIN * scene.beat;
-    let promise_of = |drone: usize| promises.iter().find(|promise| promise.drone == drone);
+        .map(|&drone| nominals[drone].delay(&tracks[drone]));
+    let mut spare = delays.sum::<f64>() - LEAST_GAIN * environment.beat;
+    let prefix_of = |drone: usize| prefixes.iter().find(|prefix| prefix.drone == drone);
     for (place, &drone) in group.iter().enumerate() {
-        let course = &courses[drone];
-        let effort = Effort::quick(scene.separation).ending_before(course.ideal.finish() + spare);
-        let mut traffic = Traffic::among(scene, tracks, |other| !group[place..].contains(&other));
+        let nominal = &nominals[drone];
+        let effort =
+            Effort::quick(environment.separation).ending_before(nominal.ideal.finish() + spare);
+        let mut traffic = Traffic::among(environment, tracks, |other| {
+            !group[place..].contains(&other)
+        });
         let later = group[place + 1..]
             .iter()
-            .filter_map(|&other| promise_of(other));
+            .filter_map(|&other| prefix_of(other));
         traffic
             .others
-            .extend(later.map(|promise| promise.as_traffic()));
-        let found = match promise_of(drone) {
-            Some(promise) => continue_from(course, promise.past(), &traffic, effort),
-            None => fit(course, &traffic, effort).ok(),
+            .extend(later.map(|prefix| prefix.as_traffic()));
+        let found = match prefix_of(drone) {
+            Some(prefix) => continue_from(nominal, prefix.past(), &traffic, effort),
+            None => fit(nominal, &traffic, effort).ok(),
         };
-        let Some(track) = found.filter(|track| course.delay(track) < spare) else {
+        let Some(track) = found.filter(|track| nominal.delay(track) < spare) else {
             group
                 .iter()
                 .zip(old)
                 .for_each(|(&drone, track)| tracks[drone] = track);
             return false;
         };
-        spare -= course.delay(&track);
+        spare -= nominal.delay(&track);
         tracks[drone] = track;
     }
     true

@@ -8,8 +8,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::detours::Lattice;
+use super::environment::Environment;
 use super::motion::PLANNING_SLACK;
-use super::scene::Scene;
 use crate::geometry::{distance, point_to_segment, Point};
 use crate::queue::Queue;
 
@@ -38,7 +38,7 @@ struct Node {
 }
 
 pub struct Puzzle<'a> {
-    scene: &'a Scene<'a>,
+    environment: &'a Environment<'a>,
     goals: &'a [Point],
     /// Where the drones are that take no part.
     parked: &'a [Point],
@@ -50,9 +50,9 @@ pub struct Puzzle<'a> {
 
 impl<'a> Puzzle<'a> {
     /// There is one goal for each of at most `MOST_PIECES` drones. The lattice has a point at the first.
-    pub fn new(scene: &'a Scene<'a>, goals: &'a [Point], parked: &'a [Point]) -> Self {
+    pub fn new(environment: &'a Environment<'a>, goals: &'a [Point], parked: &'a [Point]) -> Self {
         Self {
-            scene,
+            environment,
             goals,
             parked,
             places: Vec::new(),
@@ -61,7 +61,7 @@ impl<'a> Puzzle<'a> {
         }
     }
 
-    /// The slides from `starts` to the goals, if they are found before the scene has counted `steps`.
+    /// The slides from `starts` to the goals, if they are found before `steps` are counted.
     pub fn solve(mut self, starts: &[Point], steps: u64) -> Option<Vec<Slide>> {
         let has_room = |(piece, &goal): (usize, &Point)| {
             let mut others = self.goals[..piece].iter().chain(self.parked);
@@ -78,12 +78,12 @@ impl<'a> Puzzle<'a> {
         }];
         let (mut open, mut seen) = (Queue::default(), FxHashSet::from_iter([layout]));
         open.push(0, 0);
-        while let Some((_, index)) = open.pop().filter(|_| self.scene.steps() < steps) {
+        while let Some((_, index)) = open.pop().filter(|_| self.environment.steps() < steps) {
             if nodes[index].layout == solved {
                 return Some(self.slides_to(&nodes, index));
             }
             for piece in 0..starts.len() {
-                self.scene.count(0);
+                self.environment.count(0);
                 let from = nodes[index].layout[piece];
                 for &to in self.moves_from(from).iter() {
                     let mut layout = nodes[index].layout;
@@ -115,7 +115,7 @@ impl<'a> Puzzle<'a> {
     }
 
     fn passes(&self, other: Point, from: Point, to: Point) -> bool {
-        point_to_segment(other, from, to) + PLANNING_SLACK >= self.scene.separation
+        point_to_segment(other, from, to) + PLANNING_SLACK >= self.environment.separation
     }
 
     fn way_left(&self, layout: &Layout) -> f64 {
@@ -129,12 +129,15 @@ impl<'a> Puzzle<'a> {
         if let Some(known) = self.moves.get(&place) {
             return Rc::clone(known);
         }
-        let (from, lattice) = (self.places[place], Lattice::coarsest(self.scene.separation));
+        let (from, lattice) = (
+            self.places[place],
+            Lattice::coarsest(self.environment.separation),
+        );
         let mut points: Vec<Point> = lattice.around(self.goals[0], from).collect();
-        points.retain(|&to| self.scene.site.suits_a_detour(from, to));
+        points.retain(|&to| self.environment.obstacles.suits_a_detour(from, to));
         points.extend(self.goals);
         points.retain(|&to| {
-            self.scene.clear(from, to)
+            self.environment.clear(from, to)
                 && self
                     .parked
                     .iter()

@@ -1,28 +1,29 @@
 //! Settles at once, with no search, between drones that would stay for good too near each other.
 
-use super::course::Course;
 use super::detours::around;
+use super::itinerary::{Cause, Itinerary};
 use super::motion::CHECKING_SLACK;
-use super::{Cause, Itinerary, Site};
+use super::nominal::NominalPath;
+use super::obstacles::Obstacles;
 use crate::geometry::{distance, Point};
 
 /// Of two such drones, one that need only rest somewhere moves aside, or else the later loses its goal.
 pub fn share_resting_places(
-    courses: &mut [Course],
+    nominals: &mut [NominalPath],
     itineraries: &[Itinerary],
-    site: &Site,
+    obstacles: &Obstacles,
     separation: f64,
 ) {
-    let mut order: Vec<usize> = (0..courses.len()).collect();
+    let mut order: Vec<usize> = (0..nominals.len()).collect();
     order.sort_by_key(|&drone| {
         (
-            !courses[drone].is_fixed(),
-            !courses[drone].has_goal(&itineraries[drone]),
+            !nominals[drone].is_fixed(),
+            !nominals[drone].has_goal(&itineraries[drone]),
         )
     });
     let mut taken: Vec<(usize, Point)> = Vec::new();
     for drone in order {
-        let (course, itinerary) = (&mut courses[drone], &itineraries[drone]);
+        let (nominal, itinerary) = (&mut nominals[drone], &itineraries[drone]);
         // Drones that start too close may end so, but no closer.
         let crowder = |rest: Point| {
             let crowds = |&&(other, place): &&(usize, Point)| {
@@ -31,24 +32,24 @@ pub fn share_resting_places(
             };
             taken.iter().find(crowds).map(|&(other, _)| other)
         };
-        while let Some(other) = crowder(course.ideal.last().at) {
-            let rest = course.ideal.last().at;
-            if course.ends_hovering() && !course.has_goal(itinerary) {
+        while let Some(other) = crowder(nominal.ideal.last().at) {
+            let rest = nominal.ideal.last().at;
+            if nominal.ends_hovering() && !nominal.has_goal(itinerary) {
                 let free =
-                    |&place: &Point| crowder(place).is_none() && site.world.clear(rest, place);
+                    |&place: &Point| crowder(place).is_none() && obstacles.world.clear(rest, place);
                 match around(rest, separation).find(free) {
-                    Some(place) => course.rest_at(place),
-                    None => course.rest_anywhere(),
+                    Some(place) => nominal.rest_at(place),
+                    None => nominal.rest_anywhere(),
                 }
                 break;
             }
-            let Some(stop) = course.last_stop() else {
+            let Some(stop) = nominal.last_stop() else {
                 break;
             };
-            *course = course.without(stop, Cause::Taken(other), itinerary, site);
+            *nominal = nominal.without(stop, Cause::Taken(other), itinerary, obstacles);
         }
-        if !course.rests_anywhere() {
-            taken.push((drone, course.ideal.last().at));
+        if !nominal.rests_anywhere() {
+            taken.push((drone, nominal.ideal.last().at));
         }
     }
 }

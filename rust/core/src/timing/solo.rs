@@ -1,17 +1,18 @@
 //! The low level: one drone's quickest way through given traffic.
 //!
-//! A first search knows only the course and side-steps round what it meets, so open air costs next to
-//! nothing. Where walls spoil that, a second search adds a lattice, which finds bays and other doors.
+//! A first search knows only the nominal path and side-steps round what it meets, so open air
+//! costs next to nothing. Where walls spoil that, a second search adds a lattice, which finds bays and
+//! other doors.
 
-use super::course::Course;
 use super::detours::Lattice;
 use super::frontier::Tuning;
+use super::itinerary::Cause;
 use super::motion::{Motion, FOREVER, STILL};
+use super::nominal::NominalPath;
 use super::search::{Search, Stuck};
-use super::stage::Kind;
 use super::track::{Knot, Track};
 use super::traffic::Traffic;
-use super::Cause;
+use super::waypoint::Kind;
 
 /// The moves that a search without a lattice may try, or one that only seeks to better a known way.
 const SMALL_ALLOWANCE: usize = 200;
@@ -78,38 +79,43 @@ impl Effort {
     }
 }
 
-/// A track through the whole of `course` that is clear of `traffic`: the ideal one, if that is.
-pub fn fit(course: &Course, traffic: &Traffic, effort: Effort) -> Result<Track, Stuck> {
-    if traffic.allows(&course.ideal) {
-        return Ok(course.ideal.clone());
+/// A track through the whole of `nominal` that is clear of `traffic`: the ideal one, if that is.
+pub fn fit(nominal: &NominalPath, traffic: &Traffic, effort: Effort) -> Result<Track, Stuck> {
+    if traffic.allows(&nominal.ideal) {
+        return Ok(nominal.ideal.clone());
     }
-    find(course, &course.ideal.knots[..1], traffic, effort)
+    find(nominal, &nominal.ideal.knots[..1], traffic, effort)
 }
 
 /// A track that begins with the knots of `past`, and is clear of `traffic` from time 0 on.
 pub fn continue_from(
-    course: &Course,
+    nominal: &NominalPath,
     past: &[Knot],
     traffic: &Traffic,
     effort: Effort,
 ) -> Option<Track> {
     // A conflict may lie in the past, as in a hold under way, which no search can change.
-    let track = find(course, past, traffic, effort).ok()?;
+    let track = find(nominal, past, traffic, effort).ok()?;
     traffic.allows(&track).then_some(track)
 }
 
-/// A track that begins with the knots of `past` and flies the rest of `course` clear of `traffic`.
-fn find(course: &Course, past: &[Knot], traffic: &Traffic, effort: Effort) -> Result<Track, Stuck> {
+/// A track that begins with the knots of `past` and flies the rest of `nominal` clear of `traffic`.
+fn find(
+    nominal: &NominalPath,
+    past: &[Knot],
+    traffic: &Traffic,
+    effort: Effort,
+) -> Result<Track, Stuck> {
     let from = past[past.len() - 1];
-    let stage = course.stages.get(from.stage).ok_or(Stuck::UNTRIED)?;
-    let bounds = bounds(course, &from, traffic, effort.before)?;
-    let mut open_air = Search::new(course, traffic, None, &bounds, IN_OPEN_AIR);
+    let waypoint = nominal.waypoints.get(from.waypoint).ok_or(Stuck::UNTRIED)?;
+    let bounds = bounds(nominal, &from, traffic, effort.before)?;
+    let mut open_air = Search::new(nominal, traffic, None, &bounds, IN_OPEN_AIR);
     let mut best = open_air.run(from, SMALL_ALLOWANCE);
     let finish = best
         .as_ref()
         .map_or(FOREVER, |knots| knots[knots.len() - 1].time);
-    let delay = finish - course.estimate(&from).1;
-    let notable = delay > NOTABLE_DELAY * traffic.scene.separation / stage.speed;
+    let delay = finish - nominal.estimate(&from).1;
+    let notable = delay > NOTABLE_DELAY * traffic.environment.separation / waypoint.speed;
     if (open_air.is_cramped() && notable) || (best.is_err() && effort.thorough) {
         let bounds: Vec<f64> = bounds.iter().map(|bound| bound.min(finish)).collect();
         let allowance = best.as_ref().map_or(effort.allowance, |_| SMALL_ALLOWANCE);
@@ -117,35 +123,47 @@ fn find(course: &Course, past: &[Knot], traffic: &Traffic, effort: Effort) -> Re
             exhaustive: effort.thorough,
             ..ON_A_LATTICE
         };
-        let mut search = Search::new(course, traffic, Some(effort.lattice), &bounds, tuning);
+        let mut search = Search::new(nominal, traffic, Some(effort.lattice), &bounds, tuning);
         best = search.run(from, allowance).or(best);
     }
-    let knots = straighten(&best?, course, traffic);
+    let knots = straighten(&best?, nominal, traffic);
     Ok(Track::spliced(past, &knots))
 }
 
-/// For a drone that heads for each stage, the time by which it must be set to end its course: any
+/// For a drone that heads for each waypoint, the time by which it must be set to end: any
 /// later, and another drone would have parked for good beside a stop that it has yet to make.
-fn bounds(course: &Course, from: &Knot, traffic: &Traffic, before: f64) -> Result<Vec<f64>, Stuck> {
-    let mut bounds = vec![before; course.stages.len() + 1];
-    for (index, stage) in course.stages.iter().enumerate().skip(from.stage).rev() {
+fn bounds(
+    nominal: &NominalPath,
+    from: &Knot,
+    traffic: &Traffic,
+    before: f64,
+) -> Result<Vec<f64>, Stuck> {
+    let mut bounds = vec![before; nominal.waypoints.len() + 1];
+    for (index, waypoint) in nominal
+        .waypoints
+        .iter()
+        .enumerate()
+        .skip(from.waypoint)
+        .rev()
+    {
         bounds[index] = bounds[index + 1];
-        let fixed = matches!(stage.kind, Kind::Place | Kind::Straight) && stage.velocity == STILL;
-        let begun = index == from.stage;
-        let way = if stage.kind == Kind::Straight && !begun {
-            course.leg(index)
+        let fixed =
+            matches!(waypoint.kind, Kind::Place | Kind::Straight) && waypoint.velocity == STILL;
+        let begun = index == from.waypoint;
+        let way = if waypoint.kind == Kind::Straight && !begun {
+            nominal.leg(index)
         } else {
-            (stage.at, stage.at)
+            (waypoint.at, waypoint.at)
         };
-        let neighbour = traffic.parks_near(way, course.ideal.start());
+        let neighbour = traffic.parks_near(way, nominal.ideal.start());
         let Some((drone, time)) = neighbour.filter(|_| fixed) else {
             continue;
         };
-        let (_, bound) = course.estimate(&Knot::new(time, way.0, index));
-        let last = index + 1 == course.stages.len() && way.0 == stage.at;
-        if last || course.estimate(from).1 > bound + LATE {
+        let (_, bound) = nominal.estimate(&Knot::new(time, way.0, index));
+        let last = index + 1 == nominal.waypoints.len() && way.0 == waypoint.at;
+        if last || nominal.estimate(from).1 > bound + LATE {
             return Err(Stuck {
-                stage: index,
+                waypoint: index,
                 cause: Cause::Drone(drone),
             });
         }
@@ -155,18 +173,18 @@ fn bounds(course: &Course, from: &Knot, traffic: &Traffic, before: f64) -> Resul
 }
 
 /// Takes out the bends that are not needed, between one stop and the next. No other knot changes.
-fn straighten(knots: &[Knot], course: &Course, traffic: &Traffic) -> Vec<Knot> {
+fn straighten(knots: &[Knot], nominal: &NominalPath, traffic: &Traffic) -> Vec<Knot> {
     let free = |knot: &Knot| {
         !knot.holding
-            && course
-                .stages
-                .get(knot.stage)
-                .is_some_and(|stage| stage.kind != Kind::Straight)
+            && nominal
+                .waypoints
+                .get(knot.waypoint)
+                .is_some_and(|waypoint| waypoint.kind != Kind::Straight)
     };
     let passes_no_stop = |from: &Knot, to: &Knot| {
-        course.stages[from.stage..to.stage]
+        nominal.waypoints[from.waypoint..to.waypoint]
             .iter()
-            .all(|stage| stage.kind == Kind::Corner)
+            .all(|waypoint| waypoint.kind == Kind::Corner)
     };
     let mut kept = vec![knots[0]];
     for pair in knots[1..].windows(2) {
@@ -176,7 +194,7 @@ fn straighten(knots: &[Knot], course: &Course, traffic: &Traffic) -> Vec<Knot> {
             && free(&from)
             && free(&middle)
             && passes_no_stop(&from, &middle)
-            && traffic.scene.clear(from.at, to.at)
+            && traffic.environment.clear(from.at, to.at)
             && traffic
                 .encounter(&Motion::between(from.at, from.time, to.at, to.time))
                 .is_none();

@@ -6,24 +6,24 @@ use crate::geometry::{distance, Point};
 /// Points that are fewer metres apart are one.
 pub const SAME_PLACE: f64 = 1e-9;
 
-/// A corner of a track, and how far along its course the drone is there.
+/// A corner of a track, and how far along its nominal path the drone is there.
 #[derive(Clone, Copy, Debug)]
 pub struct Knot {
     pub time: f64,
     pub at: Point,
-    /// The first stage that is not yet complete.
-    pub stage: usize,
-    /// The drone has reached that stage, and holds there until the next knot.
+    /// The first waypoint that is not yet complete.
+    pub waypoint: usize,
+    /// The drone has reached that waypoint, and holds there until the next knot.
     pub holding: bool,
 }
 
 impl Knot {
-    /// A drone that is free to head for `stage`.
-    pub fn new(time: f64, at: Point, stage: usize) -> Self {
+    /// A drone that is free to head for `waypoint`.
+    pub fn new(time: f64, at: Point, waypoint: usize) -> Self {
         Self {
             time,
             at,
-            stage,
+            waypoint,
             holding: false,
         }
     }
@@ -103,7 +103,7 @@ impl Track {
     pub fn spliced(past: &[Knot], rest: &[Knot]) -> Self {
         let needless = match (past, rest) {
             ([.., before, _], [joint, after, ..])
-                if !before.holding && before.stage == joint.stage =>
+                if !before.holding && before.waypoint == joint.waypoint =>
             {
                 let through = Motion::between(before.at, before.time, after.at, after.time);
                 distance(through.at(joint.time), joint.at) < SAME_PLACE

@@ -1,9 +1,9 @@
 //! What one drone must keep clear of: some other drones' tracks, and the moving obstacles.
 
+use super::environment::Environment;
+use super::itinerary::Cause;
 use super::motion::{Motion, CHECKING_SLACK, FOREVER, STILL};
-use super::scene::Scene;
 use super::track::{Extent, Track};
-use super::Cause;
 use crate::geometry::{distance, dot, point_to_segment, sub, Point};
 
 /// Seconds added to every wait, so that drones pass just outside the separation and not on it.
@@ -36,14 +36,14 @@ pub struct Encounter {
 
 /// Answers when one drone may be where.
 pub struct Traffic<'a> {
-    pub scene: &'a Scene<'a>,
+    pub environment: &'a Environment<'a>,
     pub others: Vec<Other<'a>>,
 }
 
 impl<'a> Traffic<'a> {
     /// The whole of the tracks of those drones that `counts` picks.
     pub fn among(
-        scene: &'a Scene<'a>,
+        environment: &'a Environment<'a>,
         tracks: &'a [Track],
         counts: impl Fn(usize) -> bool,
     ) -> Self {
@@ -53,35 +53,39 @@ impl<'a> Traffic<'a> {
             until: FOREVER,
         });
         Self {
-            scene,
+            environment,
             others: all.filter(|other| counts(other.drone)).collect(),
         }
     }
 
     /// Whether a whole track keeps clear of everything.
     pub fn allows(&self, track: &Track) -> bool {
-        self.scene.count(self.others.len() * track.knots.len());
+        self.environment
+            .count(self.others.len() * track.knots.len());
         let clear_of = |other: &Other| {
             track
-                .conflict(other.track, self.scene.separation)
+                .conflict(other.track, self.environment.separation)
                 .is_none_or(|time| time >= other.until)
         };
-        self.others.iter().all(clear_of) && self.scene.strikes(track).is_none()
+        self.others.iter().all(clear_of) && self.environment.strikes(track).is_none()
     }
 
     /// The first thing that `motion` runs into.
     pub fn encounter(&self, motion: &Motion) -> Option<Encounter> {
         let mut first = self
-            .scene
+            .environment
             .first_strike(motion)
             .map(|(obstacle, time)| Encounter {
                 cause: Cause::Obstacle(obstacle),
                 time,
                 centre: motion.at(time),
-                drift: sub(motion.velocity, self.scene.site.velocity_of(obstacle)),
+                drift: sub(
+                    motion.velocity,
+                    self.environment.obstacles.velocity_of(obstacle),
+                ),
             });
         self.each_piece_near(motion, motion.end, |drone, piece| {
-            let Some(time) = motion.hindered_by(piece, self.scene.separation) else {
+            let Some(time) = motion.hindered_by(piece, self.environment.separation) else {
                 return;
             };
             if first.is_none_or(|first| time < first.time) {
@@ -114,7 +118,7 @@ impl<'a> Traffic<'a> {
     ///
     /// Those that start too near `start` do not count: a drone from there may be anywhere on its way out.
     pub fn parks_near(&self, (from, to): (Point, Point), start: Point) -> Option<(usize, f64)> {
-        let near = |gap: f64| gap + CHECKING_SLACK < self.scene.separation;
+        let near = |gap: f64| gap + CHECKING_SLACK < self.environment.separation;
         let counts = |other: &&Other| {
             other.until >= FOREVER
                 && near(point_to_segment(other.track.last().at, from, to))
@@ -131,10 +135,10 @@ impl<'a> Traffic<'a> {
         let duration = motion.end - motion.start;
         let mut blocked = Vec::new();
         self.each_piece_near(motion, latest + duration, |_, piece| {
-            blocked.extend(motion.blocked_starts(piece, self.scene.separation));
+            blocked.extend(motion.blocked_starts(piece, self.environment.separation));
         });
         blocked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut start, mut stride) = (motion.start, FIRST_STRIDE * self.scene.separation);
+        let (mut start, mut stride) = (motion.start, FIRST_STRIDE * self.environment.separation);
         loop {
             for &(first, last) in &blocked {
                 if first < start && start < last {
@@ -149,11 +153,11 @@ impl<'a> Traffic<'a> {
                 end: start + duration,
                 ..*motion
             };
-            let Some(obstacle) = self.scene.struck(&delayed) else {
+            let Some(obstacle) = self.environment.struck(&delayed) else {
                 return Some(delayed);
             };
-            let velocity = self.scene.site.velocity_of(obstacle);
-            self.scene.count(0);
+            let velocity = self.environment.obstacles.velocity_of(obstacle);
+            self.environment.count(0);
             start += stride / dot(velocity, velocity).sqrt();
             stride *= STRIDE_GROWTH;
             if start > motion.start + LONGEST_WAIT {
@@ -164,7 +168,7 @@ impl<'a> Traffic<'a> {
 
     /// Calls `visit` on the pieces that come near the ground of `motion` between its start and `end`.
     fn each_piece_near(&self, motion: &Motion, end: f64, mut visit: impl FnMut(usize, &Motion)) {
-        let (extent, separation) = (Extent::of(motion), self.scene.separation);
+        let (extent, separation) = (Extent::of(motion), self.environment.separation);
         let mut scanned = self.others.len();
         for other in self
             .others
@@ -182,6 +186,6 @@ impl<'a> Traffic<'a> {
                 }
             }
         }
-        self.scene.count(scanned);
+        self.environment.count(scanned);
     }
 }

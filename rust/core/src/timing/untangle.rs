@@ -3,11 +3,11 @@
 //! Planning one drone at a time fails where several must back off together, as to change places in a
 //! dead end. So once all flights have ended, the drone and its nearest neighbours solve a `puzzle`.
 
-use super::course::Course;
+use super::environment::Environment;
+use super::itinerary::Itinerary;
+use super::nominal::NominalPath;
 use super::puzzle::{Puzzle, Slide, MOST_PIECES};
-use super::scene::Scene;
 use super::track::{Knot, Track};
-use super::Itinerary;
 use crate::geometry::{distance, point_to_segment, segment_to_segment, Point};
 
 /// The steps for all the puzzles of one schedule.
@@ -15,28 +15,28 @@ const MOST_STEPS: u64 = 400_000;
 
 /// Lengthens the tracks so that goals which were left out are reached after all, where a way is found.
 pub fn untangle(
-    scene: &Scene,
-    courses: &mut [Course],
+    environment: &Environment,
+    nominals: &mut [NominalPath],
     itineraries: &[Itinerary],
     tracks: &mut [Track],
 ) {
     // A puzzle knows no clock, and so cannot dodge what moves.
-    if !scene.site.moving.is_empty() {
+    if !environment.obstacles.moving.is_empty() {
         return;
     }
-    let steps = scene.steps() + MOST_STEPS;
-    for drone in 0..courses.len() {
-        let Some(goal) = courses[drone].blocked_goal(&itineraries[drone]) else {
+    let steps = environment.steps() + MOST_STEPS;
+    for drone in 0..nominals.len() {
+        let Some(goal) = nominals[drone].blocked_goal(&itineraries[drone]) else {
             continue;
         };
         let rests: Vec<Point> = tracks.iter().map(|track| track.last().at).collect();
         let aim = |other: usize| {
-            courses[other]
+            nominals[other]
                 .blocked_goal(&itineraries[other])
                 .unwrap_or(rests[other])
         };
-        let mut nearest: Vec<usize> = (0..courses.len())
-            .filter(|&other| courses[other].ends_hovering())
+        let mut nearest: Vec<usize> = (0..nominals.len())
+            .filter(|&other| nominals[other].ends_hovering())
             .collect();
         let off_the_way = |other: usize| point_to_segment(rests[other], rests[drone], goal);
         nearest.sort_by_key(|&other| (other != drone, off_the_way(other).to_bits()));
@@ -48,20 +48,20 @@ pub fn untangle(
             let parked: Vec<Point> = outsiders.map(|other| rests[other]).collect();
             Some((
                 group,
-                Puzzle::new(scene, &goals, &parked).solve(&starts, steps)?,
+                Puzzle::new(environment, &goals, &parked).solve(&starts, steps)?,
             ))
         };
         let Some((group, slides)) = (2..=nearest.len().min(MOST_PIECES)).find_map(solve) else {
             continue;
         };
-        let flights = fly(&slides, group, itineraries, tracks, scene.separation);
+        let flights = fly(&slides, group, itineraries, tracks, environment.separation);
         for (&member, mut knots) in group.iter().zip(flights) {
-            let (course, itinerary) = (&mut courses[member], &itineraries[member]);
-            if course.blocked_goal(itinerary).is_some() {
-                *course = course.with_goal(itinerary, scene.site);
+            let (nominal, itinerary) = (&mut nominals[member], &itineraries[member]);
+            if nominal.blocked_goal(itinerary).is_some() {
+                *nominal = nominal.with_goal(itinerary, environment.obstacles);
             }
             if let Some(last) = knots.last_mut() {
-                last.stage = course.stages.len() - 1;
+                last.waypoint = nominal.waypoints.len() - 1;
             }
             tracks[member] = Track::new(knots);
         }
@@ -95,9 +95,9 @@ fn fly(
         let knots = &mut flights[slide.piece];
         let last = knots[knots.len() - 1];
         if start > last.time {
-            knots.push(Knot::new(start, slide.from, last.stage));
+            knots.push(Knot::new(start, slide.from, last.waypoint));
         }
-        knots.push(Knot::new(end, slide.to, last.stage));
+        knots.push(Knot::new(end, slide.to, last.waypoint));
         ends.push(end);
     }
     flights

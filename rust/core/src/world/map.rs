@@ -106,7 +106,7 @@ impl Boxes {
 }
 
 /// What a map's reader gives. A cell is occupied, or else free, or else unknown.
-pub struct Survey {
+pub struct MapCells {
     /// Where the outer corner of the first cell lies, and how the map is turned.
     pub placement: Placement,
     /// The side of a cell, in metres.
@@ -141,15 +141,15 @@ pub struct Map {
 }
 
 impl Map {
-    /// Indexes the survey.
-    pub fn new(survey: Survey) -> Self {
-        let Survey {
+    /// Indexes the cells.
+    pub fn new(cells: MapCells) -> Self {
+        let MapCells {
             placement,
             resolution,
             shape: [x, y, z],
             is_flat,
             ..
-        } = survey;
+        } = cells;
         let metres = |block: &Block| {
             let [low, high] =
                 [0, 3].map(|k| [k, k + 1, k + 2].map(|k| f64::from(block[k]) * resolution));
@@ -165,13 +165,13 @@ impl Map {
         };
         let whole = [0, 0, 0, x, y, z];
         let extent = metres(&whole);
-        let occupied = merged(survey.occupied);
-        let known = || survey.free.iter().chain(&occupied);
+        let occupied = merged(cells.occupied);
+        let known = || cells.free.iter().chain(&occupied);
         let mut unknown = Vec::new();
-        if survey.forbids_unknown {
+        if cells.forbids_unknown {
             find_gaps(whole, &known().copied().collect::<Vec<_>>(), &mut unknown);
         }
-        let forbidden = (survey.forbids_unknown || survey.is_walled).then(|| {
+        let forbidden = (cells.forbids_unknown || cells.is_walled).then(|| {
             Boxes::new(
                 placement,
                 merged(unknown)
@@ -181,7 +181,7 @@ impl Map {
                     .collect(),
             )
         });
-        let is_costly = !survey.forbids_unknown && !survey.free.is_empty();
+        let is_costly = !cells.forbids_unknown && !cells.free.is_empty();
         Self {
             placement,
             resolution,

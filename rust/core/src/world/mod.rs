@@ -16,8 +16,8 @@ mod solid;
 
 pub use aabb::{Aabb, FAR};
 pub use blocks::Block;
-pub use heights::{Leg, SafeHeights};
-pub use map::{Boxes, Map, Placement, Survey};
+pub use heights::{DrawnLeg, SafeHeights};
+pub use map::{Boxes, Map, MapCells, Placement};
 pub use paths::smooth;
 pub use polygon::Polygon;
 pub use prism::{Footprint, Prism};

@@ -1,7 +1,7 @@
 //! The safe heights that drawn legs give, on a grid whose cells are worked out as they are asked for.
 
 use super::profile::Step;
-use super::{Leg, SLACK};
+use super::{DrawnLeg, SLACK};
 use crate::world::bvh::Bvh;
 use crate::world::flat::{self, flatten, raise, Flat};
 use crate::world::Aabb;
@@ -22,7 +22,7 @@ pub struct Chart {
     /// The least and the greatest top of a leg.
     pub lowest: f64,
     pub highest: f64,
-    legs: Vec<Leg>,
+    legs: Vec<DrawnLeg>,
     index: Bvh,
     corner: Flat,
     pitch: f64,
@@ -32,7 +32,7 @@ pub struct Chart {
 
 impl Chart {
     /// `None` if there are no legs.
-    pub fn new(legs: Vec<Leg>) -> Option<Self> {
+    pub fn new(legs: Vec<DrawnLeg>) -> Option<Self> {
         let tops = || legs.iter().map(|[a, b]| a[2].max(b[2]));
         let extent = Aabb::around(legs.iter().flatten().copied()).grown(BORDER);
         let [width, depth, _] = extent.sides();
@@ -50,7 +50,7 @@ impl Chart {
     }
 
     /// The legs that may be within `reach` of a place.
-    pub fn legs_near(&self, place: Flat, reach: f64) -> impl Iterator<Item = &Leg> {
+    pub fn legs_near(&self, place: Flat, reach: f64) -> impl Iterator<Item = &DrawnLeg> {
         self.index
             .matching(move |bounds| gap(bounds, place) <= reach)
             .map(|number| &self.legs[number])

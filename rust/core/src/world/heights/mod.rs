@@ -18,7 +18,7 @@ const WIDTH: f64 = 1.0;
 const SLACK: f64 = 1e-6;
 
 /// A straight piece of a path that someone drew, and so vouches for.
-pub type Leg = [Point; 2];
+pub type DrawnLeg = [Point; 2];
 
 /// The safe height of every place. Cheap to clone.
 ///
@@ -46,7 +46,7 @@ impl SafeHeights {
 
     /// The safe height of a place is the top of the highest leg near it. The further the nearest leg
     /// is, the more legs count as near, so a low leg vouches only for its own surroundings.
-    pub fn drawn(legs: Vec<Leg>) -> Self {
+    pub fn drawn(legs: Vec<DrawnLeg>) -> Self {
         let chart = Chart::new(legs).map(Arc::new);
         Self {
             least: chart.as_ref().map_or(f64::NEG_INFINITY, |c| c.lowest),
@@ -105,7 +105,7 @@ impl SafeHeights {
     }
 
     /// The drawn legs that the point is on, or straight above.
-    pub(super) fn legs_under(&self, point: Point) -> impl Iterator<Item = &Leg> {
+    pub(super) fn legs_under(&self, point: Point) -> impl Iterator<Item = &DrawnLeg> {
         let near = self
             .chart
             .iter()
@@ -146,7 +146,7 @@ pub(super) fn is_upright(a: Point, b: Point) -> bool {
 }
 
 /// Whether the point is on the leg, or straight above it.
-fn is_over(&[a, b]: &Leg, point: Point) -> bool {
+fn is_over(&[a, b]: &DrawnLeg, point: Point) -> bool {
     let [here, start, end] = [point, a, b].map(|p| raise(flatten(p), 0.0));
     let under = lerp(a, b, project(here, start, end));
     is_upright(point, under) && point[2] + SLACK >= under[2]

@@ -14,7 +14,7 @@ pub use query::Mode;
 
 use super::{Solid, World};
 use crate::geometry::{distance, lerp, Point};
-use crate::grid::{Cell, Cells, Grid, Terrain};
+use crate::grid::{Cell, Cells, CostMap, Grid};
 use mesh::Mesh;
 use repairs::Repairs;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ pub struct Lattice {
     /// The nodes that are free and not unknown; `None` if risk is weighed, when every search is D*+.
     known: Option<Grid>,
     /// All free nodes; `None` if nothing is unknown and risk is not weighed.
-    terrain: Option<Arc<Terrain>>,
+    cost_map: Option<Arc<CostMap>>,
     /// Shared with the lattices made from this one by adding solids.
     repairs: Arc<Repairs>,
 }
@@ -38,48 +38,48 @@ impl Lattice {
         let mut block = |first, last| free.fill(first, last, false);
         raster::outside(&mesh, world.limits(), &mut block);
         take_nodes(world, &mesh, solids, &mut block);
-        let (mut known, mut terrain) = (free.clone(), Terrain::new(free));
+        let (mut known, mut cost_map) = (free.clone(), CostMap::new(free));
         let mut has_unknown = false;
         for run in unknown_nodes(world, &mesh).iter().flat_map(Cells::runs) {
             known.bits.fill(run.start, run.len(), false);
-            terrain.raise(run, std::iter::repeat(risk::UNKNOWN));
+            cost_map.raise(run, std::iter::repeat(risk::UNKNOWN));
             has_unknown = true;
         }
-        add_risk(world, &mesh, solids, &mut terrain);
+        add_risk(world, &mesh, solids, &mut cost_map);
         Self {
             mesh,
             known: (!world.weighs_risk()).then(|| Grid::new(known)),
-            terrain: (has_unknown || world.weighs_risk()).then(|| Arc::new(terrain)),
+            cost_map: (has_unknown || world.weighs_risk()).then(|| Arc::new(cost_map)),
             repairs: Arc::default(),
         }
     }
 
     /// This lattice with more of the world's solids. The work is in proportion to their size.
     fn adding(mut self, world: &World, solids: &[Arc<Solid>]) -> Self {
-        let mut terrain = self.terrain.as_mut().map(Arc::make_mut);
+        let mut cost_map = self.cost_map.as_mut().map(Arc::make_mut);
         take_nodes(world, &self.mesh, solids, &mut |first, last| {
             if let Some(known) = &mut self.known {
                 known.fill(first, last, false);
             }
-            if let Some(terrain) = &mut terrain {
-                terrain.free.fill(first, last, false);
+            if let Some(cost_map) = &mut cost_map {
+                cost_map.free.fill(first, last, false);
             }
         });
-        if let Some(terrain) = terrain {
-            add_risk(world, &self.mesh, solids, terrain);
+        if let Some(cost_map) = cost_map {
+            add_risk(world, &self.mesh, solids, cost_map);
         }
         self
     }
 
     /// What risk and unknown space add to the cost of a path, in metres of plain flight.
     pub fn penalty(&self, path: &[Point]) -> f64 {
-        let Some(terrain) = &self.terrain else {
+        let Some(cost_map) = &self.cost_map else {
             return 0.0;
         };
         let weight = |p| {
             self.mesh
                 .node_at(p)
-                .map_or(0, |node| terrain.weight(self.mesh.layout.index(node)))
+                .map_or(0, |node| cost_map.weight(self.mesh.layout.index(node)))
         };
         let of_leg = |leg: &[Point]| {
             let length = distance(leg[0], leg[1]);
@@ -119,10 +119,10 @@ fn take_nodes(world: &World, mesh: &Mesh, solids: &[Arc<Solid>], take: &mut dyn 
 }
 
 /// Raises the weights near those of the solids that can be collided with, if risk is weighed.
-fn add_risk(world: &World, mesh: &Mesh, solids: &[Arc<Solid>], terrain: &mut Terrain) {
+fn add_risk(world: &World, mesh: &Mesh, solids: &[Arc<Solid>], cost_map: &mut CostMap) {
     if world.weighs_risk() {
         let obstacles = shown(world, mesh, solids).filter(|solid| solid.is_obstacle());
-        risk::add(mesh, obstacles, world.risk_radius(), terrain);
+        risk::add(mesh, obstacles, world.risk_radius(), cost_map);
     }
 }
 

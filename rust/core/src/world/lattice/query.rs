@@ -21,7 +21,7 @@ pub enum Mode {
 }
 
 /// A node at which a point joins the lattice, and the bends on the way there, the point first.
-type Door = (Cell, Vec<Point>);
+type AccessNode = (Cell, Vec<Point>);
 
 impl Lattice {
     /// For each start, a path to `goal` whose segments are all clear; all the points must be free.
@@ -38,16 +38,17 @@ impl Lattice {
         };
         // The goal's nearest node may lie in a pocket, so each region that it borders gets a try.
         let mut tried: Vec<Flood> = Vec::new();
-        while let Some((root, last_bends)) = self.door(world, goal, free, &mut |node| {
+        while let Some((root, last_bends)) = self.access(world, goal, free, &mut |node| {
             !tried.iter_mut().any(|region| region.reaches(node))
         }) {
             let mut region = Flood::new(free, root);
-            let mut door = |start| self.door(world, start, free, &mut |node| region.reaches(node));
+            let mut access =
+                |start| self.access(world, start, free, &mut |node| region.reaches(node));
             let open = (0..starts.len()).filter(|&number| paths[number].is_none());
-            let doors: Vec<_> = open.filter_map(|n| Some((n, door(starts[n])?))).collect();
-            let nodes: Vec<Cell> = doors.iter().map(|(_, (node, _))| *node).collect();
+            let accesses: Vec<_> = open.filter_map(|n| Some((n, access(starts[n])?))).collect();
+            let nodes: Vec<Cell> = accesses.iter().map(|(_, (node, _))| *node).collect();
             let found = self.across(&nodes, root, mode);
-            for ((number, (_, mut path)), nodes) in doors.into_iter().zip(found) {
+            for ((number, (_, mut path)), nodes) in accesses.into_iter().zip(found) {
                 let Some(nodes) = nodes else { continue };
                 path.extend(nodes.into_iter().map(|node| self.point_beside(node, goal)));
                 path.extend(last_bends.iter().rev());
@@ -65,19 +66,19 @@ impl Lattice {
     fn free(&self, mode: Mode) -> Option<&Cells> {
         match mode {
             Mode::Known => self.known.as_ref().map(Grid::free),
-            Mode::Weighted => self.terrain.as_ref().map(|terrain| &terrain.free),
+            Mode::Weighted => self.cost_map.as_ref().map(|cost_map| &cost_map.free),
         }
     }
 
     /// Every node of the best path from each start to `goal`.
     fn across(&self, starts: &[Cell], goal: Cell, mode: Mode) -> Vec<Option<Vec<Cell>>> {
-        match (mode, &self.known, &self.terrain) {
+        match (mode, &self.known, &self.cost_map) {
             (Mode::Known, Some(known), _) => {
                 let mut paths = known.paths(goal, starts, Method::Octile);
                 paths.iter_mut().flatten().for_each(|path| path.reverse());
                 paths
             }
-            (Mode::Weighted, _, Some(terrain)) => self.repairs.paths(terrain, starts, goal),
+            (Mode::Weighted, _, Some(cost_map)) => self.repairs.paths(cost_map, starts, goal),
             _ => Vec::new(),
         }
     }
@@ -93,13 +94,13 @@ impl Lattice {
     }
 
     /// The nearest free and usable node in sight of `point`; from off the mesh, a detour may lead to it.
-    fn door(
+    fn access(
         &self,
         world: &World,
         point: Point,
         free: &Cells,
         is_usable: &mut dyn FnMut(Cell) -> bool,
-    ) -> Option<Door> {
+    ) -> Option<AccessNode> {
         let mut usable = self
             .nodes_near(point, free)
             .filter(|&node| is_usable(node))

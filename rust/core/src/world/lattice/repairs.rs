@@ -1,6 +1,6 @@
 //! Keeps recent D*+ searches, so that the next path to the same goal is a repair.
 
-use crate::grid::{Cell, DStar, Terrain};
+use crate::grid::{Cell, CostMap, DStar};
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -15,14 +15,14 @@ impl Repairs {
     /// The cheapest path from each start to `goal`.
     pub fn paths(
         &self,
-        terrain: &Arc<Terrain>,
+        cost_map: &Arc<CostMap>,
         starts: &[Cell],
         goal: Cell,
     ) -> Vec<Option<Vec<Cell>>> {
         let mut search = self
             .take(goal)
-            .unwrap_or_else(|| DStar::new(Arc::clone(terrain), goal));
-        search.change_terrain(terrain);
+            .unwrap_or_else(|| DStar::new(Arc::clone(cost_map), goal));
+        search.change_cost_map(cost_map);
         let paths = starts
             .iter()
             .map(|&start| Some(search.path_from(start)?.0))

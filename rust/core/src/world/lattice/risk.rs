@@ -5,7 +5,7 @@
 
 use super::mesh::Mesh;
 use super::raster;
-use crate::grid::{Cell, Cells, Terrain};
+use crate::grid::{Cell, Cells, CostMap};
 use crate::world::Solid;
 
 const UNKNOWN_COST: f32 = 10_000.0;
@@ -18,7 +18,7 @@ pub fn add<'a>(
     mesh: &Mesh,
     obstacles: impl Iterator<Item = &'a Solid>,
     radius: f64,
-    terrain: &mut Terrain,
+    cost_map: &mut CostMap,
 ) {
     let mut occupied = Cells::none(mesh.layout);
     let (mut low, mut high) = ([i32::MAX; 3], [i32::MIN; 3]);
@@ -32,7 +32,7 @@ pub fn add<'a>(
         });
     }
     if low <= high {
-        spread(mesh, &occupied, (low, high), radius, terrain);
+        spread(mesh, &occupied, (low, high), radius, cost_map);
     }
 }
 
@@ -42,7 +42,7 @@ fn spread(
     occupied: &Cells,
     (first, last): (Cell, Cell),
     radius: f64,
-    terrain: &mut Terrain,
+    cost_map: &mut CostMap,
 ) {
     let reach = [2, 1, 0].map(|k| ((radius / mesh.spacing[k]) as i32).min(mesh.count(k)));
     let first = [0, 1, 2].map(|k| (first[k] - reach[k]).max(0));
@@ -88,7 +88,7 @@ fn spread(
     };
     for (start, row) in row_starts().zip(squares.chunks(size[2] as usize)) {
         if row.iter().any(|&square| square <= furthest) {
-            terrain.raise(start..start + row.len(), row.iter().map(weight));
+            cost_map.raise(start..start + row.len(), row.iter().map(weight));
         }
     }
 }

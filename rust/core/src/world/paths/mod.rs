@@ -16,12 +16,12 @@ use detour::Outcome;
 use std::sync::Arc;
 
 /// A clear path that has not been pulled tight, and the lattice that knows its risk, if any.
-struct Route {
+struct RoughPath {
     points: Vec<Point>,
     lattice: Option<Arc<Lattice>>,
 }
 
-impl Route {
+impl RoughPath {
     fn plain(points: Vec<Point>) -> Self {
         Self {
             points,
@@ -32,7 +32,7 @@ impl Route {
 
 /// What the quick searches make of a pair of points.
 enum Attempt {
-    Settled(Option<Route>),
+    Settled(Option<RoughPath>),
     /// It takes a lattice: one of the world's own, or one over what encloses an end.
     Pending(Option<detour::Enclosure>),
 }
@@ -43,13 +43,13 @@ impl World {
         if self.is_plain() && self.unobstructed(start, goal) {
             return Some(vec![start, goal]);
         }
-        let route = match self.attempt(start, goal) {
-            Attempt::Settled(route) => route?,
+        let rough = match self.attempt(start, goal) {
+            Attempt::Settled(rough) => rough?,
             Attempt::Pending(enclosure) => self
                 .by_lattice(&[start], goal, enclosure.map(|e| e.bounds))
                 .pop()??,
         };
-        Some(self.tightened(route))
+        Some(self.tightened(rough))
     }
 
     /// Whether the shortest path is always the best, and no map is in its way.
@@ -57,19 +57,19 @@ impl World {
         self.map().is_none() && !self.weighs_risk()
     }
 
-    fn tightened(&self, route: Route) -> Vec<Point> {
+    fn tightened(&self, rough: RoughPath) -> Vec<Point> {
         let allows = |old: &[Point], new: &[Point]| {
-            let is_no_riskier = match &route.lattice {
+            let is_no_riskier = match &rough.lattice {
                 Some(lattice) => lattice.is_no_riskier(old, new),
                 None => self.keeps_berth(old, new),
             };
             is_no_riskier && self.is_unobstructed_path(new)
         };
-        let even = smooth::climbing_evenly(&route.points);
-        let path = if even != route.points && allows(&route.points, &even) {
+        let even = smooth::climbing_evenly(&rough.points);
+        let path = if even != rough.points && allows(&rough.points, &even) {
             even
         } else {
-            route.points.clone()
+            rough.points.clone()
         };
         smooth::tighten(path, allows)
     }
@@ -89,16 +89,16 @@ impl World {
         if let Some(lattice) = self.ladder.first_across(self, a, b) {
             let is_best = self.unobstructed(a, b) && lattice.penalty(&[a, b]) == 0.0;
             return if is_best {
-                Attempt::Settled(Some(Route::plain(vec![a, b])))
+                Attempt::Settled(Some(RoughPath::plain(vec![a, b])))
             } else {
                 Attempt::Pending(None)
             };
         }
         if let Some(points) = self.by_wide_berth(a, b) {
-            return Attempt::Settled(Some(Route::plain(points)));
+            return Attempt::Settled(Some(RoughPath::plain(points)));
         }
         match detour::search(self, a, b) {
-            Outcome::Found(points) => Attempt::Settled(Some(Route::plain(points))),
+            Outcome::Found(points) => Attempt::Settled(Some(RoughPath::plain(points))),
             Outcome::WalledIn => Attempt::Settled(None),
             Outcome::Unsure(enclosure) => Attempt::Pending(enclosure),
         }
@@ -117,20 +117,20 @@ impl World {
         Some(path).filter(|path| path.len() > 1 && self.is_unobstructed_path(path))
     }
 
-    /// A route from each start to `goal`, with one search a lattice for all of them.
+    /// A path from each start to `goal`, with one search a lattice for all of them.
     fn by_lattice(
         &self,
         starts: &[Point],
         goal: Point,
         enclosure: Option<Aabb>,
-    ) -> Vec<Option<Route>> {
-        let mut routes: Vec<Option<Route>> = starts.iter().map(|_| None).collect();
+    ) -> Vec<Option<RoughPath>> {
+        let mut answers: Vec<Option<RoughPath>> = starts.iter().map(|_| None).collect();
         let around = enclosure
             .map(|bounds| Ladder::around(self, &bounds))
             .unwrap_or_default();
         for (lattice, mode) in around.attempts(self).chain(self.ladder.attempts(self)) {
             let open: Vec<_> = (0..starts.len())
-                .filter(|&number| routes[number].is_none())
+                .filter(|&number| answers[number].is_none())
                 .collect();
             let paths = lattice.paths(
                 self,
@@ -139,25 +139,25 @@ impl World {
                 mode,
             );
             for (number, path) in open.into_iter().zip(paths) {
-                routes[number] = path.map(|points| Route {
+                answers[number] = path.map(|points| RoughPath {
                     points,
                     lattice: Some(Arc::clone(lattice)),
                 });
             }
-            if routes.iter().all(Option::is_some) {
-                return routes;
+            if answers.iter().all(Option::is_some) {
+                return answers;
             }
         }
         // A gap too narrow for any lattice may still be open to a straight line or a detour.
         let exactly = |start: Point| match detour::search(self, start, goal) {
-            Outcome::Found(points) => Some(Route::plain(points)),
+            Outcome::Found(points) => Some(RoughPath::plain(points)),
             Outcome::WalledIn | Outcome::Unsure(_) => None,
         };
         let is_untried = enclosure.is_none();
-        routes
+        answers
             .into_iter()
             .zip(starts)
-            .map(|(route, &start)| route.or_else(|| is_untried.then(|| exactly(start))?))
+            .map(|(rough, &start)| rough.or_else(|| is_untried.then(|| exactly(start))?))
             .collect()
     }
 }

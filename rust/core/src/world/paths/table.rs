@@ -1,7 +1,7 @@
 //! Lengths and costs between all pairs of many points.
 
 use super::roadmap::Roadmap;
-use super::{smooth, Attempt, Route};
+use super::{smooth, Attempt, RoughPath};
 use crate::geometry::{distance, Point};
 use crate::parallel;
 use crate::world::{Aabb, World};
@@ -26,8 +26,8 @@ impl Measure {
         }
     }
 
-    fn of(route: Option<Route>) -> Self {
-        route.map_or(Self::NO_WAY, |Route { points, lattice }| {
+    fn of(rough: Option<RoughPath>) -> Self {
+        rough.map_or(Self::NO_WAY, |RoughPath { points, lattice }| {
             let length = smooth::length(&points);
             Self {
                 length,
@@ -133,7 +133,7 @@ impl World {
         let attempts = parallel::map(pairs.len(), LEAST_SHARE, |number| {
             let (i, j) = pairs[number];
             match self.attempt(points[i], points[j]) {
-                Attempt::Settled(route) => Ok(Measure::of(route)),
+                Attempt::Settled(rough) => Ok(Measure::of(rough)),
                 Attempt::Pending(enclosure) => Err(enclosure.map(Box::new)),
             }
         });
@@ -171,8 +171,8 @@ impl World {
     ) -> Vec<Measure> {
         let starts: Vec<_> = pending.iter().map(|pair| points[pair.other]).collect();
         let enclosures = pending.iter().filter_map(|pair| pair.enclosure);
-        let routes = self.by_lattice(&starts, points[root], enclosures.reduce(|a, b| a.union(&b)));
-        routes.into_iter().map(Measure::of).collect()
+        let paths = self.by_lattice(&starts, points[root], enclosures.reduce(|a, b| a.union(&b)));
+        paths.into_iter().map(Measure::of).collect()
     }
 }
 

@@ -4,7 +4,7 @@ use crate::geometry::{distance, lerp, Point};
 use crate::parallel;
 use crate::world::flat::{self, flatten, raise};
 use crate::world::heights::profile::Profile;
-use crate::world::heights::{is_upright, Leg};
+use crate::world::heights::{is_upright, DrawnLeg};
 use crate::world::lattice::ladder::Ladder;
 use crate::world::World;
 
@@ -26,8 +26,8 @@ struct End<'a> {
     /// The metres from the point up to `top`; infinite if something is in the way.
     climb: f64,
     /// The drawn legs under `at`, and those under `top`.
-    legs: Vec<&'a Leg>,
-    legs_under_top: Vec<&'a Leg>,
+    legs: Vec<&'a DrawnLeg>,
+    legs_under_top: Vec<&'a DrawnLeg>,
 }
 
 impl World {
@@ -236,8 +236,8 @@ fn joined(start: Point, mut way: Vec<Point>, goal: Point) -> Vec<Point> {
     way
 }
 
-fn share_a_leg(these: &[&Leg], those: &[&Leg]) -> bool {
-    let is_shared = |&leg: &&Leg| those.iter().any(|&other| std::ptr::eq(leg, other));
+fn share_a_leg(these: &[&DrawnLeg], those: &[&DrawnLeg]) -> bool {
+    let is_shared = |&leg: &&DrawnLeg| those.iter().any(|&other| std::ptr::eq(leg, other));
     these.iter().any(is_shared)
 }
 

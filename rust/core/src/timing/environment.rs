@@ -1,19 +1,19 @@
-//! What all searches of one schedule share: the site, the limits, and the count of their work.
+//! What all searches of one schedule share: the obstacles, the limits, and the count of their work.
 
 use std::cell::Cell;
 
 use super::motion::{Motion, FOREVER};
+use super::obstacles::Obstacles;
 use super::track::Track;
-use super::Site;
 use crate::geometry::Point;
 
 /// The clock on which moving obstacles are timed, in seconds.
 const TICK: f64 = 0.01;
-/// Scanning this many pieces of track takes about as long as one question to the site.
+/// Scanning this many pieces of track takes about as long as one question to the obstacles.
 const PIECES_A_STEP: usize = 32;
 
-pub struct Scene<'a> {
-    pub site: &'a Site,
+pub struct Environment<'a> {
+    pub obstacles: &'a Obstacles,
     pub separation: f64,
     /// The seconds in which a drone of the fleet's mean speed flies one separation: the unit of delay.
     pub beat: f64,
@@ -22,10 +22,10 @@ pub struct Scene<'a> {
     steps: Cell<u64>,
 }
 
-impl<'a> Scene<'a> {
-    pub fn new(site: &'a Site, separation: f64, beat: f64, horizon: f64) -> Self {
+impl<'a> Environment<'a> {
+    pub fn new(obstacles: &'a Obstacles, separation: f64, beat: f64, horizon: f64) -> Self {
         Self {
-            site,
+            obstacles,
             separation,
             beat,
             horizon,
@@ -47,13 +47,13 @@ impl<'a> Scene<'a> {
     /// Whether a straight flight keeps clear of the fixed obstacles, and keeps the safe heights.
     pub fn clear(&self, from: Point, to: Point) -> bool {
         self.count(0);
-        self.site.world.clear(from, to)
+        self.obstacles.world.clear(from, to)
     }
 
     /// As `clear`, for a flight whose heights a task sets.
     pub fn unobstructed(&self, from: Point, to: Point) -> bool {
         self.count(0);
-        self.site.world.unobstructed(from, to)
+        self.obstacles.world.unobstructed(from, to)
     }
 
     /// The drones other than `own` whose tracks conflict with `track`.
@@ -80,7 +80,7 @@ impl<'a> Scene<'a> {
         } else {
             self.horizon.max(motion.start)
         };
-        self.site.struck_by(&Motion { end, ..*motion })
+        self.obstacles.struck_by(&Motion { end, ..*motion })
     }
 
     /// The moving obstacle that first comes too near a motion, and the last tick before it does.

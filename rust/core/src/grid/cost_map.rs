@@ -5,18 +5,18 @@ use super::layout::{Cell, Step};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Weights to a page. Copies of a terrain share each page until one of them changes it.
+/// Weights to a page. Copies of a cost map share each page until one of them changes it.
 const PAGE: usize = 2048;
 
 /// A step costs its length times `1 + (weight + weight) / 4` of its two cells.
 #[derive(Clone, Debug)]
-pub struct Terrain {
+pub struct CostMap {
     /// Where paths may go.
     pub free: Cells,
     pages: Vec<Arc<[u16; PAGE]>>,
 }
 
-impl Terrain {
+impl CostMap {
     /// With no weight anywhere, so that a step costs only its length.
     pub fn new(free: Cells) -> Self {
         let blank = Arc::new([0; PAGE]);
@@ -67,7 +67,7 @@ impl Terrain {
         }
     }
 
-    /// The numbers of the cells whose weight differs in another terrain of the same layout.
+    /// The numbers of the cells whose weight differs in another cost map of the same layout.
     pub(super) fn reweighted(&self, other: &Self) -> Vec<usize> {
         /// Weights are compared this many at a time.
         const RUN: usize = 32;

@@ -1,30 +1,31 @@
-//! One drone's stages, and what the searches ask about them: how much is left, and how it may end.
+//! One drone's waypoints, and what the searches ask about them: how much is left, and how it may end.
 
 use super::chain::Chain;
+use super::itinerary::{Cause, Itinerary};
 use super::motion::STILL;
-use super::stage::{Kind, Stage};
+use super::obstacles::Obstacles;
 use super::track::{Knot, Track, SAME_PLACE};
-use super::{Cause, Itinerary, Site};
+use super::waypoint::{Kind, Waypoint};
 use crate::geometry::{distance, point_to_segment, Point};
 
 /// What it costs to be a metre out of place at a meeting, in seconds: far more than most ways round.
 const STRAYING_COST: f64 = 100.0;
 
-/// What a drone alone in the air would do on leaving one stage.
+/// What a drone alone in the air would do on leaving one waypoint.
 #[derive(Clone, Copy, Debug)]
 struct Outlook {
-    /// From where it would set out for the stage, and where it would reach it.
+    /// From where it would set out for the waypoint, and where it would reach it.
     leg: (Point, Point),
-    /// Seconds from reaching the stage to the end.
+    /// Seconds from reaching the waypoint to the end.
     rest: f64,
     /// The earliest end that the due times from here on allow.
     floor: f64,
 }
 
-/// The stages of one drone, and its flight if it were alone.
+/// The path that one drone would fly if it were alone: its waypoints, and its flight through them.
 #[derive(Clone, Debug)]
-pub struct Course {
-    pub stages: Vec<Stage>,
+pub struct NominalPath {
+    pub waypoints: Vec<Waypoint>,
     outlooks: Vec<Outlook>,
     /// The quickest flight, heedless of all that moves.
     pub ideal: Track,
@@ -34,9 +35,13 @@ pub struct Course {
     meetings: Vec<(f64, f64)>,
 }
 
-impl Course {
+impl NominalPath {
     /// Finds the paths between the stops, leaving out those in `failures` and any that no path reaches.
-    pub fn new(itinerary: &Itinerary, site: &Site, mut failures: Vec<(usize, Cause)>) -> Self {
+    pub fn new(
+        itinerary: &Itinerary,
+        obstacles: &Obstacles,
+        mut failures: Vec<(usize, Cause)>,
+    ) -> Self {
         let mut chain = Chain::new(itinerary.start);
         let mut previous_failure = None;
         let mut airborne = !itinerary.grounded;
@@ -49,7 +54,7 @@ impl Course {
             let inherited = previous_failure.filter(|_| stop.column || !airborne);
             previous_failure = known
                 .or(inherited)
-                .or_else(|| chain.extend(index, stop, itinerary.speed, site).err());
+                .or_else(|| chain.extend(index, stop, itinerary.speed, obstacles).err());
             match previous_failure {
                 Some(cause) if known.is_none() => failures.push((index, cause)),
                 Some(_) => {}
@@ -69,16 +74,16 @@ impl Course {
 
     fn along(chain: Chain) -> Self {
         let (mut rest, mut floor) = (0.0, 0.0_f64);
-        let mut outlooks = Vec::with_capacity(chain.stages.len());
-        for (stage, &leg) in chain.stages.iter().zip(&chain.legs).rev() {
-            floor = floor.max(stage.due + rest);
-            rest += stage.hold;
+        let mut outlooks = Vec::with_capacity(chain.waypoints.len());
+        for (waypoint, &leg) in chain.waypoints.iter().zip(&chain.legs).rev() {
+            floor = floor.max(waypoint.due + rest);
+            rest += waypoint.hold;
             outlooks.push(Outlook { leg, rest, floor });
-            rest += distance(leg.0, leg.1) / stage.speed;
+            rest += distance(leg.0, leg.1) / waypoint.speed;
         }
         outlooks.reverse();
         Self {
-            stages: chain.stages,
+            waypoints: chain.waypoints,
             outlooks,
             ideal: Track::new(chain.knots),
             failures: Vec::new(),
@@ -109,24 +114,35 @@ impl Course {
 
     /// Whether the drone stands on the ground and never leaves it.
     pub fn is_fixed(&self) -> bool {
-        self.stages.is_empty()
+        self.waypoints.is_empty()
     }
 
     /// Whether it hovers at the end, and so can still give way there.
     pub fn ends_hovering(&self) -> bool {
-        self.stages.last().is_some_and(|stage| stage.stop.is_none())
+        self.waypoints
+            .last()
+            .is_some_and(|waypoint| waypoint.stop.is_none())
     }
 
     /// The last stop that it makes.
     pub fn last_stop(&self) -> Option<usize> {
-        self.stages.iter().rev().find_map(|stage| stage.stop)
+        self.waypoints
+            .iter()
+            .rev()
+            .find_map(|waypoint| waypoint.stop)
     }
 
-    /// This course with one more stop left out.
-    pub fn without(&self, stop: usize, cause: Cause, itinerary: &Itinerary, site: &Site) -> Self {
+    /// This nominal path with one more stop left out.
+    pub fn without(
+        &self,
+        stop: usize,
+        cause: Cause,
+        itinerary: &Itinerary,
+        obstacles: &Obstacles,
+    ) -> Self {
         Self::new(
             itinerary,
-            site,
+            obstacles,
             [&self.failures[..], &[(stop, cause)]].concat(),
         )
     }
@@ -143,26 +159,26 @@ impl Course {
             .then(|| goal.points[0])
     }
 
-    /// This course with its last stop no longer left out.
-    pub fn with_goal(&self, itinerary: &Itinerary, site: &Site) -> Self {
+    /// This nominal path with its last stop no longer left out.
+    pub fn with_goal(&self, itinerary: &Itinerary, obstacles: &Obstacles) -> Self {
         let mut failures = self.failures.clone();
         failures.retain(|&(stop, _)| stop + 1 < itinerary.stops.len());
-        Self::new(itinerary, site, failures)
+        Self::new(itinerary, obstacles, failures)
     }
 
-    /// The course of a drone that leaves its start only to make room.
+    /// The nominal path of a drone that leaves its start only to make room.
     pub fn only_giving_way(&self) -> Self {
         let mut chain = Chain::new(self.ideal.start());
         if let Some(first) = self
-            .stages
+            .waypoints
             .first()
             .filter(|first| first.kind != Kind::Straight)
         {
             chain.come_to_rest(first.speed);
         }
-        let mut course = Self::along(chain);
-        course.rest_anywhere();
-        course
+        let mut nominal = Self::along(chain);
+        nominal.rest_anywhere();
+        nominal
     }
 
     /// Whether the drone must stay at the last stop of its itinerary: a goal or a landing.
@@ -173,23 +189,27 @@ impl Course {
 
     /// Whether any place will do for the drone to stay.
     pub fn rests_anywhere(&self) -> bool {
-        self.stages
+        self.waypoints
             .last()
-            .is_some_and(|stage| stage.kind == Kind::Refuge)
+            .is_some_and(|waypoint| waypoint.kind == Kind::Refuge)
     }
 
     /// Lets a drone that ends hovering stay anywhere.
     pub fn rest_anywhere(&mut self) {
-        if let Some(stage) = self.stages.last_mut().filter(|stage| stage.stop.is_none()) {
-            stage.kind = Kind::Refuge;
+        if let Some(waypoint) = self
+            .waypoints
+            .last_mut()
+            .filter(|waypoint| waypoint.stop.is_none())
+        {
+            waypoint.kind = Kind::Refuge;
         }
     }
 
     /// Has a drone that ends hovering fly straight on to `place`, and stay there.
     pub fn rest_at(&mut self, place: Point) {
-        let (end, last) = (*self.ideal.last(), self.stages.len() - 1);
-        let seconds = distance(end.at, place) / self.stages[last].speed;
-        self.stages[last].at = place;
+        let (end, last) = (*self.ideal.last(), self.waypoints.len() - 1);
+        let seconds = distance(end.at, place) / self.waypoints[last].speed;
+        self.waypoints[last].at = place;
         self.outlooks[last].leg.1 = place;
         for outlook in &mut self.outlooks[..last] {
             outlook.rest += seconds;
@@ -199,37 +219,37 @@ impl Course {
         self.ideal = Track::new([&self.ideal.knots[..], &[knot]].concat());
     }
 
-    /// The first stage from `stage` on that is not a corner.
-    pub fn stop_after(&self, stage: usize) -> usize {
-        stage
-            + self.stages[stage..]
+    /// The first waypoint from `waypoint` on that is not a corner.
+    pub fn stop_after(&self, waypoint: usize) -> usize {
+        waypoint
+            + self.waypoints[waypoint..]
                 .iter()
-                .take_while(|stage| stage.kind == Kind::Corner)
+                .take_while(|waypoint| waypoint.kind == Kind::Corner)
                 .count()
     }
 
-    /// From where a drone that is alone sets out for `stage`, and where it reaches it.
-    pub fn leg(&self, stage: usize) -> (Point, Point) {
-        self.outlooks[stage].leg
+    /// From where a drone that is alone sets out for `waypoint`, and where it reaches it.
+    pub fn leg(&self, waypoint: usize) -> (Point, Point) {
+        self.outlooks[waypoint].leg
     }
 
-    /// Whether `at` lies on the way to `stage` that was found clear of obstacles.
-    pub fn on_leg(&self, stage: usize, at: Point) -> bool {
-        let (from, to) = self.leg(stage);
-        self.stages[stage].velocity == STILL && point_to_segment(at, from, to) < SAME_PLACE
+    /// Whether `at` lies on the way to `waypoint` that was found clear of obstacles.
+    pub fn on_leg(&self, waypoint: usize, at: Point) -> bool {
+        let (from, to) = self.leg(waypoint);
+        self.waypoints[waypoint].velocity == STILL && point_to_segment(at, from, to) < SAME_PLACE
     }
 
-    /// The seconds of flight left to a drone that heads for a stage from a knot, and when it would end.
+    /// The seconds of flight left to a drone that heads for a waypoint from a knot, and when it would end.
     pub fn estimate(&self, knot: &Knot) -> (f64, f64) {
-        let Some(stage) = self
-            .stages
-            .get(knot.stage)
-            .filter(|stage| stage.kind != Kind::Refuge)
+        let Some(waypoint) = self
+            .waypoints
+            .get(knot.waypoint)
+            .filter(|waypoint| waypoint.kind != Kind::Refuge)
         else {
             return (0.0, knot.time);
         };
-        let outlook = &self.outlooks[knot.stage];
-        let left = distance(knot.at, stage.position(knot.time)) / stage.speed + outlook.rest;
+        let outlook = &self.outlooks[knot.waypoint];
+        let left = distance(knot.at, waypoint.position(knot.time)) / waypoint.speed + outlook.rest;
         (left, (knot.time + left).max(outlook.floor))
     }
 }

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::booking::Stay;
-use super::constraint::{Constraint, Fix};
+use super::constraint::{Constraint, TimedPoint};
 use super::places::Places;
-use super::{Drone, Problem};
+use super::problem::{Drone, Problem};
 use crate::geometry::distance;
 use crate::world::smooth::length;
 
@@ -50,11 +50,11 @@ pub struct Flight {
     /// Each with the time at which it ends.
     pub moves: Vec<(Move, f64)>,
     /// Its start, the top of its take-off, and the ends of the legs after that.
-    pub fixes: Vec<Fix>,
+    pub points: Vec<TimedPoint>,
     pub cost: f64,
 }
 
-pub struct Agenda<'a> {
+pub struct StateTaskGraph<'a> {
     drone: &'a Drone,
     haste: f64,
     places: &'a Places,
@@ -70,7 +70,7 @@ pub struct Agenda<'a> {
     tours: FxHashMap<(usize, u32), f64>,
 }
 
-impl<'a> Agenda<'a> {
+impl<'a> StateTaskGraph<'a> {
     pub fn new(
         index: usize,
         problem: &'a Problem,
@@ -153,14 +153,18 @@ impl<'a> Agenda<'a> {
     /// The flight that these moves make, the last of which is to finish.
     pub fn flight(&mut self, steps: &[Move]) -> Flight {
         let (mut state, mut leg, mut moves) = (self.launch(), Vec::new(), Vec::new());
-        let mut fixes = vec![(0.0, self.drone.start), (state.time, self.drone.launch)];
+        let mut points = vec![(0.0, self.drone.start), (state.time, self.drone.launch)];
         for &step in steps {
             state = self.apply(&state, step, &mut leg);
             moves.push((step, state.time));
-            fixes.extend(&leg[1..]);
+            points.extend(&leg[1..]);
         }
         let cost = self.least_cost(&state);
-        Flight { moves, fixes, cost }
+        Flight {
+            moves,
+            points,
+            cost,
+        }
     }
 
     /// The least that a flight through this state can cost, in metres.
@@ -172,15 +176,15 @@ impl<'a> Agenda<'a> {
         state.flown + left + self.haste * time + OVERRUN_COST * overrun
     }
 
-    /// Whether the way of a move has bends during one of its meetings. Its fixes leave those out.
+    /// Whether the way of a move has bends during one of its meetings. Its points leave those out.
     pub fn bends_in_a_span(&self, state: &State, step: Move) -> bool {
         let (to, arrival) = self.approach(state, step);
         let in_force = |&(from, until): &(f64, f64)| state.time < until && from < arrival;
         !self.places.in_sight(state.place, to) && self.spans.iter().any(in_force)
     }
 
-    /// The state after a move. `fixes` is set to where the drone is before it, at its turns, and after.
-    pub fn apply(&self, state: &State, step: Move, fixes: &mut Vec<Fix>) -> State {
+    /// The state after a move. `points` is set to where the drone is before it, at its turns, and after.
+    pub fn apply(&self, state: &State, step: Move, points: &mut Vec<TimedPoint>) -> State {
         let (place, time) = self.approach(state, step);
         let mut next = State {
             place,
@@ -189,13 +193,13 @@ impl<'a> Agenda<'a> {
             flown: state.flown + self.places.length(state.place, place),
         };
         let at = self.places.points[place];
-        fixes.clear();
-        fixes.extend([(state.time, self.places.points[state.place]), (time, at)]);
+        points.clear();
+        points.extend([(state.time, self.places.points[state.place]), (time, at)]);
         let mut fly_on = |point, hold: f64| {
-            let metres = distance(fixes[fixes.len() - 1].1, point);
+            let metres = distance(points[points.len() - 1].1, point);
             next.flown += metres;
             next.time += metres / self.speed(step) + hold;
-            fixes.push((next.time, point));
+            points.push((next.time, point));
         };
         match step {
             Move::Task { task, backwards } => {
@@ -212,7 +216,7 @@ impl<'a> Agenda<'a> {
             Move::Finish => {
                 let rest = self.drone.rest_below(at);
                 fly_on(rest, 0.0);
-                fixes.push((FOREVER, rest));
+                points.push((FOREVER, rest));
             }
             Move::Reach { .. } => {}
         }

@@ -3,22 +3,22 @@
 use super::motion::{intercept, Motion, STILL};
 use crate::geometry::{add, scale, Point};
 
-/// How a stage must be reached.
+/// How a waypoint must be reached.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     /// A corner of the path to a stop. It shows the way, and may be cut.
     Corner,
     /// A stop, or the start of its line, reached by any way.
     Place,
-    /// Reached only straight from the stage before: along a line or a column.
+    /// Reached only straight from the waypoint before: along a line or a column.
     Straight,
-    /// Any place where the drone can stay for ever. Only ever the last stage.
+    /// Any place where the drone can stay for ever. Only ever the last waypoint.
     Refuge,
 }
 
 /// One point to head for.
 #[derive(Clone, Copy, Debug)]
-pub struct Stage {
+pub struct Waypoint {
     pub kind: Kind,
     /// Where it is at time 0.
     pub at: Point,
@@ -32,8 +32,8 @@ pub struct Stage {
     pub stop: Option<usize>,
 }
 
-impl Stage {
-    /// A corner of the path to this stage.
+impl Waypoint {
+    /// A corner of the path to this waypoint.
     pub fn corner(&self, at: Point) -> Self {
         Self {
             kind: Kind::Corner,
@@ -48,7 +48,7 @@ impl Stage {
         add(self.at, scale(self.velocity, time))
     }
 
-    /// The straight flight at full speed that leaves `from` at `time` and meets this stage.
+    /// The straight flight at full speed that leaves `from` at `time` and meets this waypoint.
     pub fn approach(&self, from: Point, time: f64) -> Option<Motion> {
         let end = time + intercept(from, self.speed, self.position(time), self.velocity)?;
         Some(Motion::between(from, time, self.position(end), end))

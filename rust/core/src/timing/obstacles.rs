@@ -9,14 +9,14 @@ const LEAST_CLEARANCE: f64 = 1e-6;
 
 /// All that drones keep away from, but for each other.
 #[derive(Clone)]
-pub struct Site {
+pub struct Obstacles {
     /// What is fixed. Its clearance holds for what moves, too.
     pub world: World,
     /// Each moving obstacle as it stands at time 0, with its velocity, which is not zero.
     pub moving: Vec<(Prism, Point)>,
 }
 
-impl Site {
+impl Obstacles {
     /// A moving obstacle that comes too near. One that is too near at the start may only come no nearer.
     pub(crate) fn struck_by(&self, motion: &Motion) -> Option<usize> {
         let clearance = self.world.required_clearance().max(LEAST_CLEARANCE);
