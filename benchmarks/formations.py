@@ -19,7 +19,7 @@ import onboard
 from benchmarks.meter import least_seconds
 from benchmarks.table import Row, main
 from onboard.mission.model import Mission
-from onboard.planning.swapping import Fleet
+from onboard.planning.formations.swap_simulation import SwapSimulation as Fleet
 
 SPACING = math.sqrt(2) * 3.0
 ROOM = 2.0

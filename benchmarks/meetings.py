@@ -31,7 +31,7 @@ from benchmarks.meter import in_own_process, peak_megabytes, timed
 from benchmarks.table import Row, main
 from benchmarks.tiny_grids import tiny_case
 from onboard.mission.model import Mission
-from onboard.planning.meetings import Arrangement, arrange
+from onboard.planning.meetings.search import Arrangement, arrange
 from onboard.sim.referee import judge_plan
 
 SIDE, STEPS, MEETING = 100, 250, 120

@@ -17,9 +17,9 @@ from benchmarks.data import DATA
 from benchmarks.meter import timed
 from benchmarks.table import Row, main
 from onboard.mission.model import Mission
-from onboard.planning.itinerary import Itinerary, Stop
 from onboard.planning.result import Plan
-from onboard.planning.timing import schedule
+from onboard.planning.timing.itinerary import Itinerary, Stop
+from onboard.planning.timing.schedule import schedule
 from onboard.sim.referee import judge_plan
 from onboard.world.world import World
 

@@ -164,7 +164,7 @@ def plan_meetings(
     bool,
     int,
 ]:
-    """For the `_Problem` of `onboard.planning.meetings`.
+    """For the `_Problem` of `onboard.planning.meetings.search`.
 
     Gives each drone's steps ((task, backwards), waypoint, time), the refusals (meeting, earliest
     time), whether the search was exact, and the moves that it tried.

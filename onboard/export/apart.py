@@ -1,105 +1,19 @@
-"""Routes that are apart in space, so that they are safe however fast or late each drone flies.
-
-The planner says who does what. Tasks too near each other then go to one drone, and each drone's legs are
-found in turn, round, over or under the whole of the routes before it and the fixed parts of those after.
-"""
-
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import groupby, pairwise
+"""The routes that `covey export` writes, and why a mission may have none."""
 
 from onboard.errors import InputError
-from onboard.export.untimed import UntimedRoute, Waypoint, skeleton
-from onboard.mission.model import STILL, Mission, Point, Task
-from onboard.planning.plan import plan
-from onboard.planning.result import Plan, Undone
-from onboard.world.shapes import Capsule
-from onboard.world.world import World
-
-MARGINS = (1.0, 0.75, 0.5, 0.25, 0.0)
-"""Metres that an autopilot may stray from its line."""
-MUCH_LONGER = 1.25
-"""A margin is given up only if, for its sake, the longest flight would be this many times as long."""
-MOST_ORDERS = 8
-"""In which the drones are routed, for each margin."""
+from onboard.mission.model import STILL, Mission
+from onboard.planning.untimed.apart import ApartRoutes, NotApartError, route_apart
 
 
-class _ConflictError(Exception):
-    """Why the routes cannot be kept apart."""
-
-
-class _CutOffError(_ConflictError):
-    def __init__(self, route: UntimedRoute, cause: str) -> None:
-        super().__init__(cause)
-        self.route = route
-
-
-@dataclass(frozen=True)
-class Crowding:
-    """Tasks went to other drones than the plan's, for lying too near, and the work takes much longer."""
-
-    tasks: list[str]
-    slowdown: float
-    """The longest flight, over the longest that the plan had."""
-    conflict: str | None = None
-    """Why the routes could not be kept apart with a narrower margin, where that is what was found."""
-
-
-@dataclass(frozen=True)
-class Export:
-    routes: list[UntimedRoute]
-    undone: list[Undone]
-    margin: float
-    """Each route keeps this beyond the clearance, and twice this beyond the separation."""
-    crowding: Crowding | None = None
-
-
-def keep_apart(mission: Mission, *, budget_ms: float, seed: int) -> Export:
-    """With the widest margin that fits, unless a narrower one shares the work much better.
-
-    Raises `InputError` if the mission needs a clock or an origin, or if no such routes are found.
-    """
+def keep_apart(mission: Mission, *, budget_ms: float, seed: int) -> ApartRoutes:
+    """Raises `InputError` if the mission needs a clock or an origin, or if no routes are apart in space."""
     _check_exportable(mission)
-    planner = partial(plan, budget_ms=budget_ms, seed=seed)
-    planned = planner(mission)
-    best = conflict = None
-    for margin in MARGINS:
-        try:
-            found, conflict = _with_margin(mission, planned, margin, planner), None
-        except _ConflictError as error:
-            conflict = str(error)
-            continue
-        if best is None or _longest(best.routes, mission) > MUCH_LONGER * _longest(found.routes, mission):
-            best = found
-        if best.crowding is None:
-            return best
-    if best is None or best.crowding is None:
+    try:
+        return route_apart(mission, budget_ms=budget_ms, seed=seed)
+    except NotApartError as conflict:
         cause = f"the routes cannot be kept apart in space or by height: {conflict}"
         fix = "Use fewer drones, allow more height, or fly with covey aboard"
-        raise InputError.at("export", "", cause, fix)
-    return replace(best, crowding=replace(best.crowding, conflict=conflict))
-
-
-def _with_margin(mission: Mission, planned: Plan, margin: float, planner: Callable[..., Plan]) -> Export:
-    gap = mission.limits.separation + 2 * margin
-    routes = [skeleton(mission, timed) for timed in planned.routes]
-    undone, crowding = planned.undone, None
-    before, owners = _present_owners(routes), _owners(routes, gap, World(mission, margin))
-    if moved := [task for task, drone in before.items() if owners[task] != drone]:
-        again = planner(_pinned(mission, owners), strategy="auto")
-        if len(again.undone) > len(undone):
-            raise _ConflictError("some tasks lie too close to another drone's, and cannot go to that drone")
-        shared = _longest(routes, mission)
-        routes, undone = [skeleton(mission, timed) for timed in again.routes], again.undone
-        if _longest(routes, mission) > MUCH_LONGER * shared > 0:
-            crowding = Crowding(moved, _longest(routes, mission) / shared)
-    return Export(_routed(mission, routes, margin, gap), undone, margin, crowding)
-
-
-def _longest(routes: Sequence[UntimedRoute], mission: Mission) -> float:
-    return max(route.seconds(mission) for route in routes)
+        raise InputError.at("export", "", cause, fix) from None
 
 
 def _check_exportable(mission: Mission) -> None:
@@ -114,117 +28,3 @@ def _check_exportable(mission: Mission) -> None:
     if names := " and ".join(name for name, present in timed.items() if present):
         cause = f"a ground-station plan keeps no time, which {names} need"
         raise InputError.at("export", "", cause, "Remove them, or fly the mission with covey aboard")
-
-
-def _present_owners(routes: Sequence[UntimedRoute]) -> dict[str, int]:
-    return {task.id: route.drone.id for route in routes for task in route.tasks}
-
-
-def _owners(routes: Sequence[UntimedRoute], gap: float, world: World) -> dict[str, int]:
-    """The drone for each task, once each task too near what a drone must fly has gone to that drone."""
-    owners = _present_owners(routes)
-    loose = {task.id: _airspace(task, world) for route in routes for task in route.tasks}
-    open_air = World(Mission(version=1))
-
-    def draw_in(drone: int, parts: list[tuple[Point, ...]]) -> None:
-        """Give it the tasks too near these parts, then those too near them, and so on."""
-        while parts:
-            near = open_air.adding(capsules=[Capsule(part, gap) for part in parts])
-            drawn = [id for id, part in loose.items() if not _is_clear(near, part)]
-            owners.update(dict.fromkeys(drawn, drone))
-            parts = [loose.pop(id) for id in drawn]
-
-    for route in routes:
-        draw_in(route.drone.id, route.columns)
-    for route in routes:
-        draw_in(route.drone.id, [loose[task.id] for task in route.tasks if task.id in loose])
-    return owners
-
-
-def _airspace(task: Task, world: World) -> tuple[Point, ...]:
-    """Its points; and if it lies low, the ways down to it and up again."""
-    points = world.lifted(task.points[0]), *task.points, world.lifted(task.points[-1])
-    return tuple(point for point, _ in groupby(points))
-
-
-def _is_clear(world: World, points: Sequence[Point]) -> bool:
-    return all(world.column_clear(a, b) for a, b in pairwise((points[0], *points)))
-
-
-def _pinned(mission: Mission, owners: dict[str, int]) -> Mission:
-    tasks = (task.model_copy(update={"drone": task.drone or owners.get(task.id)}) for task in mission.tasks)
-    return mission.model_copy(update={"tasks": tuple(tasks)})
-
-
-def _routed(
-    mission: Mission, routes: Sequence[UntimedRoute], margin: float, gap: float
-) -> list[UntimedRoute]:
-    """The longest route goes first, so that the detours fall on drones with time to spare.
-
-    A drone that the routes before it cut off goes first in the next try.
-    """
-    worlds = [World(site, margin) for site in (_kept_low(mission, routes, gap), mission)]
-    order, tried = sorted(routes, key=lambda route: -route.length), []
-    while True:
-        tried.append(order)
-        try:
-            routed = _in_turn(mission, order, worlds, gap)
-        except _CutOffError as error:
-            order = [error.route, *(route for route in order if route is not error.route)]
-            if order in tried or len(tried) >= MOST_ORDERS:
-                raise
-        else:
-            return [routed[route.drone.id] for route in routes]
-
-
-def _in_turn(
-    mission: Mission, routes: Sequence[UntimedRoute], worlds: Sequence[World], gap: float
-) -> dict[int, UntimedRoute]:
-    taken = {
-        route.drone.id: [*route.columns, *(_airspace(task, worlds[-1]) for task in route.tasks)]
-        for route in routes
-    }
-    routed = {}
-    for route in routes:
-        own = route.drone.id
-        others = [
-            Capsule(p, gap, f"drone {id}'s route") for id, parts in taken.items() if id != own for p in parts
-        ]
-        routed[own] = _filled(route, [world.adding(capsules=others) for world in worlds])
-        taken[own] = [routed[own].path]
-        if route.drone.endurance is not None and routed[own].seconds(mission) > route.drone.endurance:
-            raise _ConflictError(f"the detours outlast drone {own}'s endurance")
-    return routed
-
-
-def _kept_low(mission: Mission, routes: Sequence[UntimedRoute], gap: float) -> Mission:
-    """Under a ceiling that leaves each route a level of its own above the work.
-
-    On a long leg, a climb of a hundred metres adds so little length that a search would not shun it.
-    """
-    heights = [point[2] for route in routes for point in route.path]
-    top = max(*heights, mission.limits.floor or -math.inf) + len(routes) * gap
-    if mission.limits.ceiling is not None and mission.limits.ceiling <= top:
-        return mission
-    return mission.model_copy(update={"limits": mission.limits.model_copy(update={"ceiling": top})})
-
-
-def _leg(start: Waypoint, end: Waypoint, world: World) -> list[Point] | None:
-    path = [start.at, end.at] if end.step else world.path(start.at, end.at)
-    return path if path and all(world.unobstructed(a, b) for a, b in pairwise(path)) else None
-
-
-def _filled(route: UntimedRoute, worlds: Sequence[World]) -> UntimedRoute:
-    """The route with each leg found in the first world that has room for it. The last is the roomiest."""
-    name, world = f"drone {route.drone.id}", worlds[-1]
-    if route.waypoints and not all(_is_clear(world, column) for column in route.columns):
-        raise _ConflictError(f"{name}'s way up or down is too close to another drone or an obstacle")
-    waypoints = list(route.waypoints[:1])
-    for start, end in pairwise(route.waypoints):
-        path = next(filter(None, (_leg(start, end, each) for each in worlds)), None)
-        if path is None:
-            goal = f"task {end.task.id!r}" if end.task else "the end of its route"
-            reason = world.why_blocked(end.at) or "cut off by the other routes"
-            raise _CutOffError(route, f"{name} cannot reach {goal}, which is {reason}")
-        waypoints += [*(Waypoint(point) for point in path[1:-1]), end]
-    return replace(route, waypoints=tuple(waypoints))

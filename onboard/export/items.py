@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mavlink_bridge.items import MissionItem
-from onboard.export.untimed import UntimedRoute, Waypoint
 from onboard.mission.geodesy import Frame
 from onboard.mission.items import commands
 from onboard.mission.model import Action, Mission, Point
+from onboard.planning.untimed.route import UntimedRoute, Waypoint
 
 THROTTLE_UNCHANGED = -1
 NORTH = 360.0

@@ -10,11 +10,11 @@ import shapely
 
 from mavlink_bridge.items import MissionItem
 from onboard.export.items import items_of
-from onboard.export.untimed import UntimedRoute
 from onboard.mission import zones
 from onboard.mission.geodesy import Frame
 from onboard.mission.items import commands
 from onboard.mission.model import Mission, Shape
+from onboard.planning.untimed.route import UntimedRoute
 
 Format = Literal["plan", "wpl"]
 SUFFIXES = {"plan": ".plan", "wpl": ".waypoints"}

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from onboard.export.apart import MARGINS, Crowding, Export
 from onboard.export.stations import SUFFIXES
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Mission
 from onboard.mission.wording import counted, listed
+from onboard.planning.untimed.apart import MARGINS, ApartRoutes, Imbalance
 
 CAUTION = (
     "Stand each drone at its own place. The routes stay apart only while every drone follows its plan:",
@@ -15,7 +15,7 @@ CAUTION = (
 )
 
 
-def warnings_of(export: Export, paths: Sequence[Path], mission: Mission) -> tuple[str, ...]:
+def warnings_of(export: ApartRoutes, paths: Sequence[Path], mission: Mission) -> tuple[str, ...]:
     warnings = []
     if export.margin == 0:
         warnings.append("the routes keep only the bare separation and clearance, with no room to stray")
@@ -24,26 +24,26 @@ def warnings_of(export: Export, paths: Sequence[Path], mission: Mission) -> tupl
             f"the routes leave each drone only {export.margin:g} m to stray, not {MARGINS[0]:g} m, "
             "before it may break the separation or the clearance"
         )
-    if export.crowding:
-        warnings.append(_why_unshared(export.crowding, mission.limits.separation, export.margin))
+    if export.imbalance:
+        warnings.append(_why_unshared(export.imbalance, mission.limits.separation, export.margin))
     present = {path for suffix in SUFFIXES.values() for path in paths[0].parent.glob(f"drone-*{suffix}")}
     if stale := listed(map(str, sorted(present - set(paths)))):
         warnings.append(f"left from an earlier export, and not apart from these routes: {stale}")
     return tuple(warnings)
 
 
-def _why_unshared(crowding: Crowding, separation: float, margin: float) -> str:
-    tried = f" With no room to stray, {crowding.conflict}." if crowding.conflict else ""
+def _why_unshared(imbalance: Imbalance, separation: float, margin: float) -> str:
+    tried = f" With no room to stray, {imbalance.conflict}." if imbalance.conflict else ""
     return (
-        f"the work is shared unevenly, and takes {crowding.slowdown:.1f} times as long as planned. "
+        f"the work is shared unevenly, and takes {imbalance.slowdown:.1f} times as long as planned. "
         f"Routes that keep no time must stay {separation + 2 * margin:g} m apart, so tasks nearer than that "
-        f"to one drone's work or take-off all go to that drone ({listed(crowding.tasks)}).{tried} "
+        f"to one drone's work or take-off all go to that drone ({listed(imbalance.tasks)}).{tried} "
         f"Space the tasks more than {separation + 2 * MARGINS[0]:g} m apart, lower limits.separation, "
         "or fly with covey aboard"
     )
 
 
-def as_lines(export: Export, paths: Sequence[Path], mission: Mission) -> list[str]:
+def as_lines(export: ApartRoutes, paths: Sequence[Path], mission: Mission) -> list[str]:
     assert mission.origin is not None
     lines = []
     for route, path in zip(export.routes, paths, strict=True):

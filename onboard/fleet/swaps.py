@@ -12,7 +12,6 @@ Between 2 and 3 both fly to the asker's old slot, and neither swaps with anyone 
 lose each other they come back into range, and no slot is lost or held twice for good.
 """
 
-import math
 import struct
 import zlib
 from collections.abc import Iterable, Sequence
@@ -20,6 +19,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from onboard.mission.model import Point
+from onboard.planning.formations.swap_rule import first_slot, swap_gain
 
 LEAST_GAIN = 1.0
 """Square metres of summed squared distance. Position errors must not make two drones swap to and fro."""
@@ -62,8 +62,8 @@ class Swaps:
         self._slots = slots
         numbers = [*self._roster, *(x for slot in slots for x in slot)]
         self._tag = zlib.crc32(struct.pack(f"<{len(numbers)}f", *numbers)) & 0xFFFF
-        rank = self._roster.index(me)
-        self._state = self._read(saved) or _State(0, rank if rank < len(slots) else _NO_SLOT)
+        first = first_slot(self._roster.index(me), len(slots))
+        self._state = self._read(saved) or _State(0, _NO_SLOT if first is None else first)
         self._peers: dict[int, _Peer] = {}
         self._heard: set[int] = set()
         """The peers heard since the last step."""
@@ -133,14 +133,11 @@ class Swaps:
             self._state = _State(mine.version + 1, mine.slot, _Role.ASKING, best, theirs.version, theirs.slot)
 
     def _gain(self, position: Point, peer: int) -> float:
-        """By how much a swap would lower the two drones' summed squared distance to go."""
+        theirs, there = self._peers[peer]
+        return swap_gain(position, self._point_of(self._state.slot), there, self._point_of(theirs.slot))
 
-        def cost(place: Point, slot: int) -> float:
-            return 0.0 if slot == _NO_SLOT else math.dist(place, self._slots[slot]) ** 2
-
-        mine, (theirs, there) = self._state, self._peers[peer]
-        before = cost(position, mine.slot) + cost(there, theirs.slot)
-        return before - cost(position, theirs.slot) - cost(there, mine.slot)
+    def _point_of(self, slot: int) -> Point | None:
+        return None if slot == _NO_SLOT else self._slots[slot]
 
     def _read(self, payload: bytes) -> _State | None:
         if len(payload) != _FORMAT.size:

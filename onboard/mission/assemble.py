@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from onboard.errors import InputError
 from onboard.mission import caps, cover, zones
 from onboard.mission.anchor import Anchor
-from onboard.mission.drawing import Datum, Drawing, Flight, Place, Stop, Zone
+from onboard.mission.drawing import Datum, Drawing, DrawnFlight, DrawnStop, Place, Zone
 from onboard.mission.errors import ContentError, Warnings, blaming, check_count
 from onboard.mission.heights import Heights, no_altitude
 from onboard.mission.model import Mission, Origin, Point, Shape, Task
-from onboard.mission.tasks import Placed, with_tasks
+from onboard.mission.tasks import PlacedStop, with_tasks
 from onboard.mission.transit import led_in, on_the_ground, with_transit_height
 
 SAME_HOME = 10.0
@@ -89,7 +89,7 @@ class _Assembly:
         self._sources, self._own = sources, sources.own
         drawings = [source.drawing for source in (*sources.to_cover, *sources.drawings)]
         self._anchor = Anchor(sources.own.origin, drawings)
-        self._work: list[Task | Placed] = []
+        self._work: list[Task | PlacedStop] = []
         self._own_added = 0
         self._drawn: list[tuple[Point, ...]] = []
         self._keep_in: list[Shape] = []
@@ -114,9 +114,9 @@ class _Assembly:
             self._warn(file, "its home is not that of the first plan, which is where the fleet takes off")
         self._refuse(file, anchor.too_far(drawing.places()) + heights.unflyable(drawing, ground))
         for stop in drawing.stops:
-            self._work.append(Placed(stop, tuple((*anchor.flat(p), heights.of(p)) for p in stop.places)))
+            self._work.append(PlacedStop(stop, tuple((*anchor.flat(p), heights.of(p)) for p in stop.places)))
         check_count(len(self._work), caps.MAX_TASKS, "tasks")
-        flights = drawing.flights or [Flight(None, drawing.places())]
+        flights = drawing.flights or [DrawnFlight(None, drawing.places())]
         self._drawn += [self._path(flight, heights) for flight in flights if flight.places]
         self._rally += [(*anchor.flat(place), ground) for place in drawing.rally]
         self._add_zones(file, drawing.zones)
@@ -134,7 +134,7 @@ class _Assembly:
             self._refuse(file, [no_altitude(corners)])
         shapes, height = [self._sound_shape(zone) for zone in areas], heights.home + (heights.given or 0.0)
         lines, cut = cover.sweep(shapes, self._sources.spacing, self._site(), height)
-        self._work += [Placed(Stop((corners[0],)), line) for line in lines]
+        self._work += [PlacedStop(DrawnStop((corners[0],)), line) for line in lines]
         self._drawn += lines
         if cut:
             self._warn(file, "the part of the area that zones or obstacles forbid is not swept")
@@ -150,7 +150,7 @@ class _Assembly:
         mission = with_tasks(self._site(), self._work)
         return Reading(mission, tuple(self._refusals), (*anchor.base, own.ground) if anchor.home else None)
 
-    def _path(self, flight: Flight, heights: Heights) -> tuple[Point, ...]:
+    def _path(self, flight: DrawnFlight, heights: Heights) -> tuple[Point, ...]:
         """The flight in the mission's frame, from above home if it has a take-off."""
         anchor, takeoff, ceiling = self._anchor, flight.takeoff, self._own.limits.ceiling
         path = [(*anchor.flat(place), heights.of(place)) for place in flight.places]

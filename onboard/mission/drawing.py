@@ -55,7 +55,7 @@ class Place:
 
 
 @dataclass(frozen=True, slots=True)
-class Stop:
+class DrawnStop:
     """A task to be: one place, or a line of several. The other fields are as in `Task`."""
 
     places: tuple[Place, ...]
@@ -94,7 +94,7 @@ class Zone:
 
 
 @dataclass
-class Flight:
+class DrawnFlight:
     """The path that an autopilot would fly from a take-off, up to where it is told to land or return."""
 
     takeoff: Place | None = None
@@ -108,9 +108,9 @@ class Drawing:
 
     home: Place | None = None
     """Its altitude, if it has one, is above sea level."""
-    flights: list[Flight] = field(default_factory=list)
+    flights: list[DrawnFlight] = field(default_factory=list)
     """Empty where the format has only stops, which are then flown from each to the next."""
-    stops: list[Stop] = field(default_factory=list)
+    stops: list[DrawnStop] = field(default_factory=list)
     zones: list[Zone] = field(default_factory=list)
     rally: list[Place] = field(default_factory=list)
     """Only their positions matter: a drone lands there."""

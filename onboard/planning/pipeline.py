@@ -1,4 +1,4 @@
-"""The one pipeline: screen the tasks, allocate them by a strategy, time the routes, account for the rest."""
+"""The one pipeline: prepare the mission, draft a plan by a strategy, time it, account for the rest."""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,17 +6,20 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from onboard.mission.model import Mission
-from onboard.planning import endurance, strategies, timing
-from onboard.planning.accounting import account
-from onboard.planning.as_drawn import pin_to_one_drone
-from onboard.planning.bounds import lower_bound
-from onboard.planning.crew import muster
-from onboard.planning.errands import prepare
-from onboard.planning.itinerary import Schedule
-from onboard.planning.job import Draft, Job
+from onboard.planning import strategies
+from onboard.planning.allocate.keep_order import pin_to_one_drone
+from onboard.planning.draft.draft_plan import DraftPlan, timed
+from onboard.planning.draft.undone import account
+from onboard.planning.geometry import route_length
+from onboard.planning.lower_bound import lower_bound
+from onboard.planning.prepare.distances import DistanceCache
+from onboard.planning.prepare.drones import prepare_drone
+from onboard.planning.prepare.free_space import FreeSpace
+from onboard.planning.prepare.mission import PreparedMission
+from onboard.planning.prepare.tasks import prepare_task
 from onboard.planning.result import Plan, TrackedBound, Undone
-from onboard.planning.site import Site, length_of
-from onboard.planning.tables import Tables
+from onboard.planning.timing.endurance import overruns
+from onboard.planning.timing.itinerary import Schedule
 from onboard.world.world import World
 
 ATTEMPTS = 4
@@ -24,7 +27,7 @@ ATTEMPTS = 4
 
 
 class _Attempt(NamedTuple):
-    draft: Draft
+    draft: DraftPlan
     schedule: Schedule
     undone: list[Undone]
 
@@ -51,84 +54,82 @@ def solve(
     - `deadline`, on the clock of `time.monotonic`, cuts the searches short, so that the result no
       longer depends on the inputs alone.
     """
-    site = Site(mission, world or World(mission, margin), margin)
-    crew = tuple(muster(mission, site, drone) for drone in mission.drones)
-    if not crew:
+    space = FreeSpace(mission, world or World(mission, margin), margin)
+    drones = tuple(prepare_drone(mission, space, drone) for drone in mission.drones)
+    if not drones:
         undone = [Undone(task.id, "no drone is flying") for task in mission.tasks]
         return Plan(mission.strategy, 0.0, 0.0, None, [], undone)
-    prepared = {task.id: prepare(task, site, crew) for task in mission.tasks}
-    errands = tuple(errand for errand in prepared.values() if not isinstance(errand, str))
-    tables = Tables(site.world)
-    job = Job(mission, site, tables, crew, errands, budget_ms, seed, running or {}, tracked, deadline)
+    screened = {task.id: prepare_task(task, space, drones) for task in mission.tasks}
+    tasks = tuple(task for task in screened.values() if not isinstance(task, str))
+    distances = DistanceCache(space.world)
+    prepared = PreparedMission(
+        mission, space, distances, drones, tasks, budget_ms, seed, running or {}, tracked, deadline
+    )
     if mission.keep_order:
-        job = pin_to_one_drone(job)
+        prepared = pin_to_one_drone(prepared)
 
-    draft, schedule, undone = min(reversed(list(_attempts(job))), key=lambda attempt: len(attempt.undone))
-    undone += [Undone(task, reason) for task, reason in prepared.items() if isinstance(reason, str)]
-    order = {task: index for index, task in enumerate(prepared)}
+    attempts = list(_attempts(prepared))
+    draft, schedule, undone = min(reversed(attempts), key=lambda attempt: len(attempt.undone))
+    undone += [Undone(task_id, reason) for task_id, reason in screened.items() if isinstance(reason, str)]
+    order = {task_id: index for index, task_id in enumerate(screened)}
     undone.sort(key=lambda row: order.get(row.task, len(order)))
 
     routes = schedule.routes
-    distance = sum(length_of([point[1:] for point in route.trajectory]) for route in routes)
+    distance = sum(map(route_length, routes))
     makespan = max(route.trajectory[-1][0] for route in routes)
-    notes = [*_strays(job), *draft.notes]
+    notes = [*_strays(prepared), *draft.notes]
     plan = Plan(mission.strategy, distance, makespan, None, routes, undone, notes, draft.tracked)
     return replace(plan, lower_bound=lower_bound(draft, plan, prove=bound == "proved")) if bound else plan
 
 
-def _attempts(job: Job) -> Iterator[_Attempt]:
+def _attempts(prepared: PreparedMission) -> Iterator[_Attempt]:
     """Timed drafts that keep every limit. Each hands on what the timing step refused in those before."""
-    whole_crew = job.crew
+    uncut = prepared.drones
     for _ in range(ATTEMPTS):
-        draft, schedule = _timed_draft(job)
-        refused, overruns = _refused(draft, schedule), _overruns(job, schedule)
-        if not overruns:
+        draft, schedule = _timed_draft(prepared)
+        refused, excesses = _refused(draft, schedule), _overruns(prepared, schedule)
+        if not excesses:
             yield _Attempt(draft, schedule, account(draft, schedule))
             if not refused:
                 return
-        crew = tuple(
-            replace(flyer, endurance=max(flyer.endurance - overruns.get(flyer.id, 0.0), 0.0))
-            for flyer in job.crew
+        drones = tuple(
+            replace(drone, endurance=max(drone.endurance - excesses.get(drone.id, 0.0), 0.0))
+            for drone in prepared.drones
         )
         running = {route.drone: route.tasks for route in schedule.routes}
-        job = replace(
-            job, crew=crew, running=running, tracked=draft.tracked, barred={**job.barred, **refused}
-        )
-        if job.deadline is not None and time.monotonic() > job.deadline:
+        barred = {**prepared.barred, **refused}
+        prepared = replace(prepared, drones=drones, running=running, tracked=draft.tracked, barred=barred)
+        if prepared.deadline is not None and time.monotonic() > prepared.deadline:
             break
-    if overruns:
-        yield _shortened(replace(job, crew=whole_crew), draft, schedule)
+    if excesses:
+        yield _shortened(replace(prepared, drones=uncut), draft, schedule)
 
 
-def _shortened(job: Job, draft: Draft, schedule: Schedule) -> _Attempt:
+def _shortened(prepared: PreparedMission, draft: DraftPlan, schedule: Schedule) -> _Attempt:
     """Takes the last task from each drone that cannot last its route, until all can.
 
     The other tasks stay with their drones. Each round is drafted afresh, since where a drone lands and
     how it keeps a meeting depend on its tasks.
     """
-    while overruns := _overruns(job, schedule):
-        job = replace(job, barred={**job.barred, **_refused(draft, schedule)})
+    while excesses := _overruns(prepared, schedule):
+        prepared = replace(prepared, barred={**prepared.barred, **_refused(draft, schedule)})
         running = {
-            route.drone: route.tasks[:-1] if route.drone in overruns else route.tasks
+            route.drone: route.tasks[:-1] if route.drone in excesses else route.tasks
             for route in schedule.routes
         }
-        owners = {task: drone for drone, tasks in running.items() for task in tasks}
-        kept = tuple(
-            errand._replace(pinned=owners[errand.id]) for errand in job.errands if errand.id in owners
-        )
-        draft, schedule = _timed_draft(replace(job, errands=kept, running=running, tracked=None))
-    draft = replace(draft, job=replace(draft.job, errands=job.errands), tracked=None)
+        owners = {task_id: drone for drone, ids in running.items() for task_id in ids}
+        kept = tuple(task._replace(pinned=owners[task.id]) for task in prepared.tasks if task.id in owners)
+        draft, schedule = _timed_draft(replace(prepared, tasks=kept, running=running, tracked=None))
+    draft = replace(draft, prepared=replace(draft.prepared, tasks=prepared.tasks), tracked=None)
     return _Attempt(draft, schedule, account(draft, schedule))
 
 
-def _timed_draft(job: Job) -> tuple[Draft, Schedule]:
-    draft = strategies.choose(job.mission)(job)
-    return draft, draft.schedule or timing.schedule(
-        draft.itineraries, job.site.world, job.moving_obstacles, job.site.separation, job.budget_ms, job.seed
-    )
+def _timed_draft(prepared: PreparedMission) -> tuple[DraftPlan, Schedule]:
+    draft = strategies.choose(prepared.mission)(prepared)
+    return draft, draft.schedule or timed(prepared, draft.itineraries)
 
 
-def _refused(draft: Draft, schedule: Schedule) -> dict[tuple[int, str], str]:
+def _refused(draft: DraftPlan, schedule: Schedule) -> dict[tuple[int, str], str]:
     """By drone and task, why the timing step left it out."""
     stops = {itinerary.drone: itinerary.stops for itinerary in draft.itineraries}
     return {
@@ -138,15 +139,15 @@ def _refused(draft: Draft, schedule: Schedule) -> dict[tuple[int, str], str]:
     }
 
 
-def _overruns(job: Job, schedule: Schedule) -> dict[int, float]:
+def _overruns(prepared: PreparedMission, schedule: Schedule) -> dict[int, float]:
     """Those that fewer tasks could mend."""
     busy = {route.drone for route in schedule.routes if route.tasks}
-    excesses = endurance.overruns(job.mission, schedule.routes)
+    excesses = overruns(prepared.mission, schedule.routes)
     return {drone: excess for drone, excess in excesses.items() if drone in busy}
 
 
-def _strays(job: Job) -> Iterator[str]:
+def _strays(prepared: PreparedMission) -> Iterator[str]:
     """A note for each drone that is in the air where none may be."""
-    for flyer in job.crew:
-        if not flyer.grounded and (reason := job.site.world.why_blocked(flyer.launch)):
-            yield f"drone {flyer.id} starts {reason}, so its route does not keep the limits at first"
+    for drone in prepared.drones:
+        if not drone.grounded and (reason := prepared.space.world.why_blocked(drone.launch)):
+            yield f"drone {drone.id} starts {reason}, so its route does not keep the limits at first"

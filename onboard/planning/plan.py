@@ -6,9 +6,9 @@ from typing import get_args
 from onboard.errors import InputError
 from onboard.mission.model import Mission, Strategy
 from onboard.planning.arguments import BUDGET_MS, check_choice, checked_budget, checked_seed
-from onboard.planning.endurance import overruns
 from onboard.planning.pipeline import solve
 from onboard.planning.result import Plan, Undone, safety_name
+from onboard.planning.timing.endurance import overruns
 
 PROOF_BUDGET_MS = 1000.0
 """From this budget on, CP-SAT is asked for a lower bound. Loading it alone takes 0.4 s."""

@@ -59,7 +59,7 @@ def safety_name(drone: int) -> str:
 
 
 @dataclass(frozen=True)
-class Duty:
+class CostedTask:
     """A task, or a first climb, as allocation counted it."""
 
     task: str | None
@@ -76,7 +76,7 @@ class TrackedBound:
     """What `tsotan` has proved of the makespan, and of which work, for the next plan to build on."""
 
     seconds: float
-    duties: dict[int, list[Duty]]
+    duties: dict[int, list[CostedTask]]
     """By drone: its first climb, which may have no length, and then the tasks that it was given."""
 
 

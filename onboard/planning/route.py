@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from onboard.errors import InputError
 from onboard.mission.model import Objective
 from onboard.planning.arguments import BUDGET_MS, check_choice, checked_budget, checked_seed
-from onboard.planning.routing import Problem, Table, Work, steps_in
+from onboard.planning.geometry import Table
+from onboard.planning.routing.problem import RoutingProblem, RoutingTask, steps_in
 
 MAX_COST = 1e100
 """Sums of larger costs could overflow."""
@@ -54,9 +55,9 @@ def route(
     finish = table[:, :drones].T.copy() if returns else np.zeros((drones, len(table)))
     np.fill_diagonal(finish, 0.0)
     rows = range(drones, len(table))
-    tasks = [Work(row, row) for row in rows]
+    tasks = [RoutingTask(row, row) for row in rows]
     allowed = _within_reach(table, drones, returns)
-    problem = Problem(table, finish, allowed, [1.0] * drones, [math.inf] * drones, tasks, objective)
+    problem = RoutingProblem(table, finish, allowed, [1.0] * drones, [math.inf] * drones, tasks, objective)
     tours = problem.optimise(steps_in(checked_budget(budget_ms)), checked_seed(seed))
     routes = [[rows[task] for task in tour.tasks] for tour in tours]
     return Routing(routes, problem.value(tours), sorted(set(rows).difference(*routes)))

@@ -3,8 +3,8 @@
 import math
 
 from onboard.mission.model import Mission
+from onboard.planning.geometry import route_length
 from onboard.planning.result import Plan, Route
-from onboard.planning.site import length_of
 
 LISTED_TASKS = 12
 """A longer route shows only its first tasks; the JSON has them all."""
@@ -38,7 +38,7 @@ def _quality(plan: Plan, mission: Mission) -> list[str]:
 
 
 def _route_line(route: Route) -> str:
-    length = length_of([point[1:] for point in route.trajectory])
+    length = route_length(route)
     tasks = ", ".join(route.tasks[:LISTED_TASKS]) or "no tasks"
     if len(route.tasks) > LISTED_TASKS:
         tasks += f" and {len(route.tasks) - LISTED_TASKS} more"

@@ -9,7 +9,7 @@ from onboard import _core
 from onboard.mission.model import SKIMMING, Mission, Point
 from onboard.world.limits import box_of, limits_of
 
-Leg = tuple[Point, Point]
+DrawnLeg = tuple[Point, Point]
 
 
 def safe_heights(mission: Mission, margin: float) -> _core.SafeHeights:
@@ -36,11 +36,11 @@ def _charted(drawn: tuple[tuple[Point, ...], ...], ceiling: float, highest: floa
     return _core.SafeHeights(legs)
 
 
-def _legs(path: Sequence[Point]) -> list[Leg]:
+def _legs(path: Sequence[Point]) -> list[DrawnLeg]:
     return list(pairwise(path)) or [(path[0], path[0])]
 
 
-def _cut(leg: Leg, height: float) -> Iterator[Leg]:
+def _cut(leg: DrawnLeg, height: float) -> Iterator[DrawnLeg]:
     """The leg, in two parts if it passes through that height."""
     a, b = leg
     if not min(a[2], b[2]) < height < max(a[2], b[2]):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from onboard.mission.model import Mission, Point
+from onboard.world.blockage import Blockage, Relation
 
 HEIGHT_TOLERANCE = 1.0
 """Metres within which a flight keeps a floor or a ceiling. With a smaller margin, tasks may lie on one."""
@@ -16,7 +17,7 @@ class Limit(NamedTuple):
     axis: int
     low: float
     high: float
-    reason: str
+    blockage: Blockage
 
     def excludes(self, point: Point) -> bool:
         return not self.low <= point[self.axis] <= self.high
@@ -25,34 +26,38 @@ class Limit(NamedTuple):
 def limits_of(mission: Mission, margin: float) -> list[Limit]:
     """The ground, floor, ceiling, bounds, and the heights of the keep-in zones; then their margins."""
     ground = mission.ground
-    limits = [Limit(2, ground, math.inf, "below the ground")]
+    limits = [Limit(2, ground, math.inf, Blockage(Relation.BELOW, "the ground"))]
     if mission.limits.floor is not None:
-        limits.append(Limit(2, mission.limits.floor, math.inf, "below the floor"))
+        limits.append(Limit(2, mission.limits.floor, math.inf, Blockage(Relation.BELOW, "the floor")))
     if mission.limits.ceiling is not None:
-        limits.append(Limit(2, -math.inf, mission.limits.ceiling, "above the ceiling"))
+        limits.append(Limit(2, -math.inf, mission.limits.ceiling, Blockage(Relation.ABOVE, "the ceiling")))
     if mission.bounds is not None:
         for axis, (low, high) in enumerate(zip(*mission.bounds, strict=True)):
-            limits.append(Limit(axis, low, high, "outside the bounds"))
+            limits.append(Limit(axis, low, high, Blockage(Relation.OUTSIDE, "the bounds")))
     inset = 0.0 if mission.planar else margin
     narrowed = [
-        Limit(2, ground + inset, math.inf, "too close to the ground"),
+        Limit(2, ground + inset, math.inf, Blockage(Relation.TOO_CLOSE, "the ground")),
         *_narrowed(mission, max(inset - HEIGHT_TOLERANCE, 0.0)),
     ]
     for number, zone in enumerate(mission.keep_in, 1):
         bottom, top = zone.heights
         low = bottom + inset if bottom > ground else bottom
-        limits.append(Limit(2, low, top - inset, f"outside {zone.label('keep-in zone', number)}"))
+        limits.append(
+            Limit(2, low, top - inset, Blockage(Relation.OUTSIDE, zone.label("keep-in zone", number)))
+        )
     return limits + narrowed
 
 
 def _narrowed(mission: Mission, inset: float) -> Iterator[Limit]:
     if mission.limits.floor is not None:
-        yield Limit(2, mission.limits.floor + inset, math.inf, "too close to the floor")
+        yield Limit(2, mission.limits.floor + inset, math.inf, Blockage(Relation.TOO_CLOSE, "the floor"))
     if mission.limits.ceiling is not None:
-        yield Limit(2, -math.inf, mission.limits.ceiling - inset, "too close to the ceiling")
+        yield Limit(2, -math.inf, mission.limits.ceiling - inset, Blockage(Relation.TOO_CLOSE, "the ceiling"))
     if mission.bounds is not None:
         low, high = (corner[2] for corner in mission.bounds)
-        yield Limit(2, low + inset, high - inset, "too close to the top or bottom of the bounds")
+        yield Limit(
+            2, low + inset, high - inset, Blockage(Relation.TOO_CLOSE, "the top or bottom of the bounds")
+        )
 
 
 def box_of(limits: list[Limit]) -> tuple[Point, Point]:

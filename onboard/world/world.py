@@ -12,6 +12,7 @@ from onboard import _core
 from onboard.mission.maps import OccupancyMap, read_map
 from onboard.mission.maps.ground import underground
 from onboard.mission.model import STILL, Mission, Point, Shape
+from onboard.world.blockage import Blockage, Relation
 from onboard.world.heights import safe_heights
 from onboard.world.limits import box_of, limits_of
 from onboard.world.shapes import Capsule, prism_of
@@ -21,14 +22,27 @@ RISK_BAND = 1.0
 
 
 class _Solid(NamedTuple):
-    """How to word that a point is within a solid of the core, or only too near it."""
+    """What it means that a point is within a solid of the core, or only too near it."""
 
-    name: str
-    within: str = "inside"
-    near: str = "too close to"
+    within: Blockage
+    near: Blockage
 
 
-_OCCUPIED = _Solid("an occupied cell of the map")
+def _keep_out(name: str) -> _Solid:
+    return _Solid(Blockage(Relation.INSIDE, name), Blockage(Relation.TOO_CLOSE, name))
+
+
+def _keep_in(name: str) -> _Solid:
+    return _Solid(Blockage(Relation.OUTSIDE, name), Blockage(Relation.TOO_CLOSE, f"the edge of {name}"))
+
+
+def _airspace(name: str) -> _Solid:
+    """A capsule is a line with a radius, so a point that is near the line is inside it."""
+    return _Solid(Blockage(Relation.INSIDE, name), Blockage(Relation.INSIDE, name))
+
+
+_OCCUPIED = _keep_out("an occupied cell of the map")
+_UNKNOWN = _keep_out("space that the map leaves unknown")._replace(within=Blockage(Relation.IN_UNKNOWN))
 
 
 class World:
@@ -55,18 +69,17 @@ class World:
         fixed = [(n, shape) for n, shape in enumerate(mission.obstacles, 1) if shape.velocity == STILL]
         prisms = [prism_of(shape) for _, shape in fixed] + [prism_of(zone) for zone in mission.keep_out]
         self.core = self.core.adding(prisms, [(prism_of(zone), self.margin) for zone in mission.keep_in], [])
-        self._solids += [_Solid(shape.label("obstacle", n)) for n, shape in fixed]
-        self._solids += [_Solid(z.label("keep-out zone", n)) for n, z in enumerate(mission.keep_out, 1)]
-        for n, zone in enumerate(mission.keep_in, 1):
-            self._solids.append(_Solid(zone.label("keep-in zone", n), "outside", "too close to the edge of"))
+        self._solids += [_keep_out(shape.label("obstacle", n)) for n, shape in fixed]
+        self._solids += [_keep_out(z.label("keep-out zone", n)) for n, z in enumerate(mission.keep_out, 1)]
+        self._solids += [_keep_in(z.label("keep-in zone", n)) for n, z in enumerate(mission.keep_in, 1)]
 
     def _add_map(self, occupancy: OccupancyMap, forbid_unknown: bool) -> None:
         self.core = self.core.with_map(_indexed(occupancy, forbid_unknown), self.margin)
         self._solids.append(_OCCUPIED)
         if occupancy.walled:
-            self._solids.append(_Solid("the map", "outside", "too close to the edge of"))
+            self._solids.append(_keep_in("the map"))
         elif forbid_unknown:
-            self._solids.append(_Solid("space that the map leaves unknown", "in"))
+            self._solids.append(_UNKNOWN)
 
     def remade(self, mission: Mission, margin: float) -> "World":
         """The world of another mission on the same map. It does not go to the disk."""
@@ -84,24 +97,29 @@ class World:
         )
         world._solids = [
             *self._solids,
-            *(_Solid(shape.name or "an obstacle found in flight") for shape in shapes),
-            *(_Solid(capsule.name, near="inside") for _, _, capsule in rods),
+            *(_keep_out(shape.name or "an obstacle found in flight") for shape in shapes),
+            *(_airspace(capsule.name) for _, _, capsule in rods),
         ]
         return world
 
-    def why_blocked(self, point: Point) -> str | None:
-        """Why no drone may be at the point, such as "inside keep-out zone 2"; None if one may."""
+    def blockage(self, point: Point) -> Blockage | None:
+        """Why no drone may be at the point; None if one may."""
         blocker = self.core.blocker(point)
         if blocker is None:
             return None
         number, is_within = blocker
         if number is None:
-            reasons = (limit.reason for limit in self._limits if limit.excludes(point))
-            return next(reasons, "impossibly far away")
+            broken = (limit.blockage for limit in self._limits if limit.excludes(point))
+            return next(broken, Blockage(Relation.OUT_OF_RANGE))
         solid = self._solids[number]
-        if is_within and solid == _OCCUPIED and self._occupancy and _is_underground(self._occupancy, point):
-            return "underground, below the surface that the map shows"
-        return f"{solid.within if is_within else solid.near} {solid.name}"
+        if is_within and solid is _OCCUPIED and self._occupancy and _is_underground(self._occupancy, point):
+            return Blockage(Relation.UNDERGROUND)
+        return solid.within if is_within else solid.near
+
+    def why_blocked(self, point: Point) -> str | None:
+        """The point's `blockage` in words, such as "inside keep-out zone 2"."""
+        blockage = self.blockage(point)
+        return None if blockage is None else str(blockage)
 
     def nearest_free(self, point: Point, within: float) -> Point | None:
         """About the nearest free point no further than `within` away; the point itself if it is free."""

@@ -4,9 +4,9 @@ import math
 import random
 
 from onboard.mission.model import Mission
-from onboard.planning.itinerary import Itinerary, Stop
 from onboard.planning.result import Plan, Undone
-from onboard.planning.timing import schedule
+from onboard.planning.timing.itinerary import Itinerary, Stop
+from onboard.planning.timing.schedule import schedule
 from onboard.sim.referee import judge_plan
 from onboard.world.world import World
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from onboard.planning.itinerary import Itinerary, Stop
-from onboard.planning.timing import schedule
+from onboard.planning.timing.itinerary import Itinerary, Stop
+from onboard.planning.timing.schedule import schedule
 from onboard.world.world import World
 from tests.timing.cases import crossing, makespan, mission, random_mission, timed, violations
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from onboard.mission.model import Cylinder, Obstacle, Polygon, Shape
+from onboard.world.blockage import Blockage, Relation
 from onboard.world.moving import distance_to, moved, swept
 from onboard.world.shapes import Capsule
 from onboard.world.world import World
@@ -70,6 +71,16 @@ def test_why_a_point_is_blocked(point, reason):
         keep_in=[Shape(polygon=Polygon(points=SQUARE, holes=[HOLE])), Shape(box=((0, 0, 0), (37, 40, 25)))],
     )
     assert World(site, margin=0.5).why_blocked(point) == reason
+
+
+def test_a_blockage_is_a_value_whatever_its_thing_is_called():
+    name = "too close to {the} barn"
+    world = World(mission([Obstacle(box=((1, 1, 0), (3, 3, 9)), name=name)]), margin=0.5)
+    inside, near = world.blockage((2, 2, 5)), world.blockage((3.2, 2, 5))
+    assert inside == Blockage(Relation.INSIDE, f"obstacle 1 ({name})")
+    assert near == Blockage(Relation.TOO_CLOSE, f"obstacle 1 ({name})")
+    assert min(near, inside) == inside
+    assert str(inside) == f"inside obstacle 1 ({name})"
 
 
 def test_limits_may_be_touched_but_an_obstacle_is_solid_even_with_no_clearance():

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from onboard.mission.caps import MAX_TASKS, MAX_VERTICES
-from onboard.mission.drawing import Datum, Drawing, LatLon, Place, Stop, Zone, lat_lon
+from onboard.mission.drawing import Datum, Drawing, DrawnStop, LatLon, Place, Zone, lat_lon
 from onboard.mission.errors import ContentError, Warnings, check_count
 from onboard.mission.formats import circles
 from onboard.mission.formats.documents import Document
@@ -69,10 +69,10 @@ def _add_feature(drawing: Drawing, warnings: Warnings, feature: Document, where:
         raise ContentError(where, cause, "Give it a radius, or draw it as a polygon")
     check_count(len(drawing.stops) + len(positions), MAX_TASKS, "points to visit")
     if len(positions) == 1:
-        drawing.stops.append(Stop((_place(positions[0], properties, where),), name))
+        drawing.stops.append(DrawnStop((_place(positions[0], properties, where),), name))
     else:
         places = (_place(p, properties, f"{where} point {count}") for count, p in enumerate(positions, 1))
-        drawing.stops += [Stop((place,)) for place in places]
+        drawing.stops += [DrawnStop((place,)) for place in places]
 
 
 def _name(properties: Document) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
 from onboard.mission.caps import MAX_TASKS, MAX_VERTICES
-from onboard.mission.drawing import ABOVE_GROUND_AS_HOME, Datum, Drawing, LatLon, Place, Stop, Zone
+from onboard.mission.drawing import ABOVE_GROUND_AS_HOME, Datum, Drawing, DrawnStop, LatLon, Place, Zone
 from onboard.mission.errors import ContentError, Warnings, check_count
 from onboard.mission.files import number
 from onboard.mission.formats.markup import text_of
@@ -65,7 +65,7 @@ def _add_placemark(drawing: Drawing, warnings: Warnings, placemark: Element, cou
             warnings.add(where, "a point that labels a polygon is not visited")
         else:
             places = _places(geometry, DATUMS[mode], where)
-            drawing.stops += [Stop((place,), name if len(places) == 1 else None) for place in places]
+            drawing.stops += [DrawnStop((place,), name if len(places) == 1 else None) for place in places]
             check_count(len(drawing.stops), MAX_TASKS, "points to visit")
             if DATUMS[mode] is Datum.HOME:
                 warnings.add(where, ABOVE_GROUND_AS_HOME)

@@ -3,7 +3,7 @@
 In a table without heights, a row with a radius is a circular zone.
 """
 
-from onboard.mission.drawing import ABOVE_GROUND_AS_HOME, Datum, Drawing, Place, Stop, Zone, lat_lon
+from onboard.mission.drawing import ABOVE_GROUND_AS_HOME, Datum, Drawing, DrawnStop, Place, Zone, lat_lon
 from onboard.mission.formats.circles import IS_A_ZONE
 from onboard.mission.formats.sheets import Row, Sheet
 from onboard.mission.wording import listed, quoted
@@ -36,11 +36,11 @@ def read(sheet: Sheet) -> Drawing:
     return drawing
 
 
-def _stop(row: Row, height: str) -> Stop:
+def _stop(row: Row, height: str) -> DrawnStop:
     place = Place(*_position(row), row.value(height) or None, HEIGHT_COLUMNS[height], row.where)
     speed, yaw = row.value("speed"), row.value("yaw")
     hold = row.value("hold") or 0.0
-    return Stop((place,), _name(row), hold, speed or None, None if yaw is None else yaw % 360)
+    return DrawnStop((place,), _name(row), hold, speed or None, None if yaw is None else yaw % 360)
 
 
 def _position(row: Row) -> tuple[float, float]:

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from onboard.mission.drawing import Stop
+from onboard.mission.drawing import DrawnStop
 from onboard.mission.items import commands, transects
 from onboard.mission.items.transects import Span
-from onboard.mission.items.walk import Visit, Walk
+from onboard.mission.items.walk import ItemVisit, Walk
 from onboard.mission.model import Action
 
 STOP_WITH_A_SHOT = Action(command=commands.TRIGGER_DISTANCE, params=(0, 0, 1))
 
 
-def stops_of(walk: Walk, known: Sequence[Span] = ()) -> list[Stop]:
+def stops_of(walk: Walk, known: Sequence[Span] = ()) -> list[DrawnStop]:
     """`known` gives the transects that the file marks, as spans of `walk.visits`, in order.
 
     Elsewhere a line is wherever the camera runs, which is all that an autopilot's copy of a survey shows.
@@ -25,7 +25,7 @@ def stops_of(walk: Walk, known: Sequence[Span] = ()) -> list[Stop]:
     return stops + _unmarked(walk, visits[done:])
 
 
-def _unmarked(walk: Walk, visits: Sequence[Visit]) -> list[Stop]:
+def _unmarked(walk: Walk, visits: Sequence[ItemVisit]) -> list[DrawnStop]:
     stops, done = [], 0
     for first, last in _filmed_transects(visits):
         stops += [_point(walk, visit) for visit in visits[done:first]]
@@ -34,7 +34,7 @@ def _unmarked(walk: Walk, visits: Sequence[Visit]) -> list[Stop]:
     return stops + [_point(walk, visit) for visit in visits[done:]]
 
 
-def _filmed_transects(visits: Sequence[Visit]) -> Iterator[Span]:
+def _filmed_transects(visits: Sequence[ItemVisit]) -> Iterator[Span]:
     """Each stretch with the camera on, split into its transects, with the run-ups in line with them."""
     stretches = list(_filmed(visits))
     legs = transects.directions([visit.place for visit in visits]) if stretches else []
@@ -49,18 +49,18 @@ def _filmed_transects(visits: Sequence[Visit]) -> Iterator[Span]:
         free = last + 1
 
 
-def _filmed(visits: Sequence[Visit]) -> Iterator[Span]:
+def _filmed(visits: Sequence[ItemVisit]) -> Iterator[Span]:
     for running, group in groupby(range(len(visits) - 1), lambda leg: bool(visits[leg].payload.running)):
         if running:
             legs = list(group)
             yield legs[0], legs[-1] + 1
 
 
-def _is_run_up(visit: Visit, leg: complex, along: complex) -> bool:
+def _is_run_up(visit: ItemVisit, leg: complex, along: complex) -> bool:
     return not (visit.hold or visit.shots) and transects.aligned(leg, along)
 
 
-def _transect(walk: Walk, visits: Sequence[Visit]) -> list[Stop]:
+def _transect(walk: Walk, visits: Sequence[ItemVisit]) -> list[DrawnStop]:
     """One line, unless the payload changes along it in a way that one entry and one exit cannot say."""
     filmed = [leg for leg, visit in enumerate(visits[:-1]) if visit.payload.running]
     if len(visits) == 1 or (not filmed and any(visit.shots or visit.hold for visit in visits)):
@@ -70,7 +70,7 @@ def _transect(walk: Walk, visits: Sequence[Visit]) -> list[Stop]:
     return [_line(walk, visits[ends[part] : ends[part + 1] + 1]) for part in range(len(ends) - 1)]
 
 
-def _line(walk: Walk, visits: Sequence[Visit]) -> Stop:
+def _line(walk: Walk, visits: Sequence[ItemVisit]) -> DrawnStop:
     first, last = next(_filmed(visits), (0, len(visits) - 1))
     state = visits[first].payload
     for visit in visits:
@@ -92,7 +92,7 @@ def _line(walk: Walk, visits: Sequence[Visit]) -> Stop:
         walk.warnings.add(
             visits[0].place.where, "the line from here has several yaws, and is flown without them"
         )
-    return Stop(
+    return DrawnStop(
         places=tuple(visit.place for visit in visits),
         speed=min(speeds, default=None),
         yaw=yaws.pop() if len(yaws) == 1 else None,
@@ -102,8 +102,8 @@ def _line(walk: Walk, visits: Sequence[Visit]) -> Stop:
     )
 
 
-def _point(walk: Walk, visit: Visit) -> Stop:
+def _point(walk: Walk, visit: ItemVisit) -> DrawnStop:
     if visit.payload.running:
         walk.warnings.add(visit.place.where, "the camera is not kept running on the way from here")
     actions = visit.shots or visit.payload.settings
-    return Stop((visit.place,), hold=visit.hold, speed=visit.speed, yaw=visit.yaw, on_entry=actions)
+    return DrawnStop((visit.place,), hold=visit.hold, speed=visit.speed, yaw=visit.yaw, on_entry=actions)

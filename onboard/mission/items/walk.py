@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from mavlink_bridge.items import MissionItem
-from onboard.mission.drawing import Datum, Flight, Place
+from onboard.mission.drawing import Datum, DrawnFlight, Place
 from onboard.mission.errors import ContentError, Warnings
 from onboard.mission.items import commands, payload
 from onboard.mission.items.payload import Payload
@@ -23,7 +23,7 @@ NOT_AS_DRAWN = {
 
 
 @dataclass(slots=True)
-class Visit:
+class ItemVisit:
     """One item that has a place, with what the items round it add."""
 
     place: Place
@@ -55,8 +55,8 @@ class Walk:
 
         ArduPilot ignores both in a mission, and its tools write 0 there.
         """
-        self.visits: list[Visit] = []
-        self.flights = [Flight()]
+        self.visits: list[ItemVisit] = []
+        self.flights = [DrawnFlight()]
         self.landings: list[Place] = []
         self.warnings = Warnings()
         """What is not flown as drawn."""
@@ -102,7 +102,7 @@ class Walk:
             self._height = _altitude_of(item), _datum_of(item)
         place = Place(item.latitude, item.longitude, *self._height, where(item))
         self.flights[-1].places.append(place)
-        self.visits.append(Visit(place, item.seq, hold, self._yaw(item), self._speed, self._payload))
+        self.visits.append(ItemVisit(place, item.seq, hold, self._yaw(item), self._speed, self._payload))
 
     def _stay(self, item: MissionItem, hold: float) -> None:
         text = (
@@ -140,7 +140,7 @@ class Walk:
 
     def _end(self, item: MissionItem) -> None:
         self._ended, self._landed_at = True, None
-        self.flights.append(Flight())
+        self.flights.append(DrawnFlight())
         if item.command == commands.RETURN_TO_LAUNCH:
             return
         if has_position(item):

@@ -1,15 +1,16 @@
-"""One strategy a file, named as in the mission file, each with a function `plan(job) -> Draft`."""
+"""One strategy a file, named as in the mission file, each with a function `plan(prepared) -> DraftPlan`."""
 
 from collections.abc import Callable
 from importlib import import_module
 
 from onboard.mission.model import Mission
-from onboard.planning.job import Draft, Job
+from onboard.planning.draft.draft_plan import DraftPlan
+from onboard.planning.prepare.mission import PreparedMission
 
 
-def choose(mission: Mission) -> Callable[[Job], Draft]:
+def choose(mission: Mission) -> Callable[[PreparedMission], DraftPlan]:
     """The mission's strategy. It is imported only now, because one of them loads OR-Tools."""
-    plan: Callable[[Job], Draft] = import_module(f"{__name__}.{_name(mission)}").plan
+    plan: Callable[[PreparedMission], DraftPlan] = import_module(f"{__name__}.{_name(mission)}").plan
     return plan
 
 

@@ -9,43 +9,43 @@ from collections.abc import Sequence
 import numpy as np
 
 from onboard import _core
-from onboard.planning.allocation import optimise
-from onboard.planning.crew import Flyer
-from onboard.planning.drafting import draft
-from onboard.planning.formation import candidates, in_step, usable_slots
-from onboard.planning.job import Draft, Job
-from onboard.planning.routing import Table
-from onboard.planning.tables import straight_distances
+from onboard.planning.allocate.optimise import optimise
+from onboard.planning.allocate.slots import candidates, usable_slots
+from onboard.planning.draft.draft_plan import DraftPlan, draft_plan
+from onboard.planning.formations.in_step import in_step
+from onboard.planning.geometry import Table, straight_distances
+from onboard.planning.prepare.drones import PreparedDrone
+from onboard.planning.prepare.mission import PreparedMission
 
 MOST_DETOUR = 2.0
 """If obstacles multiply the summed squared distance by more than this, real paths are assigned instead."""
 
 
-def plan(job: Job) -> Draft:
-    slots = assign(job)
-    job = job.filling(slots)
-    return in_step(draft(job, optimise(job)), dict.fromkeys(slots, ()))
+def plan(prepared: PreparedMission) -> DraftPlan:
+    slots = assign(prepared)
+    prepared = prepared.filling(slots)
+    return in_step(draft_plan(prepared, optimise(prepared)), dict.fromkeys(slots, ()))
 
 
-def assign(job: Job) -> dict[int, int]:
+def assign(prepared: PreparedMission) -> dict[int, int]:
     """The index of each drone's slot, by its id. A spare drone has none."""
-    crew, slots = candidates(job), usable_slots(job)
-    if not crew or not slots:
+    drones, slots = candidates(prepared), usable_slots(prepared)
+    if not drones or not slots:
         return {}
-    starts, goals, indices = [flyer.launch for flyer in crew], list(slots.values()), list(slots)
+    starts, goals, indices = [drone.launch for drone in drones], list(slots.values()), list(slots)
     squared = straight_distances(starts, goals)
     pairs = _core.assign(np.square(squared, out=squared))
 
     # Beyond the paper: straight lines know nothing of walls or batteries.
-    ways = np.array([job.site.distance(starts[row], goals[column]) for row, column in pairs])
-    flown = _squared_if_in_range([crew[row] for row, _ in pairs], ways[:, None]).sum()
+    ways = np.array([prepared.space.distance(starts[row], goals[column]) for row, column in pairs])
+    flown = _squared_if_in_range([drones[row] for row, _ in pairs], ways[:, None]).sum()
     if flown > MOST_DETOUR * sum(squared[pair] for pair in pairs):
-        lengths = job.table([*starts, *goals])[: len(crew), len(crew) :]
-        pairs = _core.assign(_squared_if_in_range(crew, lengths))
-    return {crew[row].id: indices[column] for row, column in pairs}
+        lengths = prepared.table([*starts, *goals])[: len(drones), len(drones) :]
+        pairs = _core.assign(_squared_if_in_range(drones, lengths))
+    return {drones[row].id: indices[column] for row, column in pairs}
 
 
-def _squared_if_in_range(crew: Sequence[Flyer], lengths: Table) -> Table:
+def _squared_if_in_range(drones: Sequence[PreparedDrone], lengths: Table) -> Table:
     """`lengths` has a row for each drone. Those beyond its endurance become infinite."""
-    ranges = np.array([[flyer.endurance * flyer.speed - flyer.climb] for flyer in crew])
+    ranges = np.array([[drone.endurance * drone.speed - drone.climb] for drone in drones])
     return np.ascontiguousarray(np.where(lengths <= ranges, lengths**2, np.inf))

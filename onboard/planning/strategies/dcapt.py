@@ -9,25 +9,29 @@ import math
 
 import numpy as np
 
-from onboard.planning.allocation import optimise
-from onboard.planning.drafting import draft
-from onboard.planning.formation import candidates, in_step, usable_slots
-from onboard.planning.job import Draft, Job
-from onboard.planning.swapping import Fleet
+from onboard.planning.allocate.optimise import optimise
+from onboard.planning.allocate.slots import candidates, usable_slots
+from onboard.planning.draft.draft_plan import DraftPlan, draft_plan
+from onboard.planning.formations.in_step import in_step
+from onboard.planning.formations.swap_simulation import SwapSimulation
+from onboard.planning.prepare.mission import PreparedMission
 
 
-def plan(job: Job) -> Draft:
-    crew, slots = candidates(job), usable_slots(job)
-    if not crew or not slots:
-        return draft(job, optimise(job))
-    starts, indices = np.array([flyer.launch for flyer in crew]), list(slots)
-    fleet = Fleet(starts, np.array(list(slots.values())), job.mission.radio_range or math.inf).fly()
-    held = {flyer.id: indices[slot] for flyer, slot in zip(crew, fleet.held, strict=True) if slot is not None}
-    world = job.site.world
-    bends = {
-        flyer.id: [(share, at) for share, at in own if world.lifted(at) == at and not world.why_blocked(at)]
-        for flyer, own in zip(crew, fleet.bends, strict=True)
-        if flyer.id in held
+def plan(prepared: PreparedMission) -> DraftPlan:
+    drones, slots = candidates(prepared), usable_slots(prepared)
+    if not drones or not slots:
+        return draft_plan(prepared, optimise(prepared))
+    starts, indices = np.array([drone.launch for drone in drones]), list(slots)
+    radio_range = prepared.mission.radio_range or math.inf
+    flown = SwapSimulation(starts, np.array(list(slots.values())), radio_range).fly()
+    held = {
+        drone.id: indices[slot] for drone, slot in zip(drones, flown.held, strict=True) if slot is not None
     }
-    job = job.filling(held)
-    return in_step(draft(job, optimise(job)), bends)
+    world = prepared.space.world
+    bends = {
+        drone.id: [(share, at) for share, at in own if world.lifted(at) == at and not world.blockage(at)]
+        for drone, own in zip(drones, flown.bends, strict=True)
+        if drone.id in held
+    }
+    prepared = prepared.filling(held)
+    return in_step(draft_plan(prepared, optimise(prepared)), bends)

@@ -8,12 +8,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from onboard import _core
-from onboard.planning.allocation import fill_slots, optimise
-from onboard.planning.appointments import Appointment, appointments, refusals
-from onboard.planning.convoy import convoys
-from onboard.planning.job import Allocation, Draft, Job
-from onboard.planning.meetings import arrange
-from onboard.planning.trial import Trial, try_out
+from onboard.planning.allocate.optimise import optimise
+from onboard.planning.allocate.problem import Allocation
+from onboard.planning.allocate.slots import fill_slots
+from onboard.planning.draft.draft_plan import DraftPlan
+from onboard.planning.meetings.convoy import convoys
+from onboard.planning.meetings.prepare import PreparedMeeting, prepare_meetings
+from onboard.planning.meetings.refusals import refusals
+from onboard.planning.meetings.search import arrange
+from onboard.planning.meetings.trial import MeetingTrial, try_out
+from onboard.planning.prepare.mission import PreparedMission
 
 MOVES_A_MILLISECOND = 20_000
 LEAST_MOVES = 200_000
@@ -26,29 +30,33 @@ HEURISTIC = (
 )
 
 
-def plan(job: Job) -> Draft:
-    job = fill_slots(job)
-    allocation = optimise(job)
-    wanted, hopeless = appointments(job)
-    best = try_out(job, allocation, wanted)
-    if best.faults.missed:
-        in_convoy = (try_out(job, option, wanted) for option in convoys(job, allocation, wanted))
-        trials = [*_searches(job, allocation, wanted), *in_convoy, best]
-        best = min(trials, key=lambda trial: trial.faults)
+def plan(prepared: PreparedMission) -> DraftPlan:
+    prepared = fill_slots(prepared)
+    allocation = optimise(prepared)
+    wanted, hopeless = prepare_meetings(prepared)
+    best = try_out(prepared, allocation, wanted)
+    if best.shortfall.missed:
+        in_convoy = (try_out(prepared, option, wanted) for option in convoys(prepared, allocation, wanted))
+        trials = [*_searches(prepared, allocation, wanted), *in_convoy, best]
+        best = min(trials, key=lambda trial: trial.shortfall)
     return replace(best.draft, undone=(*best.draft.undone, *hopeless))
 
 
-def _searches(job: Job, allocation: Allocation, wanted: Sequence[Appointment]) -> Iterator[Trial]:
+def _searches(
+    prepared: PreparedMission, allocation: Allocation, wanted: Sequence[PreparedMeeting]
+) -> Iterator[MeetingTrial]:
     """Ever more cautious trials, until no drone is held up. Only the first may refuse a meeting."""
-    moves = max(int(MOVES_A_MILLISECOND * job.budget_ms), LEAST_MOVES)
+    moves = max(int(MOVES_A_MILLISECOND * prepared.budget_ms), LEAST_MOVES)
     refused: dict[str, float | None] | None = None
     for pace, searching in ATTEMPTS:
-        arrangement = arrange(job, allocation, wanted, pace, moves if searching else 0)
+        arrangement = arrange(prepared, allocation, wanted, pace, moves if searching else 0)
         refused = arrangement.refused if refused is None else refused
         if arrangement.refused.keys() <= refused.keys():
-            draft, faults = try_out(job, arrangement.allocation, wanted, refusals(job, wanted, refused))
-            yield Trial(
-                draft if arrangement.exact else replace(draft, notes=(*draft.notes, HEURISTIC)), faults
+            draft, shortfall = try_out(
+                prepared, arrangement.allocation, wanted, refusals(prepared, wanted, refused)
             )
-            if not (faults.missed or faults.stranded):
+            yield MeetingTrial(
+                draft if arrangement.exact else replace(draft, notes=(*draft.notes, HEURISTIC)), shortfall
+            )
+            if not (shortfall.missed or shortfall.stranded):
                 return

@@ -6,67 +6,76 @@ Cluster the tasks, give each cluster to a drone, and let each drone order its ow
 import numpy as np
 
 from onboard import _core
-from onboard.planning.allocation import (
+from onboard.planning.allocate.optimise import mend, steady
+from onboard.planning.allocate.problem import (
+    Allocation,
     allocation_of,
-    fill_slots,
     lists_of,
-    mend,
-    pose,
+    routing_problem,
     running_lists,
-    steady,
 )
-from onboard.planning.crew import Flyer
-from onboard.planning.drafting import draft
-from onboard.planning.errands import Errand
-from onboard.planning.job import Allocation, Draft, Job
-from onboard.planning.routing import Table, ample_steps, steps_in
+from onboard.planning.allocate.slots import fill_slots
+from onboard.planning.draft.draft_plan import DraftPlan, draft_plan
+from onboard.planning.geometry import Table
+from onboard.planning.prepare.drones import PreparedDrone
+from onboard.planning.prepare.mission import PreparedMission
+from onboard.planning.prepare.tasks import PreparedTask
+from onboard.planning.routing.problem import ample_steps, steps_in
 
 
-def plan(job: Job) -> Draft:
-    job = fill_slots(job)
-    centres, clusters = _segment_tasks(job)
-    shares = _assign_clusters(job, centres, clusters)
-    allocation = [_order_tasks(job, flyer, share) for flyer, share in zip(job.crew, shares, strict=True)]
-    if sum(map(len, allocation)) < len(job.errands):
+def plan(prepared: PreparedMission) -> DraftPlan:
+    prepared = fill_slots(prepared)
+    centres, clusters = _segment_tasks(prepared)
+    shares = _assign_clusters(prepared, centres, clusters)
+    allocation = [
+        _order_tasks(prepared, drone, share) for drone, share in zip(prepared.drones, shares, strict=True)
+    ]
+    if sum(map(len, allocation)) < len(prepared.tasks):
         # k-means knows nothing of walls or endurance: hand on what a drone could not do.
-        allocation = mend(job, lists_of(job, allocation))
-    return draft(job, steady(job, allocation))
+        allocation = mend(prepared, lists_of(prepared, allocation))
+    return draft_plan(prepared, steady(prepared, allocation))
 
 
-def _segment_tasks(job: Job) -> tuple[Table, list[list[Errand]]]:
+def _segment_tasks(prepared: PreparedMission) -> tuple[Table, list[list[PreparedTask]]]:
     """Algorithm 1. At run time (Algorithm 4) it starts from the centres of the running clusters."""
-    shared = [errand for errand in job.errands if errand.pinned is None]
-    running = [[job.errands[index] for index in indices] for indices in running_lists(job)]
-    warm = np.array([_positions(errands).mean(axis=0) for errands in running if errands]).reshape(-1, 3)
-    count = sum(not flyer.stuck for flyer in job.crew)
-    centres, labels = _core.kmeans(_positions(shared), count, warm, job.seed)
-    clusters: list[list[Errand]] = [[] for _ in centres]
-    for errand, label in zip(shared, labels, strict=False):
-        clusters[label].append(errand)
+    shared = [task for task in prepared.tasks if task.pinned is None]
+    running = [[prepared.tasks[index] for index in indices] for indices in running_lists(prepared)]
+    warm = np.array([_positions(tasks).mean(axis=0) for tasks in running if tasks]).reshape(-1, 3)
+    count = sum(not drone.stuck for drone in prepared.drones)
+    centres, labels = _core.kmeans(_positions(shared), count, warm, prepared.seed)
+    clusters: list[list[PreparedTask]] = [[] for _ in centres]
+    for task, label in zip(shared, labels, strict=False):
+        clusters[label].append(task)
     return np.array(centres).reshape(-1, 3), clusters
 
 
-def _assign_clusters(job: Job, centres: Table, clusters: list[list[Errand]]) -> Allocation:
+def _assign_clusters(
+    prepared: PreparedMission, centres: Table, clusters: list[list[PreparedTask]]
+) -> Allocation:
     """Algorithm 2, without the sum of squares within a cluster, which is the same for every drone."""
-    starts = np.array([flyer.launch for flyer in job.crew])
+    starts = np.array([drone.launch for drone in prepared.drones])
     costs = ((starts[:, np.newaxis] - centres) ** 2).sum(axis=2)
-    costs[[flyer.stuck is not None for flyer in job.crew]] = np.inf
-    shares = [[errand for errand in job.errands if errand.pinned == flyer.id] for flyer in job.crew]
-    for drone, cluster in _core.assign(costs):
-        shares[drone] += clusters[cluster]
+    costs[[drone.stuck is not None for drone in prepared.drones]] = np.inf
+    shares = [[task for task in prepared.tasks if task.pinned == drone.id] for drone in prepared.drones]
+    for row, cluster in _core.assign(costs):
+        shares[row] += clusters[cluster]
     return shares
 
 
-def _order_tasks(job: Job, flyer: Flyer, errands: list[Errand]) -> list[Errand]:
+def _order_tasks(
+    prepared: PreparedMission, drone: PreparedDrone, tasks: list[PreparedTask]
+) -> list[PreparedTask]:
     """Algorithm 3: a travelling salesman's route on the lengths of the paths within one cluster."""
-    if not errands:
+    if not tasks:
         return []
-    steps = min(ample_steps(len(errands)), steps_in(job.budget_ms * len(errands) / len(job.errands)))
-    tours = pose(job, [flyer], errands).optimise(steps, job.seed, deadline=job.deadline)
-    return allocation_of(errands, tours)[0]
+    steps = min(ample_steps(len(tasks)), steps_in(prepared.budget_ms * len(tasks) / len(prepared.tasks)))
+    tours = routing_problem(prepared, [drone], tasks).optimise(
+        steps, prepared.seed, deadline=prepared.deadline
+    )
+    return allocation_of(tasks, tours)[0]
 
 
-def _positions(errands: list[Errand]) -> Table:
-    """The place of each errand; for a line, midway between its ends."""
-    ends = np.array([(errand.places[0], errand.places[-1]) for errand in errands], dtype=np.float64)
+def _positions(tasks: list[PreparedTask]) -> Table:
+    """The place of each task; for a line, midway between its ends."""
+    ends = np.array([(task.places[0], task.places[-1]) for task in tasks], dtype=np.float64)
     return np.asarray(ends.reshape(-1, 2, 3).mean(axis=1))

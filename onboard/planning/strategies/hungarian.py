@@ -9,23 +9,27 @@ from functools import partial
 import numpy as np
 
 from onboard import _core
-from onboard.planning.allocation import allocation_of, fill_slots, pose, steady, tabulate
-from onboard.planning.drafting import draft
-from onboard.planning.job import Draft, Job
-from onboard.planning.routing import Problem
+from onboard.planning.allocate.optimise import steady
+from onboard.planning.allocate.problem import allocation_of, routing_problem, tabulate
+from onboard.planning.allocate.slots import fill_slots
+from onboard.planning.draft.draft_plan import DraftPlan, draft_plan
+from onboard.planning.prepare.mission import PreparedMission
+from onboard.planning.routing.problem import RoutingProblem
 
 
-def plan(job: Job) -> Draft:
-    job = fill_slots(job)
-    problem = tabulate(job, job.crew, job.errands, partial(job.table, with_risk=True), "distance")
+def plan(prepared: PreparedMission) -> DraftPlan:
+    prepared = fill_slots(prepared)
+    problem = tabulate(
+        prepared, prepared.drones, prepared.tasks, partial(prepared.table, with_risk=True), "distance"
+    )
     lists = _assign_in_rounds(problem)
-    if any(flyer.endurance < math.inf for flyer in job.crew):
+    if any(drone.endurance < math.inf for drone in prepared.drones):
         # Risk is no time: endurance is judged on the lengths of the same paths.
-        problem = pose(job, job.crew, job.errands)
-    return draft(job, steady(job, allocation_of(job.errands, problem.mend(lists))))
+        problem = routing_problem(prepared, prepared.drones, prepared.tasks)
+    return draft_plan(prepared, steady(prepared, allocation_of(prepared.tasks, problem.mend(lists))))
 
 
-def _assign_in_rounds(problem: Problem) -> list[list[int]]:
+def _assign_in_rounds(problem: RoutingProblem) -> list[list[int]]:
     """Each round gives every drone at most one more task, for the least total cost."""
     lists: list[list[int]] = [[] for _ in problem.speeds]
     places = np.arange(len(lists))

@@ -1,4 +1,4 @@
-//! Meetings. `onboard.planning.meetings` builds the problem and words the answers.
+//! Meetings. `onboard.planning.meetings.search` builds the problem and words the answers.
 
 use covey_core::geometry::Point;
 use covey_core::meeting::{self, Drone, Meeting, Problem, Step, Task, MOST_FREE_TASKS};
@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use crate::world::World;
 
-/// Reads `onboard.planning.meetings._Drone`.
+/// Reads `onboard.planning.meetings.search._Drone`.
 #[derive(FromPyObject)]
 struct DroneIn {
     start: Point,
@@ -21,7 +21,7 @@ struct DroneIn {
     ground: Option<f64>,
 }
 
-/// Reads `onboard.planning.meetings._Problem`.
+/// Reads `onboard.planning.meetings.search._Problem`.
 #[derive(FromPyObject)]
 struct ProblemIn {
     drones: Vec<DroneIn>,

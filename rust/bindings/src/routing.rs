@@ -16,7 +16,7 @@ const POLL_SECONDS: f64 = 0.2;
 type TaskFields = (usize, usize, f64, f64, f64);
 type RouteFields = (Vec<(usize, bool)>, f64, f64);
 
-/// The attributes of `onboard.planning.routing.Problem`.
+/// The attributes of `onboard.planning.routing.problem.RoutingProblem`.
 #[derive(FromPyObject)]
 struct Fields<'py> {
     distances: PyReadonlyArray2<'py, f64>,

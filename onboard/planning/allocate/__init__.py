@@ -1,0 +1,1 @@
+"""Who does which tasks and in what order, and who fills which slot."""

@@ -1,0 +1,1 @@
+"""From an allocation to a draft plan, which lists each drone's stops; and what it leaves undone."""

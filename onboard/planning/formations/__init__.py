@@ -1,0 +1,1 @@
+"""What the formation strategies need beyond an allocation: flying in step, and D-CAPT's swaps."""

@@ -1,0 +1,81 @@
+"""A mission's meetings as they are planned: which are worth trying, and whether timed routes keep them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from onboard.mission.model import Meeting
+from onboard.planning.prepare.drones import PreparedDrone
+from onboard.planning.prepare.mission import PreparedMission
+from onboard.planning.result import Route, Undone, meeting_name
+
+SLACK_SHARE = 0.75
+"""The flight margin may take this much of the room between the separation and `within`."""
+ROUNDING = 5e-7
+"""Metres by which a meeting may seem missed only because sums are inexact."""
+
+
+class PreparedMeeting(NamedTuple):
+    """A meeting as it is planned."""
+
+    name: str
+    drones: tuple[int, int]
+    within: float
+    """What is aimed for: the meeting's limit, less the slack for the flight."""
+    start: float
+    end: float
+
+    def missed_by(self, routes: Sequence[Route]) -> Undone | None:
+        """Its row, if the two are too far apart at any instant of its span."""
+        pair = [np.array(route.trajectory).T for route in routes if route.drone in self.drones]
+        turns = np.concatenate([[self.start, self.end], pair[0][0], pair[1][0]])
+        times = np.clip(turns, self.start, self.end)
+        one, other = (np.array([np.interp(times, points[0], axis) for axis in points[1:]]) for points in pair)
+        gap = np.linalg.norm(one - other, axis=0).max()
+        if gap <= self.within + ROUNDING:
+            return None
+        return Undone(
+            self.name, f"other traffic or an obstacle is in the way, and the drones stay {gap:.3g} m apart"
+        )
+
+
+def prepare_meetings(prepared: PreparedMission) -> tuple[list[PreparedMeeting], list[Undone]]:
+    """The meetings that are worth planning, and why the others are not."""
+    planned, undone = [], []
+    for number, meeting in enumerate(prepared.mission.meetings, 1):
+        name, (start, end) = meeting_name(number), meeting.during or (meeting.at or 0.0, meeting.at or 0.0)
+        if reason := _why_hopeless(prepared, meeting):
+            undone.append(Undone(name, reason))
+        else:
+            slack = min(2 * prepared.space.margin, SLACK_SHARE * (meeting.within - prepared.space.separation))
+            planned.append(PreparedMeeting(name, meeting.drones, meeting.within - slack, start, end))
+    return planned, undone
+
+
+def climb_seconds(
+    prepared: PreparedMission, drone: PreparedDrone, wanted: Sequence[PreparedMeeting]
+) -> float:
+    """How long its take-off lasts. Drones whose meeting begins before both are up keep to the slowest."""
+    seconds = {each.id: each.climb / each.speed for each in prepared.drones}
+    early = [each.drones for each in wanted if each.start < max(seconds[id] for id in each.drones)]
+    together = {id for pair in early for id in pair}
+    return max(seconds[id] for id in together) if drone.climb and drone.id in together else seconds[drone.id]
+
+
+def endurance_of(prepared: PreparedMission, drone: int) -> float:
+    """As the mission gives it. The pipeline may have cut it since, only so that it gets fewer tasks."""
+    return next(each.endurance or math.inf for each in prepared.mission.drones if each.id == drone)
+
+
+def _why_hopeless(prepared: PreparedMission, meeting: Meeting) -> str | None:
+    drones = {drone.id: drone for drone in prepared.drones}
+    for drone_id in meeting.drones:
+        if drone_id not in drones:
+            return f"drone {drone_id} is not flying"
+        if drones[drone_id].stuck:
+            return drones[drone_id].stuck
+    if meeting.within <= prepared.space.separation:
+        return prepared.space.with_margin(f"the drones must keep {prepared.space.separation:.3g} m apart")
+    return None

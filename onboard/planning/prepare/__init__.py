@@ -1,0 +1,1 @@
+"""The first step: a mission's drones and tasks, checked against free space and made ready for planning."""

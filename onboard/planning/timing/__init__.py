@@ -1,0 +1,1 @@
+"""The last step: from each drone's stops to routes that keep their distance at every instant."""

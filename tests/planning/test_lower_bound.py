@@ -1,0 +1,98 @@
+"""The lower bound never exceeds the optimum, and is worth having."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import onboard
+from benchmarks import routing_data
+from onboard.planning.pipeline import solve
+from onboard.planning.routing import cpsat
+from onboard.planning.routing.problem import MAX_STEPS, RoutingProblem, RoutingTask
+from tests.planning.missions import following, mission_of, planned, scattered, solved
+from tests.planning.test_route import all_routes
+
+
+def brute_force(mission):
+    """Hovering drones and straight lines, with nobody in anybody's way."""
+
+    def flight(drone, tasks):
+        path = [drone.start, *(task.at for task in tasks)]
+        length = sum(map(math.dist, path, path[1:]))
+        return length, length / mission.speed_of(drone) + sum(task.hold for task in tasks)
+
+    def value(routes):
+        lengths, seconds = zip(*map(flight, mission.drones, routes), strict=True)
+        return sum(lengths) if mission.objective == "distance" else max(seconds)
+
+    return min(map(value, all_routes(len(mission.drones), mission.tasks)))
+
+
+@settings(max_examples=12)
+@given(
+    seed=st.integers(0, 1000),
+    objective=st.sampled_from(["makespan", "distance"]),
+    strategy=st.sampled_from(["auto", "drmamp", "tsotan"]),
+)
+def test_the_bound_holds_as_tasks_are_added_and_cancelled(seed, objective, strategy):
+    drones = [{"start": (0, 0, 5), "speed": 2}, (50, 20, 5)]
+    tasks = [{"id": str(n), "at": at, "hold": n % 2} for n, at in enumerate(scattered(seed, 6))]
+    before = {}
+    for open_tasks in (tasks[:3], tasks[:5], tasks[2:5], tasks[3:]):
+        mission = mission_of(drones, open_tasks, finish="hold", objective=objective, strategy=strategy)
+        plan = solved(mission, budget_ms=1, **before)
+        before = following(plan)
+        assert plan.lower_bound == pytest.approx(brute_force(mission))
+        if plan.tracked:
+            assert plan.tracked.seconds <= brute_force(mission.model_copy(update={"objective": "makespan"}))
+
+
+def problem_of(case):
+    drones, places = case.drones, len(case.costs)
+    tasks = [RoutingTask(place, place) for place in range(drones, places)]
+    allowed = np.ones((drones, len(tasks)), bool)
+    finish = np.zeros((drones, places))
+    return RoutingProblem(
+        case.costs, finish, allowed, [1.0] * drones, [math.inf] * drones, tasks, case.objective
+    )
+
+
+def test_the_quick_bound_is_under_every_proved_optimum_and_near_it(shared):
+    for case in routing_data.open_routes(shared / "benchmarks"):
+        share = problem_of(case).lower_bound(1.05 * case.best, 500_000) / case.best
+        assert (0.9 if case.objective == "distance" else 0.6) <= share <= 1 + 1e-6
+
+
+@pytest.mark.parametrize("objective", ["makespan", "distance"])
+@pytest.mark.parametrize("seed", range(4))
+def test_cp_sat_agrees_with_the_exact_method_on_real_fleets(objective, seed):
+    draw, drones = np.random.default_rng(seed), 1 + seed % 3
+    distances = routing_data.table_of(draw.uniform(0, 50, (drones + 6, 2)))
+    line = RoutingTask(drones + 4, drones + 5, distances[-1, -2], speed=1.0)
+    tasks = [*(RoutingTask(place, place, hold=place) for place in range(drones, drones + 4)), line]
+    allowed = np.ones((drones, 5), bool)
+    speeds, endurances = draw.uniform(1, 3, drones).tolist(), [math.inf] * drones
+    open_routes = RoutingProblem(
+        distances, np.zeros((drones, drones + 6)), allowed, speeds, endurances, tasks, objective
+    )
+    pinned = allowed.copy()
+    pinned[1:, 0] = False
+    for problem in (open_routes, replace(open_routes, finish=distances[:drones].copy(), allowed=pinned)):
+        optimum = problem.value(problem.optimise(MAX_STEPS, 0))
+        share = cpsat.prove_bound(problem, 0.0, 1.3 * optimum, 10.0) / optimum
+        exact = objective == "makespan" or problem is open_routes
+        assert (0.998 if exact else 0.6) <= share <= 1
+
+
+@pytest.mark.slow
+def test_a_large_budget_proves_more():
+    mission = mission_of(scattered(0, 4), scattered(1, 24), finish="hold", objective="distance")
+    quick, proved = planned(mission), solve(mission, budget_ms=2, seed=0, bound="proved")
+    assert proved.lower_bound == quick.lower_bound, "2 ms is too little to ask CP-SAT"
+    proved = onboard.plan(mission, budget_ms=1000)
+    assert quick.lower_bound < proved.lower_bound
+    assert proved.lower_bound >= 0.999 * proved.distance
