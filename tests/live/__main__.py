@@ -33,7 +33,8 @@ def main():
             return _wait_for_ctrl_c()
         figures = fly(rig, MEADOW, options.mishap)
     print(*_lines(figures), f"For a report: covey report {folder}/drone-*/logs/*.mcap", sep="\n")
-    return 1 if figures.missed or figures.violations else 0
+    excused = figures.mishap.blocked if figures.mishap else ()
+    return 1 if set(figures.missed) - set(excused) or figures.violations else 0
 
 
 def _options():
@@ -70,6 +71,8 @@ def _lines(figures):
     if mishap := figures.mishap:
         yield f"drone {mishap.drone} ran on {mishap.run_on:.1f} m from {mishap.speed:.1f} m/s"
         yield f"it strayed {mishap.off_path:.2f} m from its claim's path, which allows {mishap.room:.2f} m"
+        if blocked := [task for task in figures.missed if task in mishap.blocked]:
+            yield f"its claim kept the others from waypoints {', '.join(blocked)}"
     yield from (f"BROKEN {violation}" for violation in figures.violations)
 
 

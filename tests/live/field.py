@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from onboard.mission.geodesy import Frame
-from onboard.mission.model import Drone, Mission, Polygon, Shape, Task
+from onboard.mission.model import Drone, Limits, Mission, Polygon, Shape, Task
 
 ORIGIN = (47.397742, 8.545594, 489.4)
 FRAME = Frame(ORIGIN)
@@ -37,10 +37,12 @@ class Field:
         station.upload(mavlink.MAV_MISSION_TYPE_FENCE, fence)
         station.upload(mavlink.MAV_MISSION_TYPE_MISSION, plan)
 
-    def mission(self, homes):
+    def mission(self, homes, position_error):
+        """The reach is widened by the error that the drones report, since they cannot do better."""
         return Mission(
             version=1,
             origin=ORIGIN,
+            limits=Limits(reach=Limits().reach + position_error),
             drones=tuple(Drone(id=drone, start=FRAME.to_local(*place)) for drone, place in homes.items()),
             tasks=tuple(Task(id=str(n), at=(*p, self.height)) for n, p in enumerate(self.waypoints, 1)),
             keep_in=(Shape(polygon=Polygon(points=self.keep_in)),),

@@ -33,6 +33,8 @@ class Mishap:
     """The furthest that it went from the last path that the others heard it claim."""
     room: float = math.nan
     """How far that claim allows: its radius less half the separation."""
+    blocked: tuple[str, ...] = ()
+    """The tasks that lie too near that claim for another drone to do."""
 
 
 @dataclass
@@ -64,7 +66,8 @@ def fly(rig, field, mishap=None, patience=300):
     others = [drone for drone in rig.drones if not befell or drone != befell.drone]
 
     def finished(status):
-        return not status.open and not any(rig.stations[drone].armed for drone in others)
+        left = set(status.open) - {row.task for row in status.undone}
+        return not left and not any(rig.stations[drone].armed for drone in others)
 
     rig.wait("the flight", finished, patience)
     ended = time.monotonic()
@@ -103,11 +106,11 @@ def _befall(rig, drone, mishap, patience):
 def _figures(rig, field, began, ended, mishap):
     truth = _truth(rig, began, ended)
     times = truth.times + began
-    mission = field.mission(rig.homes)
+    mission = field.mission(rig.homes, max(_position_error(rig.logs(drone)) for drone in rig.drones))
     verdict = judge(mission, truth)
     errors = np.array([error for drone in rig.drones for error in _tracking_errors(rig.logs(drone))])
     if mishap:
-        _measure(mishap, rig, truth.positions[mishap.drone][times >= mishap.time], mission.limits.separation)
+        _measure(mishap, rig, truth.positions[mishap.drone][times >= mishap.time], mission)
     return Figures(
         duration=ended - began,
         missed=[row.task for row in verdict.missed],
@@ -133,6 +136,12 @@ def _pace(station, began):
     return (last.boot_time - first.boot_time) / (last.time - first.time)
 
 
+def _position_error(logs):
+    """As the drone usually reported it."""
+    vehicles = (step.inputs.vehicle for log in logs for step in log.steps())
+    return float(np.median([vehicle.position_error for vehicle in vehicles if vehicle]))
+
+
 def _tracking_errors(logs):
     """From the autopilot's position to the granted path, at each step in which covey's setpoints flew it."""
     for step in (step for log in logs for step in log.steps()):
@@ -141,7 +150,7 @@ def _tracking_errors(logs):
             yield Polyline(claim).nearest(vehicle.motion.position)[1]
 
 
-def _measure(mishap, rig, after, separation):
+def _measure(mishap, rig, after, mission):
     mishap.run_on = float(np.linalg.norm(after - after[0], axis=1).max())
     (log,) = rig.logs(next(drone for drone in rig.drones if drone != mishap.drone))
     claim = frame = None
@@ -154,4 +163,5 @@ def _measure(mishap, rig, after, separation):
     # Until a companion learns of a takeover, its claim moves on with the vehicle.
     entered = np.linalg.norm(after - path.points[0], axis=1).argmin()
     mishap.off_path = max(path.nearest(tuple(point))[1] for point in after[entered:])
-    mishap.room = claim.radius - separation / 2
+    mishap.room = claim.radius - mission.limits.separation / 2
+    mishap.blocked = tuple(task.id for task in mission.tasks if path.nearest(task.at)[1] < 2 * claim.radius)

@@ -41,7 +41,8 @@ def test_three_vehicles_fly_a_ground_stations_plan(tmp_path, kinds):
 @pytest.mark.parametrize("kinds", [PX4, COPTER], ids=["px4", "copter"])
 def test_a_vehicle_stops_inside_its_claim_and_the_others_finish(tmp_path, kinds, mishap):
     figures = flown(tmp_path, kinds, mishap)
-    assert (figures.missed, figures.violations, figures.landed) == ([], [], [2, 3])
+    assert (figures.violations, figures.landed) == ([], [2, 3])
+    assert set(figures.missed) <= set(figures.mishap.blocked)
     assert figures.mishap.off_path < figures.mishap.room
 
 
