@@ -21,7 +21,7 @@ import onboard
 from benchmarks.data import SHARED
 from benchmarks.sites import meeting_site, site, zigzag
 from benchmarks.table import Row, main
-from onboard.agent.margins import Margins
+from onboard.agent.knowledge.margins import Margins
 from onboard.control.motion import PERIOD
 from onboard.mission.model import Event, Mission, Obstacle, OperatorOrder, Task
 from onboard.sim.flight import Flight, fly
@@ -108,7 +108,7 @@ def _fly_zigzag(seed: int) -> tuple[Flight, float]:
     events = tuple(Event(time=time, order=OperatorOrder(command=command)) for time, command in orders)
     simulation = mission.simulation.model_copy(update={"events": events})
     outcome = fly(mission.model_copy(update={"simulation": simulation}), seed)
-    return outcome.flight, max(outcome.record.tracking) / Margins(None, mission.limits.speed).tracking
+    return outcome.flight, max(outcome.record.tracking) / Margins.for_speed(mission.limits.speed).tracking
 
 
 def _zigzags(count: int) -> Row:

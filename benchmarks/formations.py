@@ -19,7 +19,7 @@ import onboard
 from benchmarks.meter import least_seconds
 from benchmarks.table import Row, main
 from onboard.mission.model import Mission
-from onboard.planning.formations.swap_simulation import SwapSimulation as Fleet
+from onboard.planning.formations.swap_simulation import SwapSimulation
 
 SPACING = math.sqrt(2) * 3.0
 ROOM = 2.0
@@ -52,7 +52,7 @@ def capt_row(work: str, shift: float) -> Row:
     return Row(f"capt, 1,000 drones, {work}", figure, "at most 3 times")
 
 
-def flown_cost(fleet: Fleet, starts: np.ndarray) -> float:
+def flown_cost(fleet: SwapSimulation, starts: np.ndarray) -> float:
     ways = (
         [(0.0, start), *bends, (1.0, end)]
         for start, bends, end in zip(starts, fleet.bends, fleet.positions, strict=True)
@@ -66,7 +66,7 @@ def dcapt_row(drones: int, slots: int, spacings: float, trials: int) -> Row:
     ratios, swaps, messages, sound = [], [], [], 0
     for seed in range(trials):
         starts, goals = case(seed, drones, slots)
-        fleet = Fleet(starts, goals, spacings * SPACING).fly()
+        fleet = SwapSimulation(starts, goals, spacings * SPACING).fly()
         costs = cdist(starts, goals, "sqeuclidean")
         ratios.append(flown_cost(fleet, starts) / costs[linear_sum_assignment(costs)].sum())
         swaps.append(fleet.swaps)

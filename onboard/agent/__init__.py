@@ -1,4 +1,1 @@
-"""All that one drone decides: `step(now, inputs) -> outputs`, with no I/O, no clock and no threads.
-
-docs/agent.md says how the parts fit together.
-"""
+"""All that one drone decides, with no I/O, clock or threads. Start at agent.py; docs/agent.md is the map."""

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from onboard.agent.events import FenceWithLimits, Obstruction
 from onboard.mission.caps import MAX_COORDINATE, MAX_RANGE
 from onboard.mission.model import Cylinder, FlatPoint, Point, Shape
 
-NAME = "its autopilot's fence"
 TOLERANCE = 0.01
 """Metres, so that rounding does not keep a drone from a path that was planned along the fence."""
 
@@ -20,13 +20,9 @@ class Fence:
     floor: float = -math.inf
     ceiling: float = math.inf
 
-    def __str__(self) -> str:
-        limits = (
-            (self.radius, "within {:.0f} m of home"),
-            (self.floor, "above {:.0f} m"),
-            (self.ceiling, "below {:.0f} m"),
-        )
-        return f"{NAME} ({', '.join(text.format(at) for at, text in limits if math.isfinite(at))})"
+    @property
+    def limits(self) -> FenceWithLimits:
+        return FenceWithLimits(self.radius, self.floor, self.ceiling)
 
     def room(self, point: Point) -> float:
         """Metres from `point` to the fence; negative outside it."""
@@ -50,7 +46,7 @@ class Fence:
         bottom, top = (at if abs(at) < MAX_COORDINATE else None for at in (self.floor, self.ceiling))
         radius = min(max(self.radius, TOLERANCE), 2 * MAX_RANGE)
         cylinder = Cylinder.model_construct(centre=self.centre, radius=radius, bottom=bottom, top=top)
-        return Shape.model_construct(cylinder=cylinder, name=NAME)
+        return Shape.model_construct(cylinder=cylinder, name=str(Obstruction.FENCE))
 
     def _rooms(self, point: Point) -> tuple[float, float, float]:
         return self.radius - math.dist(point[:2], self.centre), self.ceiling - point[2], point[2] - self.floor

@@ -1,53 +1,76 @@
-"""What an agent's parts have to say during one step."""
+"""What an agent's parts have to say during one step. They only add to it, and never read it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from onboard.agent.events import Cause
 from onboard.agent.io import Demand, Memory, Notice, NoticeKind, Outputs, Status
 from onboard.agent.requests import Request
-from onboard.fleet import wire
+from onboard.fleet import codec
 from onboard.fleet.messages import Message
 from onboard.mission.model import Action, Mission
 
 
+class Told(NamedTuple):
+    kind: NoticeKind
+    cause: Cause
+    task: str | None = None
+
+
+@dataclass
+class Contents:
+    consent: bool | None = None
+    messages: list[Message] = field(default_factory=list)
+    requests: list[Request] = field(default_factory=list)
+    actions: list[Action] = field(default_factory=list)
+    told: list[Told] = field(default_factory=list)
+    memory: Memory | None = None
+    mission: Mission | None = None
+
+    def as_outputs(self, status: Status, demand: Demand | None) -> Outputs:
+        return Outputs(
+            status,
+            demand,
+            self.consent,
+            tuple(map(codec.encode, self.messages)),
+            tuple(self.requests),
+            tuple(self.actions),
+            tuple(Notice(kind, str(cause), task) for kind, cause, task in self.told),
+            self.memory,
+            self.mission,
+        )
+
+
 class Outbox:
     def __init__(self) -> None:
-        self.consent: bool | None = None
-        self._packets: list[bytes] = []
-        self._requests: list[Request] = []
-        self._actions: list[Action] = []
-        self._notices: list[Notice] = []
+        self._contents = Contents()
         self._asked = 0
 
+    def set_consent(self, given: bool) -> None:
+        self._contents.consent = given
+
     def send(self, *messages: Message) -> None:
-        self._packets += map(wire.encode, messages)
+        self._contents.messages += messages
 
     def ask(self, request: Request) -> int:
         """Returns the number that the answer will carry."""
         self._asked += 1
-        self._requests.append(replace(request, number=self._asked))
+        self._contents.requests.append(replace(request, number=self._asked))
         return self._asked
 
     def act(self, actions: tuple[Action, ...]) -> None:
-        self._actions += actions
+        self._contents.actions += actions
 
-    def tell(self, kind: NoticeKind, text: str, task: str | None = None) -> None:
-        self._notices.append(Notice(kind, text, task))
+    def tell(self, kind: NoticeKind, cause: Cause, task: str | None = None) -> None:
+        self._contents.told.append(Told(kind, cause, task))
 
-    def empty_into(
-        self, status: Status, demand: Demand | None, memory: Memory | None, mission: Mission | None
-    ) -> Outputs:
-        """The step's outputs: these, with all that was said since the last step."""
-        outputs = Outputs(
-            status,
-            demand,
-            self.consent,
-            tuple(self._packets),
-            tuple(self._requests),
-            tuple(self._actions),
-            tuple(self._notices),
-            memory,
-            mission,
-        )
-        self.consent = None
-        self._packets, self._requests, self._actions, self._notices = [], [], [], []
-        return outputs
+    def journal(self, memory: Memory) -> None:
+        self._contents.memory = memory
+
+    def adopt(self, mission: Mission) -> None:
+        self._contents.mission = mission
+
+    def empty(self) -> Contents:
+        """All that was said since it was last emptied."""
+        contents, self._contents = self._contents, Contents()
+        return contents

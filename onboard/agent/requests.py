@@ -10,7 +10,7 @@ BUDGET_IN_FLIGHT_MS = 10.0
 
 
 @dataclass(frozen=True)
-class Berth:
+class OtherClaim:
     """Another drone's claim, to be kept `radius` metres away from."""
 
     drone: int
@@ -33,7 +33,7 @@ class Request:
     mission: Mission
     """What is left of the mission, with its drones where they are and with now as time 0."""
     margin: float
-    berths: tuple[Berth, ...] = ()
+    berths: tuple[OtherClaim, ...] = ()
     sensed: tuple[Obstacle, ...] = ()
     passing: tuple[Passing, ...] = ()
     running: tuple[tuple[int, tuple[str, ...]], ...] = ()

@@ -13,30 +13,30 @@ _AMENDABLE = ("tasks", "obstacles", "keep_out", "rally", "drawn", "transit_heigh
 
 @dataclass(frozen=True)
 class Briefing:
-    """Claims, strikes and the ledger belong to one sortie. An amendment keeps it; a new mission does not."""
+    """Claims, strikes and the ledger belong to one run of a mission. An amendment keeps the run."""
 
-    sortie: int
+    run: int
     revision: int
-    """Rises with every upload, from one sortie to the next too."""
+    """Rises with every upload, from one run to the next too."""
     mission: Mission
 
     def encode(self) -> bytes:
         # What the simulator has in store is not for the drones to know.
         mission = self.mission.model_copy(update={"simulation": Simulation()})
         text = mission.model_dump_json(exclude_defaults=True)
-        return _HEADER.pack(FORMAT, self.sortie, self.revision) + zlib.compress(text.encode())
+        return _HEADER.pack(FORMAT, self.run, self.revision) + zlib.compress(text.encode())
 
     @classmethod
     def decode(cls, data: bytes) -> "Briefing":
         """Raises ValueError for data that `encode` did not make."""
         try:
-            version, sortie, revision = _HEADER.unpack_from(data)
+            version, run, revision = _HEADER.unpack_from(data)
             text = zlib.decompress(data[_HEADER.size :])
         except (struct.error, zlib.error) as error:
             raise ValueError("the mission is damaged") from error
         if version != FORMAT:
             raise ValueError(f"the mission has format {version}, from a newer covey")
-        return cls(sortie, revision, Mission.model_validate_json(text))
+        return cls(run, revision, Mission.model_validate_json(text))
 
 
 def amend(running: Mission, uploaded: Mission) -> Mission:

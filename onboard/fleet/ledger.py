@@ -1,6 +1,8 @@
 """The tasks that are done. The set only grows, so any two copies merge by union."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 PAGE_TASKS = 128
@@ -13,45 +15,47 @@ class Page(NamedTuple):
     bits: int = 0
 
 
+@dataclass(frozen=True)
 class Ledger:
-    def __init__(self, tasks: Sequence[str], done: Iterable[str] = ()) -> None:
-        self._tasks = tuple(tasks)
-        self._index = {task: index for index, task in enumerate(tasks)}
-        self._pages = [0] * max(1, -(-len(tasks) // PAGE_TASKS))
-        self._turn = 0
-        self._latest = 0
-        self.done: tuple[str, ...] = ()
-        self.open: tuple[str, ...] = self._tasks
-        self.record(*done)
+    positions: Mapping[str, int]
+    """Of each task, in the mission's list."""
+    pages: tuple[int, ...]
+    latest: int = 0
+    """The page that this drone last wrote on."""
 
-    def index(self, task: str) -> int | None:
-        """Its position in the mission's list."""
-        return self._index.get(task)
+    @classmethod
+    def of(cls, tasks: Sequence[str], done: Iterable[str] = ()) -> "Ledger":
+        blank = (0,) * max(1, -(-len(tasks) // PAGE_TASKS))
+        return cls({task: index for index, task in enumerate(tasks)}, blank).with_done(*done)
+
+    @cached_property
+    def done(self) -> tuple[str, ...]:
+        return tuple(task for task in self.positions if not self.is_open(task))
+
+    @cached_property
+    def open(self) -> tuple[str, ...]:
+        return tuple(filter(self.is_open, self.positions))
 
     def is_open(self, task: str) -> bool:
         """False too for a task that the mission no longer has."""
-        return task in self._index and not self._is_set(self._index[task])
+        index = self.positions.get(task)
+        return index is not None and not self.pages[index // PAGE_TASKS] >> index % PAGE_TASKS & 1
 
-    def record(self, *tasks: str) -> None:
+    def with_done(self, *tasks: str) -> "Ledger":
+        pages, latest = list(self.pages), self.latest
         for task in filter(self.is_open, tasks):
-            self._latest, bit = divmod(self._index[task], PAGE_TASKS)
-            self._pages[self._latest] |= 1 << bit
-        self._sort()
+            latest, bit = divmod(self.positions[task], PAGE_TASKS)
+            pages[latest] |= 1 << bit
+        return replace(self, pages=tuple(pages), latest=latest)
 
-    def next_page(self) -> Page:
+    def merged(self, page: Page) -> "Ledger":
+        if page.number >= len(self.pages) or not page.bits & ~self.pages[page.number]:
+            return self
+        pages = list(self.pages)
+        pages[page.number] |= page.bits
+        return replace(self, pages=tuple(pages))
+
+    def page_for(self, turn: int) -> Page:
         """Every other turn the page that this drone last wrote on; in between, each page in rotation."""
-        self._turn += 1
-        number = self._latest if self._turn % 2 else self._turn // 2 % len(self._pages)
-        return Page(number, self._pages[number])
-
-    def merge(self, page: Page) -> None:
-        if page.number < len(self._pages) and page.bits & ~self._pages[page.number]:
-            self._pages[page.number] |= page.bits
-            self._sort()
-
-    def _is_set(self, index: int) -> bool:
-        return bool(self._pages[index // PAGE_TASKS] >> index % PAGE_TASKS & 1)
-
-    def _sort(self) -> None:
-        self.done = tuple(task for index, task in enumerate(self._tasks) if self._is_set(index))
-        self.open = tuple(task for index, task in enumerate(self._tasks) if not self._is_set(index))
+        number = self.latest if turn % 2 else turn // 2 % len(self.pages)
+        return Page(number, self.pages[number])

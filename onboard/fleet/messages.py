@@ -13,7 +13,7 @@ class Mode(IntEnum):
     STANDBY = 0
     """It has no consent to move, or a pilot has it."""
     WORKING = 1
-    """It flies what it is allocated."""
+    """It flies its share of the work."""
     PAUSED = 2
     LEAVING = 3
     """It is on its own way home or down, and takes no work."""
@@ -28,7 +28,7 @@ class Flag(IntFlag):
     IDLE = 8
     """It is not going anywhere."""
     WANTS_PLAN = 16
-    """It cannot carry out the allocation that it holds."""
+    """It cannot carry out the plan that it holds."""
     SETTLED = 32
     """It has nothing left to do, or can do no more until something changes."""
     AIRBORNE = 64
@@ -36,7 +36,7 @@ class Flag(IntFlag):
 
 
 @dataclass(frozen=True)
-class Report:
+class ProgressReport:
     """How a drone is getting on: what the others need to share out the work and to take turns."""
 
     mode: Mode
@@ -50,7 +50,7 @@ class Report:
     """Seconds since the start command."""
     endurance: float | None = None
     progress: float | None = None
-    """The plan time that it has reached on the allocation that it holds; None when it is off that plan."""
+    """The plan time that it has reached on the plan that it holds; None when it is off that plan."""
     blocker: int | None = None
     """The drone that it stands waiting for."""
     in_hand: int | None = None
@@ -65,15 +65,15 @@ class Report:
 
 
 @dataclass(frozen=True)
-class State:
-    """The regular broadcast."""
+class Broadcast:
+    """What every drone that has a mission says each turn."""
 
-    sortie: int
+    run: int
     bulletin: Bulletin
     briefing: Holding
-    allocation: Holding
+    plan: Holding
     page: Page
-    report: Report
+    report: ProgressReport
 
     @property
     def drone(self) -> int:
@@ -82,7 +82,7 @@ class State:
 
 @dataclass(frozen=True)
 class Unbriefed:
-    """Sent in place of `State` by a drone that has no mission."""
+    """Sent in place of `Broadcast` by a drone that has no mission."""
 
     drone: int
     briefing: Holding
@@ -94,8 +94,8 @@ class BriefingChunk:
 
 
 @dataclass(frozen=True)
-class AllocationChunk:
-    sortie: int
+class PlanChunk:
+    run: int
     chunk: Chunk
 
 
@@ -103,7 +103,7 @@ class AllocationChunk:
 class Hearsay:
     """A silent drone's last claim, passed on so that all plan round, and vote by, the same one."""
 
-    sortie: int
+    run: int
     drone: int
     known: Known
 
@@ -119,8 +119,8 @@ class Sighting:
 
 @dataclass(frozen=True)
 class Sightings:
-    sortie: int
+    run: int
     sightings: tuple[Sighting, ...]
 
 
-Message = State | Unbriefed | BriefingChunk | AllocationChunk | Hearsay | Sightings
+Message = Broadcast | Unbriefed | BriefingChunk | PlanChunk | Hearsay | Sightings

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from onboard import _core
-from onboard.agent.margins import PLANNING_SLACK, with_reach_for
+from onboard.agent.knowledge.margins import with_reach_for
 from onboard.control.motion import displaced
 from onboard.fleet.claim import Claim
 from onboard.mission.model import Mission, Point
@@ -37,7 +37,7 @@ def unexcused(
     if not undone or len(lost) == len(mission.drones) or not _keeps_a_majority(mission):
         return []
     margins = margins_for(mission, worst_gps_error(mission))
-    margin = margins.total + PLANNING_SLACK
+    margin = margins.planned
     struck = {event.strike for event in mission.simulation.events}
     abandoned = [claim for drone in lost - struck for claim in claims[drone]]
     own_radius = mission.limits.separation / 2 + margin

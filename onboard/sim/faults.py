@@ -6,7 +6,7 @@ from itertools import combinations
 
 import shapely
 
-from onboard.agent.margins import Margins, keeps_reach
+from onboard.agent.knowledge.margins import Margins, keeps_reach
 from onboard.control.wind import WIND_LIMIT
 from onboard.mission.model import Cut, Cylinder, Event, FlatPoint, GpsChange, Mission, Obstacle, Point, Radio
 from onboard.world.world import World
@@ -71,9 +71,7 @@ def with_faults(mission: Mission, seed: int, duration: float) -> Mission:
 
 def margins_for(mission: Mission, gps_error: float) -> Margins:
     """The widest that the fastest drone may come to allow itself with that GPS."""
-    margins = Margins(None, max(map(mission.speed_of, mission.drones)))
-    margins.allow_for(LEVELLING * gps_error)
-    return margins
+    return Margins.for_speed(max(map(mission.speed_of, mission.drones))).allowing_for(LEVELLING * gps_error)
 
 
 def _up_to(chance: random.Random, worst: float) -> float:

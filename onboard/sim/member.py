@@ -9,13 +9,13 @@ from time import thread_time
 
 from onboard.agent.agent import Agent
 from onboard.agent.io import Inputs, Order, Outputs, Setup
-from onboard.agent.planner import Planner
+from onboard.agent.planner.planner import Planner
 from onboard.agent.requests import Answer
 from onboard.control.motion import displaced
-from onboard.fleet import wire
+from onboard.fleet import codec
 from onboard.fleet.claim import Claim
-from onboard.fleet.crew import SILENCE
-from onboard.fleet.messages import State
+from onboard.fleet.membership import SILENCE
+from onboard.fleet.messages import Broadcast
 from onboard.mission.model import STILL, Mission
 from onboard.service.log import LogWriter, Step
 from onboard.sim import battery
@@ -151,8 +151,8 @@ class Member:
                 self.bring_down()
 
     def _note_claim(self, time: float, packets: tuple[bytes, ...]) -> None:
-        for message in map(wire.decode, packets):
-            if isinstance(message, State) and message.bulletin.claim is not None:
+        for message in map(codec.decode, packets):
+            if isinstance(message, Broadcast) and message.bulletin.claim is not None:
                 self.last_claims.append((time, message.bulletin.claim))
                 while self.last_claims[0][0] < time - SILENCE:
                     self.last_claims.popleft()

@@ -1,7 +1,7 @@
 """The mission's events, as they come due."""
 
 from onboard.agent.io import Order
-from onboard.agent.situation import carried
+from onboard.agent.sharing.remaining import carried
 from onboard.mission.model import Event, Mission
 from onboard.sim.member import Member
 from onboard.sim.operator import Operator

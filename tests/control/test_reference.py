@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 
 from mavlink_bridge.state import UNLIMITED, RunOn, TopSpeeds
-from onboard.agent.leeway_finder import LeewayFinder
+from onboard.agent.airspace.leeway import LeewayFinder
 from onboard.control.leeway import claimed
 from onboard.control.motion import HORIZON, PERIOD, displaced
 from onboard.control.polyline import Polyline

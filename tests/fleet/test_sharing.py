@@ -44,9 +44,8 @@ def test_a_version_whose_only_holder_has_gone_does_not_block_an_older_one():
 
 def test_ledgers_of_several_pages_merge_to_their_union():
     tasks = [str(number) for number in range(300)]
-    one, other = Ledger(tasks, ["5", "299"]), Ledger(tasks, ["130", "cancelled"])
-    for _ in range(6):
-        one.merge(other.next_page())
-        other.merge(one.next_page())
+    one, other = Ledger.of(tasks, ["5", "299"]), Ledger.of(tasks, ["130", "cancelled"])
+    for turn in range(6):
+        one, other = one.merged(other.page_for(turn)), other.merged(one.page_for(turn))
     assert one.done == other.done == ("5", "130", "299")
     assert len(one.open) == 297

@@ -10,7 +10,7 @@ from mavlink_bridge.levelling import Levelling
 from onboard.cli.app import app
 from onboard.control.wind import WIND_LIMIT
 from onboard.fleet.claim import Claim
-from onboard.fleet.crew import Crew
+from onboard.fleet.membership import Membership
 from onboard.fleet.quorum import Majority
 from onboard.planning.result import Undone
 from onboard.sim import campaign, campaign_results
@@ -39,14 +39,15 @@ def test_a_seeded_slice_of_the_campaign(seed):
 
 
 def forget_the_silent(monkeypatch):
-    turn = Crew.turn
+    turn = Membership.turn
 
-    def forgetful(crew, now):
-        turn(crew, now)
-        for drone in crew.airspace.others.keys() - crew.in_touch.keys() if now > 10 else ():
-            crew.airspace.forget(drone)
+    def forgetful(membership, now):
+        turn(membership, now)
+        peers = membership.peers(now)
+        for drone in peers.claims.keys() - peers.in_touch.keys() if now > 10 else ():
+            membership.airspace.forget(drone)
 
-    monkeypatch.setattr(Crew, "turn", forgetful)
+    monkeypatch.setattr(Membership, "turn", forgetful)
 
 
 def skip_the_votes(monkeypatch):

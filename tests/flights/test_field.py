@@ -14,7 +14,7 @@ import onboard
 from benchmarks.data import DEMO
 from mavlink_bridge.levelling import Levelling
 from onboard.agent.fence import Fence
-from onboard.agent.margins import Margins
+from onboard.agent.knowledge.margins import Margins
 from onboard.cli.app import app
 from onboard.control.wind import WIND_LIMIT
 from onboard.sim.flight import fly
@@ -65,7 +65,7 @@ def test_a_drone_flies_no_faster_than_it_can_stop_within_its_sensors_range(senso
 )
 def test_in_a_strong_wind_a_drone_slows_enough_to_keep_its_margin_and_says_so(speed, seed):
     outcome = completed(changed(case("wind11_v12_side.json"), "limits", speed=speed), False, seed=seed)
-    assert max(outcome.record.tracking) < Margins(None, speed).tracking
+    assert max(outcome.record.tracking) < Margins.for_speed(speed).tracking
     assert said(outcome, "which its margins do not allow for")
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from onboard.agent.leg import Leg, Purpose
+from onboard.agent.course.leg import Leg, Purpose
 from onboard.control.polyline import Polyline
 from onboard.sim.flight import fly
 from tests.flights.missions import completed, mission, said

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from onboard.agent.agent import Agent
-from onboard.agent.handover import LANDING_HEIGHT
+from onboard.agent.course.handover import LANDING_HEIGHT
+from onboard.agent.course.leg import legs_of
 from onboard.agent.io import Inputs, Memory, Order, Setup
-from onboard.agent.leg import legs_of
-from onboard.agent.margins import Margins
-from onboard.fleet import wire
+from onboard.agent.knowledge.margins import Margins
+from onboard.fleet import codec
 from onboard.fleet.airspace import Airspace
 from onboard.fleet.briefing import Briefing
 from onboard.fleet.document import Chunk, version_of
@@ -120,7 +120,7 @@ def test_a_drone_that_must_stop_while_it_speeds_up_stays_inside_its_claim(order,
     order(time + 5, "resume")
     weather = {"autopilot": autopilot, "wind": (3, 0, 0)}
     outcome = completed(mission([(0, 0, 10)], [(35, 0, 10)], simulation=weather, finish="hold"), fast=False)
-    assert max(outcome.record.tracking) < Margins(None, 5.0).tracking
+    assert max(outcome.record.tracking) < Margins.for_speed(5.0).tracking
 
 
 @pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
@@ -130,7 +130,7 @@ def test_a_drone_that_may_go_on_while_it_brakes_stays_inside_its_claim(order, au
         order(time + 1.6, "resume")
     weather, limits = {"autopilot": autopilot, "wind": (3, 0, 0)}, {"speed": 8}
     slope = mission([(0, 0, 20)], [(60, 35, 12)], simulation=weather, limits=limits, finish="hold")
-    assert max(completed(slope, fast=False).record.tracking) < Margins(None, 8.0).tracking / 2
+    assert max(completed(slope, fast=False).record.tracking) < Margins.for_speed(8.0).tracking / 2
 
 
 def test_a_change_of_way_at_speed_is_no_slower_than_a_planned_corner():
@@ -147,13 +147,13 @@ def test_a_mission_faster_than_px4_flies_is_slowed_and_says_so():
         mission([(0, 0, 10)], [(120, 40, 10)], limits={"speed": 15}, finish="hold"), fast=False
     )
     assert said(outcome, "the autopilot limits it to 10.2 m/s")
-    assert max(outcome.record.tracking) < Margins(None, 15.0).tracking / 2
+    assert max(outcome.record.tracking) < Margins.for_speed(15.0).tracking / 2
 
 
 def test_a_short_hop_down_a_slope_stays_inside_the_claim():
     hops = [(0, 4, 10), (-2, 0, 8), (2, 3, 6), (0, -2, 4)]
     windy = mission([(0, 0, 10)], hops, simulation={"wind": (2, 2, 0)}, finish="hold", keep_order=True)
-    assert max(completed(windy, fast=False).record.tracking) < Margins(None, 5.0).tracking
+    assert max(completed(windy, fast=False).record.tracking) < Margins.for_speed(5.0).tracking
 
 
 def test_a_pause_during_touchdown_gives_no_airspace_back(order):
@@ -191,5 +191,5 @@ def test_an_amendment_needs_no_map_file(tmp_path):
     file.unlink()
     amended = Briefing(7, 2, mission([(2, 2, 0)], [(2, 6, 3)], map={"file": file})).encode()
     chunk = BriefingChunk(Chunk(version_of(2, amended), 0, 1, amended))
-    assert agent.step(0.1, Inputs(packets=(wire.encode(chunk),))).mission.tasks
+    assert agent.step(0.1, Inputs(packets=(codec.encode(chunk),))).mission.tasks
     assert agent.clearance((2, 2, 3)) == 2

@@ -8,8 +8,8 @@ import numpy as np
 
 from mavlink_bridge.state import Phase
 from onboard.control.polyline import Polyline
-from onboard.fleet import wire
-from onboard.fleet.messages import State
+from onboard.fleet import codec
+from onboard.fleet.messages import Broadcast
 from onboard.mission.geodesy import Frame
 from onboard.sim.referee import Truth, judge
 from tests.live.field import FRAME
@@ -156,8 +156,8 @@ def _measure(mishap, rig, after, mission):
     claim = frame = None
     for step in log.steps():
         frame = Frame(step.outputs.mission.origin) if step.outputs.mission else frame
-        for message in map(wire.decode, step.inputs.packets):
-            said = isinstance(message, State) and message.drone == mishap.drone and message.bulletin.claim
+        for message in map(codec.decode, step.inputs.packets):
+            said = isinstance(message, Broadcast) and message.drone == mishap.drone and message.bulletin.claim
             claim = said if said and len(said.held) > 1 else claim
     path = Polyline([FRAME.to_local(*frame.to_global(point)) for point in claim.held])
     # Until a companion learns of a takeover, its claim moves on with the vehicle.

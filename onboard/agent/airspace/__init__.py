@@ -1,0 +1,1 @@
+"""Where the drone may fly: its claim, which only keeper.py changes, and who gives way to whom."""

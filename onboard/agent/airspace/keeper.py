@@ -1,0 +1,206 @@
+"""The keeper of this drone's claim. No other part of the agent asks for airspace, or gives any back.
+
+The claim grows only by a vote, shrinks behind the drone, and is declared without a vote only to tell the
+truth about where the drone is. `onboard.fleet.airspace` is the protocol that carries it.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from onboard.agent.airspace.extent import Extent
+from onboard.agent.airspace.leeway import LeewayFinder
+from onboard.agent.airspace.radio_range import furthest
+from onboard.agent.course.course import Course
+from onboard.agent.events import News
+from onboard.agent.knowledge.snapshot import Snapshot
+from onboard.agent.outbox import Outbox
+from onboard.control.leeway import Leeway, claimed, claimed_on
+from onboard.control.motion import displaced
+from onboard.control.polyline import Polyline, straightened
+from onboard.control.reference import ACCELERATION
+from onboard.fleet.airspace import Airspace
+from onboard.fleet.claim import Claim
+from onboard.fleet.membership import TURN
+from onboard.mission.model import Point
+
+LONGEST_CLAIM = 24
+"""Points held, beyond which no more are asked for. This bounds the size of a packet."""
+CRAWL = 2.0
+"""Metres ahead that a drone claims even where it can have no leeway."""
+LEAD_TIME = 0.8
+"""Seconds of flight that an extension adds beyond what is needed at once."""
+VOTE_TIMEOUT = 6.0
+"""Seconds after which an extension that the voters neither grant nor explain is asked for anew."""
+LEAST_BOLDNESS = 0.1
+"""The least share of its usual length that an extension is cut to."""
+AT_REST = 0.3
+"""m/s."""
+RESTING_TIME = 1.0
+"""Seconds. An autopilot's run-on can overshoot and come back, so one slow moment is not yet rest."""
+STRAY_STEP = 0.25
+"""Metres by which a claim widens at a time, to take in a drone that was pushed out of it."""
+LOOK_BACK = 0.05
+"""Metres behind the reference within which the drone counts as level with it."""
+
+
+class _Extension(NamedTuple):
+    """What is under vote: to which arc of the front leg, and with what leeway."""
+
+    front: float
+    leeways: Mapping[int, Leeway]
+    grants: int
+    """How many had been granted before it."""
+    asked_at: float
+
+
+class Keeper:
+    def __init__(self, airspace: Airspace, outbox: Outbox) -> None:
+        self._airspace = airspace
+        self._outbox = outbox
+        self._stray = 0.0
+        """Metres by which the claim has been widened, as the drone is that far beyond its margin."""
+        self._slow_since: float | None = None
+        self.begin_course()
+
+    @property
+    def claim(self) -> Claim | None:
+        """None from a start of the companion until the drone is at rest."""
+        return self._airspace.claim
+
+    @property
+    def extent(self) -> Extent:
+        return self._extent
+
+    @property
+    def is_asking(self) -> bool:
+        return self._asked is not None
+
+    # With no course.
+
+    def stand(self, snapshot: Snapshot) -> Point | None:
+        """Each turn: claim where the drone is, or is heading. Returns where it stands, once it is at rest."""
+        vehicle, tracking = snapshot.vehicle, snapshot.margins.tracking
+        motion, speed = vehicle.motion, math.hypot(*vehicle.motion.velocity)
+        self._airspace.withdraw()
+        self._stray = 0.0
+        if speed > AT_REST and not vehicle.on_ground:
+            self._slow_since = None
+        elif self._slow_since is None:
+            self._slow_since = snapshot.now
+        has_slowed = self._slow_since is not None and snapshot.now - self._slow_since >= RESTING_TIME
+        held = Polyline(self.claim.held if self.claim else [motion.position])
+        arc, off = held.nearest(motion.position)
+        if vehicle.on_ground or has_slowed:
+            place = held.at(arc) if off <= tracking / 2 else motion.position
+            self._airspace.stand((place,), self._radius(snapshot))
+            return place
+        if off > tracking:
+            # Somebody else is flying it. The best that the others can do is to avoid where it is heading.
+            seconds = vehicle.run_on.distance(speed) / max(speed, AT_REST)
+            heading_for = displaced(motion.position, motion.velocity, seconds)
+            self._airspace.stand((motion.position, heading_for), self._radius(snapshot))
+        return None
+
+    def begin_course(self) -> None:
+        """A course begins at the place where the drone stands. Rest must be seen anew when it ends."""
+        self._extent = Extent()
+        self._asked: _Extension | None = None
+        self._slow_since = None
+        self._round_trip = 2 * TURN
+        """Seconds from asking to the grant, as a running mean."""
+        self._boldness = 1.0
+        """The share of its usual length that the next extension has. Halved when one goes unanswered."""
+
+    # Growing along a course.
+
+    def length_to_ask(self, snapshot: Snapshot, course: Course, claim: Claim, speed: float) -> float:
+        """0 or less while the claim covers the run-on at that speed, and the flight until two more grants."""
+        ahead, run_on = self._extent.ahead(course), snapshot.vehicle.run_on
+        lacking = run_on.distance(speed, ACCELERATION) + speed * (2 * self._round_trip + TURN) - ahead
+        if lacking <= 0 or len(claim.held) >= LONGEST_CLAIM:
+            return 0.0
+        within_range = furthest(snapshot, claim, speed) - ahead - course.reference.along + self._extent.tail
+        return min((lacking + speed * LEAD_TIME) * self._boldness, within_range)
+
+    def ask(self, now: float, course: Course, end: float, finder: LeewayFinder) -> bool:
+        """Ask for the front leg up to `end`, with the leeway that is free. False if that takes no vote."""
+        extent, start = self._extent, self._extent.front
+        end, leeways = finder.beside(start, end, at_least=start + CRAWL - extent.ahead(course))
+        line = claimed(finder.path, start, end, leeways)
+        if (bend := extent.bare_bend(course)) is not None:
+            leeways[bend] = finder.past(bend)
+            line[1:1] = claimed_on(finder.path, bend, start, end, leeways[bend])
+        points = straightened(line)[1:]
+        if not points:
+            self._extent = extent.grown(end, {})
+            return False
+        self._asked = _Extension(end, leeways, self._airspace.grants, now)
+        self._airspace.want(points)
+        self.take_grant(now)
+        return True
+
+    def take_grant(self, now: float) -> bool:
+        """Notice that the extension asked for was granted, or has lapsed. True if it went unanswered."""
+        asked = self._asked
+        if asked is None or self.claim is None:
+            return False
+        waited = now - asked.asked_at
+        if not self.claim.wanted:
+            self._asked = None
+            if self._airspace.grants > asked.grants:
+                self._extent = self._extent.grown(asked.front, asked.leeways)
+                self._round_trip += (waited - self._round_trip) / 4
+                self._boldness = 1.0
+        elif waited > VOTE_TIMEOUT:
+            self.withdraw()
+            self._boldness = max(self._boldness / 2, LEAST_BOLDNESS)
+            return True
+        return False
+
+    def withdraw(self) -> None:
+        self._airspace.withdraw()
+        self._asked = None
+
+    def enter_next_leg(self) -> None:
+        self._extent = self._extent.onto_next_leg()
+
+    # Shrinking.
+
+    def leave_first_leg(self) -> None:
+        self._extent = self._extent.without_first_leg()
+
+    def give_back(self, course: Course, beyond: float) -> None:
+        """Release what lies beyond that arc of the first leg. The others learn of it from `follow`."""
+        self._extent = self._extent.cut_back(course, beyond)
+
+    def follow(self, snapshot: Snapshot, course: Course, taking_off: bool) -> None:
+        """Each turn: release what is behind the drone, and widen the claim if the drone has strayed."""
+        vehicle, tracking = snapshot.vehicle, snapshot.margins.tracking
+        along, position = course.reference.along, vehicle.motion.position
+        arc, _ = course.leg.path.nearest(position, min(self._extent.tail, along), along)
+        # At a stop the claim must shrink to a point even if the drone rests a little short of it. But in a
+        # take-off the reference only waits above the drone.
+        level = along - arc < (LOOK_BACK if course.reference.speed else tracking / 2) and not taking_off
+        self._extent = replace(self._extent, tail=along if level else arc)
+        held = self._extent.path(course)
+        # On the ground only the estimate can move, and the claim already allows for its error.
+        is_inside = vehicle.on_ground or math.dist(position, held[0]) <= tracking
+        beyond = 0.0 if is_inside else Polyline(held).nearest(position)[1] - tracking
+        stray = STRAY_STEP * math.ceil(beyond / STRAY_STEP) if beyond > 0 else 0.0
+        if stray and not self._stray:
+            self._outbox.tell("trouble", News.PUSHED_OUT)
+        self._stray = stray
+        self._declare(held, self._radius(snapshot))
+
+    def _declare(self, held: tuple[Point, ...], radius: float) -> None:
+        if self.claim is None or radius > self.claim.radius:
+            self._airspace.stand(held, radius)
+        elif not self._airspace.narrow(held, radius):
+            # This is a fault of covey's own. Saying where the drone is going lets the others brake for it.
+            self._outbox.tell("trouble", News.LEFT_ITS_CLAIM)
+            self._airspace.stand(held, radius)
+
+    def _radius(self, snapshot: Snapshot) -> float:
+        return snapshot.mission.limits.separation / 2 + snapshot.margins.total + self._stray

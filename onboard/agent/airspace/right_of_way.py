@@ -1,0 +1,99 @@
+"""How far a drone's claim may grow before it meets a hazard, another's claim, or another's earlier turn."""
+
+import math
+from dataclasses import replace
+
+from onboard import _core
+from onboard.agent.course.leg import Leg, Purpose
+from onboard.agent.events import Cause, OverlappingDrone
+from onboard.agent.knowledge.margins import PLANNING_SLACK
+from onboard.agent.knowledge.snapshot import Snapshot
+from onboard.fleet.claim import ROUNDING, Claim
+from onboard.fleet.document import Version
+from onboard.fleet.messages import Mode
+from onboard.fleet.peers import Peers
+from onboard.fleet.shared_plan import SharedPlan
+from onboard.mission.model import Point
+
+BUFFER = 4 * ROUNDING
+"""Metres kept from others' claims, so that a voter's rounding cannot tell against an extension."""
+STOP_SHORT = 0.5
+"""Metres before another's claim at which a drone that is off the plan stops. Two that stood nose to nose
+would leave the next plan no slack, and could only inch past each other."""
+OVERLAP_TOLERANCE = 0.02
+"""Metres by which two held claims may overlap, through rounding, before their drones brake."""
+
+
+class PassingOrder:
+    """A drone claims no airspace through which the fleet's plan first sends another."""
+
+    def __init__(self, plan: SharedPlan, version: Version) -> None:
+        self._version = version
+        timed = {drone: route for drone, route in plan.routes.items() if drone not in plan.apart}
+        self._index = {drone: index for index, drone in enumerate(timed)}
+        self._trajectories = _core.PassingOrder([route.trajectory for route in timed.values()])
+
+    def limit(
+        self, peers: Peers, claim: Claim, leg: Leg, start: float, end: float
+    ) -> tuple[float, int | None]:
+        """How far towards `end` this drone may go on `leg`, and the drone that it must wait for there."""
+        since, until = leg.time_at(start, leaving=True), leg.time_at(end)
+        if since is None or until is None or peers.me not in self._index:
+            return end, None
+        soonest, blocker = math.inf, None
+        for drone, said in peers.in_touch.items():
+            # One that has yet to receive this plan will start at its beginning.
+            progress = said.report.progress if said.plan.version == self._version else 0.0
+            theirs, takes_part = (
+                said.bulletin.claim,
+                drone in self._index and said.report.mode == Mode.WORKING,
+            )
+            if progress is None or theirs is None or not takes_part:
+                continue
+            # Two that are too close already keep the gap that they have.
+            gap = math.dist(leg.path.at(start), theirs.held[0]) - 2 * ROUNDING
+            apart = min(claim.radius + theirs.radius + PLANNING_SLACK, gap)
+            mine, its = self._index[peers.me], self._index[drone]
+            if (time := self._trajectories.limit(mine, (since, until), its, progress, apart)) < soonest:
+                soonest, blocker = time, drone
+        return (end, None) if blocker is None else (min(max(leg.arc_at(soonest), start), end), blocker)
+
+
+def hazard_on(snapshot: Snapshot, leg: Leg, piece: tuple[Point, ...]) -> Cause | None:
+    """What keeps that piece of a leg from being claimed. An escape may cross a moving obstacle's way."""
+    fixed = snapshot.fixed_in_way(piece)
+    return fixed if fixed is not None or leg.purpose is Purpose.FLEE else snapshot.moving_in_way(piece)
+
+
+def free_until(
+    peers: Peers, claim: Claim, order: PassingOrder | None, leg: Leg, start: float, end: float
+) -> tuple[float, int | None]:
+    """How far towards `end` no claim and no earlier turn is in the way, and whose is."""
+    end, blocker = order.limit(peers, claim, leg, start, end) if order else (end, None)
+    piece = leg.path.between(start, end)
+    asked = replace(claim, wanted=piece[1:], radius=claim.radius + BUFFER)
+    for drone, theirs in peers.claims.items():
+        for part, least in theirs.keep_off(piece[0], claim.radius) if theirs.is_near(asked) else ():
+            # A drone that is within the buffer already may still move off.
+            room = _core.path_gap(piece[:1], part) - ROUNDING / 2
+            free = start + _core.clear_length(
+                piece, part, max(least, min(room, asked.radius + theirs.radius))
+            )
+            if free < end or (free == end and peers.will_not_move(drone)):
+                end, blocker = free, drone
+    if blocker is not None and leg.times is None:
+        end = max(end - STOP_SHORT, start)
+    return end, blocker
+
+
+def overlapping(peers: Peers, claim: Claim) -> Cause | None:
+    """Held claims overlap only after one was declared without a vote. Then both drones brake.
+
+    It does not matter whether the other hears this one. Only an old claim is passed over: the drone has
+    braked for it already, or was granted its way by voters who knew a newer one.
+    """
+    for drone in peers.lately_heard:
+        theirs, radius = peers.claims[drone], claim.radius - OVERLAP_TOLERANCE
+        if theirs.is_near(claim) and not replace(theirs, wanted=()).admits(claim.held, radius):
+            return OverlappingDrone(drone)
+    return None

@@ -1,0 +1,75 @@
+"""Which drones the leader can plan for, which it must plan round, and what has changed since it planned."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from onboard.agent.events import Cause, Change, DroneChanged, Replan
+from onboard.agent.knowledge.margins import PLANNING_SLACK
+from onboard.agent.knowledge.snapshot import Snapshot
+from onboard.fleet.document import Version
+from onboard.fleet.messages import Flag, Mode, ProgressReport
+from onboard.fleet.peers import Peers
+from onboard.fleet.shared_plan import SharedPlan
+
+
+@dataclass(frozen=True)
+class Availability:
+    working: Mapping[int, ProgressReport]
+    avoided: frozenset[int]
+    """Those that will not move for a plan."""
+    apart: frozenset[int]
+    """Those out of radio range."""
+    retired: frozenset[int]
+    """Those of the avoided that have stood down with their work done, which calls for no new plan."""
+    margin: float
+
+    @classmethod
+    def of(cls, snapshot: Snapshot, mine: ProgressReport, running: SharedPlan | None) -> "Availability":
+        peers, ledger = snapshot.peers, snapshot.ledger
+
+        def has_done_its_part(drone: int) -> bool:
+            route = running.routes.get(drone) if running else None
+            return not ledger.open or (route is not None and not any(map(ledger.is_open, route.tasks)))
+
+        reports = {drone: said.report for drone, said in peers.in_touch.items()} | {peers.me: mine}
+        working = {drone: report for drone, report in reports.items() if report.mode == Mode.WORKING}
+        leaving = {d for d, r in reports.items() if r.mode == Mode.LEAVING and Flag.IDLE not in r.flags}
+        down = (d for d, r in reports.items() if r.mode == Mode.STANDBY and Flag.GROUNDED in r.flags)
+        return cls(
+            working,
+            frozenset({peers.me, *peers.claims} - working.keys() - leaving),
+            out_of_range(peers, running) if running else frozenset(),
+            frozenset(filter(has_done_its_part, down)),
+            max(report.margin for report in (working or reports).values()),
+        )
+
+    def change_from(self, running: SharedPlan | None, briefing: Version) -> Cause | None:
+        """What the running plan does not allow for."""
+        if running is None:
+            return Replan.BEGUN if self.working else None
+        planned = running.routes.keys() - self.apart
+        for drones, change in (
+            (planned - self.working.keys() - self.retired, Change.UNAVAILABLE),
+            (self.working.keys() - planned, Change.AVAILABLE),
+            (self.avoided - running.avoided - self.retired, Change.IN_THE_WAY),
+            (running.avoided - self.avoided if running.undone else (), Change.OUT_OF_THE_WAY),
+        ):
+            if drones:
+                return DroneChanged(min(drones), change)
+        if running.briefing != briefing:
+            return Replan.AMENDED
+        if not self.working:
+            return None
+        if running.undone and self.margin + 2 * PLANNING_SLACK < running.margin:
+            return Replan.ERROR_SHRANK
+        return Replan.ERROR_GREW if self.margin > running.margin else None
+
+
+def out_of_range(peers: Peers, running: SharedPlan) -> frozenset[int]:
+    """The drones that have flown out of a declared radio range. They keep their routes.
+
+    Only a strike hands their tasks on: one that has died out there hovers where nobody knows.
+    """
+    if peers.radio_range is None:
+        return frozenset()
+    return frozenset(running.routes.keys() - peers.claims.keys() - peers.struck - {peers.me})
