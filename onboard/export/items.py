@@ -1,7 +1,7 @@
 """A route as MAVLink mission items."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from mavlink_bridge.items import MissionItem
@@ -64,9 +64,18 @@ def _actions(waypoint: Waypoint) -> Iterator[Action]:
         if waypoint.backwards:
             entry, exit = last - exit, last - entry
         if waypoint.step == entry:
-            yield from task.on_entry
+            yield from _with_trigger_control(task.on_entry)
         if waypoint.step == exit:
-            yield from task.on_exit
+            yield from _with_trigger_control(task.on_exit)
+
+
+def _with_trigger_control(actions: Iterable[Action]) -> Iterator[Action]:
+    """An interval neither starts PX4's trigger nor, at zero, stops it. In a plan no bridge sees to that."""
+    for action in actions:
+        yield action
+        if action.command == commands.TRIGGER_INTERVAL:
+            runs = bool(action.params and action.params[0])
+            yield Action(command=commands.TRIGGER_CONTROL, params=(1, -1, 0) if runs else (-1, -1, 1))
 
 
 def _command(action: Action) -> MissionItem:

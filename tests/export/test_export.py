@@ -193,3 +193,13 @@ def test_geojson_and_kml_show_the_plan_and_keep_names_as_text(tmp_path):
     placemarks = ElementTree.parse(kml).findall(".//{*}Placemark")
     assert (len(placemarks), placemarks[-1].findtext("{*}name")) == (len(features), "</name><script>& ")
     assert "<script>" not in kml.read_text()
+
+
+def test_an_exported_trigger_interval_is_started_and_stopped_as_px4_needs(tmp_path):
+    on, off = ({"command": 214, "params": [interval, 0]} for interval in (2000, 0))
+    line = {"id": "a", "line": [(0, 10, 9), (0, 50, 9)], "on_entry": [on], "on_exit": [off]}
+    keys = {"origin": (47, 8, 400), "drones": [{"id": 1, "start": (0, 0, 0)}], "tasks": [line]}
+    exported(onboard.Mission.model_validate({"version": 1, **keys}), tmp_path)
+    (plan,) = tmp_path.glob("*.plan")
+    items = json.loads(plan.read_text())["mission"]["items"]
+    assert [item["params"][:3] for item in items if item["command"] == 2003] == [[1, -1, 0], [-1, -1, 1]]
