@@ -48,7 +48,7 @@ class Senses:
         self._next_scan = self._next_traffic = 0.0
 
     def scan(self, time: float, position: Point) -> list[float] | None:
-        """The distance along each beam, infinite where it meets nothing; None between scans."""
+        """The nearest range in each beam's sector, infinite where there is nothing; None between scans."""
         if self.range is None or time < self._next_scan:
             return None
         self._next_scan = time + 0.99 * SCAN_PERIOD
@@ -62,7 +62,12 @@ class Senses:
             return [0.0] * BEAMS
         distances = np.full(BEAMS, math.inf)
         for outline in near:
-            distances = np.minimum(distances, _along_beams(outline.edges - position[:2]))
+            edges = outline.edges - position[:2]
+            distances = np.minimum(distances, _along_beams(edges))
+            # A pole can stand wholly between two beams, and a scanner's finer rays would find it.
+            east, north = edges[:, 0].T
+            sectors = np.round(np.arctan2(east, north) * BEAMS / math.tau).astype(int) % BEAMS
+            np.minimum.at(distances, sectors, np.hypot(east, north))
         return [distance if distance <= self.range else math.inf for distance in distances.tolist()]
 
     def traffic(self, time: float) -> list[Aeroplane]:

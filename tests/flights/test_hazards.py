@@ -49,6 +49,12 @@ def test_a_wall_that_only_the_range_sensor_sees_is_flown_round(fast):
     assert outcome.flight.min_clearance < 5
 
 
+@pytest.mark.parametrize("east", [0.1, 0.6, 1.0])
+def test_a_pole_thinner_than_the_gap_between_two_beams_is_flown_round(east):
+    pole = {"cylinder": {"centre": (east, 40), "radius": 0.1}}
+    completed(mission(LINE[:1], [(0, 60, 6)], simulation={"hidden_obstacles": [pole]}, limits={"speed": 9}))
+
+
 def test_crossing_traffic_is_given_its_berth():
     aeroplane = {
         "cylinder": {"centre": [-1200, 130], "radius": 1, "bottom": 29, "top": 31},
