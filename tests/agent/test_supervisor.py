@@ -1,7 +1,9 @@
 """The state machine alone."""
 
 import random
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -234,3 +236,8 @@ def test_the_status_is_read_from_the_state(state, verbs, seconds, vehicle, headw
     rig.obey(*verbs)
     rig.run(seconds, vehicle, headway, peers=peers)
     assert activity_of(rig.supervisor, snapshot(rig.now, vehicle, peers=peers), headway) is activity
+
+
+def test_the_manual_draws_every_state_and_trigger():
+    drawing = (Path(__file__).parents[2] / "docs" / "agent.md").read_text().split("```")[1]
+    assert set(re.findall(r"[A-Z_]{4,}", drawing)) == {member.name for member in (*State, *Trigger)}
