@@ -8,7 +8,7 @@ from mavlink_bridge.vehicle import Vehicle
 from mavlink_bridge.wire import mav
 from onboard.agent.agent import Agent
 from onboard.agent.io import Demand, Inputs, Outputs
-from onboard.control.motion import PERIOD
+from onboard.control.motion import PERIOD, displaced
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Drone, Mission, Point
 from onboard.service.companion import Companion
@@ -130,13 +130,15 @@ class FullAircraft:
         weather, self._id = mission.simulation, drone.id
         self._frame = frame
         self._senses = Senses(weather)
-        (east, north, up), ground = drone.start, Ground.of(mission, drone).pad[2]
+        ground = Ground.of(mission, drone)
+        home = (*drone.start[:2], ground.pad[2])
         self._autopilot = autopilot.create(
             weather.autopilot,
             drone.id,
-            self._frame.to_global((east, north, ground)),
+            self._frame.to_global(home),
             seed=seed,
-            height=up - ground,
+            height=drone.start[2] - home[2],
+            ground=lambda offset: ground.under(displaced(home, swap_axes(offset), 1.0)) - home[2],
             wind=weather.wind,
             gusts=weather.gusts,
             gps_error=weather.gps_error,

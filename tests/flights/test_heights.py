@@ -40,6 +40,23 @@ def test_a_low_stop_is_flown_to_at_the_height_drawn():
     assert up[north > 298].min() == pytest.approx(3, abs=0.5)
 
 
+@pytest.mark.parametrize("fast", [True, pytest.param(False, marks=pytest.mark.slow)], ids=["fast", "full"])
+def test_a_valley_below_a_hilltop_home_is_flown_whole(fast):
+    outcome = completed(onboard.load(CASES / "valley.waypoints", CASES / "valley_bounds.toml"), fast)
+    track = np.array(outcome.record.positions[1])
+    assert track[:, 2].min() == pytest.approx(-30, abs=STRAY)
+    assert track[-1] == pytest.approx((0, 0, 0), abs=STRAY)
+
+
+@pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
+def test_the_full_aircraft_flies_below_its_pad_and_lands_on_it_again(drawn_as, autopilot):
+    keys = {"bounds": [[-50, -50, -20], [50, 50, 20]], "simulation": {"autopilot": autopilot}}
+    outcome = completed(drawn_as([(0, 0, 3), (0, 10, 3), (0, 14, -4), (0, 10, 3)], **keys), fast=False)
+    track = np.array(outcome.record.positions[1])
+    assert track[:, 2].min() == pytest.approx(-4, abs=STRAY)
+    assert track[-1][2] == pytest.approx(0, abs=0.01)
+
+
 def test_outdoors_a_drone_climbs_before_it_sets_off():
     _, north, up = np.array(completed(onboard.load(CASES / "nofloor.toml")).record.positions[1]).T
     assert up[north > 2].min() > 39.5

@@ -4,6 +4,7 @@ Vectors are north, east, down, in metres from home.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
@@ -28,8 +29,8 @@ class Surroundings:
     home: Place
     height: float
     """Where the vehicle starts, in metres above home."""
-    ground: float
-    """Metres above home."""
+    ground: Callable[[Ned], float]
+    """The height of the ground under a position, in metres above home."""
     wind: Ned
     gusts: float
     gps_error: float
@@ -64,8 +65,9 @@ class Airframe:
         self.build = build
         self._surroundings = surroundings
         self._random = random
-        self.on_ground = surroundings.height <= surroundings.ground
-        self.position: Ned = (0.0, 0.0, -max(surroundings.height, surroundings.ground))
+        ground = surroundings.ground((0.0, 0.0, -surroundings.height))
+        self.on_ground = surroundings.height <= ground
+        self.position: Ned = (0.0, 0.0, -max(surroundings.height, ground))
         self.velocity: Ned = (0.0, 0.0, 0.0)
         self.acceleration: Ned = (0.0, 0.0, 0.0)
         self.yaw = 0.0
@@ -135,11 +137,11 @@ class Airframe:
 
     def _move(self, dt: float) -> None:
         (x, y, z), (vx, vy, vz), (ax, ay, az) = self.position, self.velocity, self.acceleration
-        half = dt / 2
+        half, ground = dt / 2, self._surroundings.ground(self.position)
         z += (vz + az * half) * dt
-        self.on_ground = z >= -self._surroundings.ground
+        self.on_ground = z >= -ground
         if self.on_ground:
-            self.position = (x, y, -self._surroundings.ground)
+            self.position = (x, y, -ground)
             self.velocity = self.acceleration = (0.0, 0.0, 0.0)
         else:
             self.position = (x + (vx + ax * half) * dt, y + (vy + ay * half) * dt, z)

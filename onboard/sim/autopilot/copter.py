@@ -54,7 +54,7 @@ class Copter:
         self.has_flown = self.armed
         self.yaw = 0.0
         """The heading to hold."""
-        self.home: Ned = (0.0, 0.0, -surroundings.ground - surroundings.height_error)
+        self.home: Ned = (0.0, 0.0, -surroundings.height_error)
         if self.armed:
             self.cascade.integral = list(self.airframe.trim())
 
