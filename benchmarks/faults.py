@@ -21,9 +21,9 @@ import numpy as np
 from benchmarks.sites import campaign_site, crossed_site, site
 from benchmarks.table import Row, main
 from mavlink_bridge.vehicle import Vehicle
+from onboard.link.fragments import Fragments
+from onboard.link.seal import Kind, Seal
 from onboard.mission.model import Radio
-from onboard.service.fragments import Fragments
-from onboard.service.seal import Kind, Seal
 from onboard.sim import campaign, radio
 from onboard.sim.flight import fly, simulate
 

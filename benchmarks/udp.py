@@ -12,7 +12,7 @@ from unittest.mock import patch
 
 from benchmarks.sites import site
 from benchmarks.table import Row, main
-from onboard.service.seal import Kind, Seal
+from onboard.link.seal import Kind, Seal
 from onboard.sim.flight import simulate
 from onboard.sim.radio import Radio
 

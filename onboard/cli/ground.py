@@ -1,4 +1,4 @@
-"""What the commands to a running fleet share: their options, and how an outcome is told."""
+"""What the commands to a running fleet share: their options, and how the confirmations are told."""
 
 from contextlib import closing
 from pathlib import Path
@@ -9,7 +9,7 @@ import typer
 from onboard.cli import options, output
 
 if TYPE_CHECKING:
-    from onboard.ground.orders import Outcome
+    from onboard.ground.orders import Confirmations
     from onboard.ground.station import Station
 
 PATIENCE = 10.0
@@ -31,7 +31,7 @@ Timeout = Annotated[
 
 def station(folder: Path | None, with_tasks: bool = False) -> "closing[Station]":
     from onboard.ground.station import Station
-    from onboard.service.state import find_fleet
+    from onboard.link.alone import find_fleet
 
     return closing(Station(find_fleet(folder), with_tasks))
 
@@ -42,15 +42,19 @@ def tell_cautions(ground: "Station") -> None:
             output.note(f"warning: drone {drone}: {caution}")
 
 
-def conclude(command: str, outcome: "Outcome", as_json: bool) -> None:
+def conclude(command: str, confirmations: "Confirmations", as_json: bool) -> None:
     """Name each drone that did not confirm, and exit with 1 if there is one."""
-    for drone, reason in outcome.unconfirmed.items():
+    for drone, reason in confirmations.unconfirmed.items():
         output.note(f"drone {drone} did not confirm: {reason}")
     if as_json:
-        unconfirmed = [{"drone": drone, "reason": reason} for drone, reason in outcome.unconfirmed.items()]
-        output.say_json({"command": command, "confirmed": outcome.confirmed, "unconfirmed": unconfirmed})
+        unconfirmed = [
+            {"drone": drone, "reason": reason} for drone, reason in confirmations.unconfirmed.items()
+        ]
+        output.say_json(
+            {"command": command, "confirmed": confirmations.confirmed, "unconfirmed": unconfirmed}
+        )
     else:
-        confirmed = ", ".join(f"drone {drone}" for drone in outcome.confirmed)
+        confirmed = ", ".join(f"drone {drone}" for drone in confirmations.confirmed)
         output.say(f"{command}: confirmed by {confirmed or 'no drone'}")
-    if outcome.unconfirmed:
+    if confirmations.unconfirmed:
         raise typer.Exit(output.INCOMPLETE)

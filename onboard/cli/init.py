@@ -23,7 +23,7 @@ def init(
     ] = None,
 ) -> None:
     """Write a fleet folder: the roster and a new key."""
-    from onboard.service.folder import create_fleet
+    from onboard.link.folder import create_fleet
 
     fleet = create_fleet(folder, drone, radio)
     output.say_lines([f"Wrote {folder}, for drones {', '.join(map(str, fleet.roster))}."])

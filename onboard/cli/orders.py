@@ -17,9 +17,9 @@ def start(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json 
     from onboard.ground import orders
 
     with station(fleet) as ground:
-        outcome = orders.start(ground, timeout)
+        confirmations = orders.start(ground, timeout)
         tell_cautions(ground)
-        conclude("start", outcome, as_json)
+        conclude("start", confirmations, as_json)
 
 
 def pause(fleet: FleetFolder = None, timeout: Timeout = PATIENCE, as_json: Json = False) -> None:

@@ -22,7 +22,7 @@ def run(
 ) -> None:
     """Run the onboard service beside an autopilot."""
     from mavlink_bridge.links import open_link
-    from onboard.service.folder import read_fleet
+    from onboard.link.folder import read_fleet
     from onboard.service.run import Service
 
     members = read_fleet(fleet) if fleet else None

@@ -17,6 +17,6 @@ def upload(
 
     mission = given.load(real_fleet=True)
     with station(fleet) as ground:
-        outcome = orders.upload(ground, mission, timeout)
+        confirmations = orders.upload(ground, mission, timeout)
         tell_cautions(ground)
-        conclude("upload", outcome, as_json)
+        conclude("upload", confirmations, as_json)

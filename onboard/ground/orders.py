@@ -7,75 +7,83 @@ from typing import Literal
 from onboard.errors import InputError
 from onboard.ground.maps import with_fleet_map
 from onboard.ground.station import Station
+from onboard.link import commands
+from onboard.link.folder import SETTINGS
 from onboard.mission.model import Mission, Simulation
-from onboard.service import wire
-from onboard.service.folder import SETTINGS
 
 GLANCE = 1.5
 """Seconds in which a drone that can answer does."""
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Confirmations:
     confirmed: list[int]
     unconfirmed: dict[int, str]
     """Each with the reason."""
 
 
-def give(station: Station, verb: Literal["pause", "resume", "return", "land"], patience: float) -> Outcome:
+def give(
+    station: Station, verb: Literal["pause", "resume", "return", "land"], patience: float
+) -> Confirmations:
     """To every drone at once: none waits for another's answer."""
-    command = wire.Instruction(type="order", verb=verb)
-    return _outcome(
+    command = commands.Instruction(type="order", verb=verb)
+    return _confirmations(
         station, station.deliver(command, station.fleet.roster, patience, insist=verb == "resume")
     )
 
 
-def start(station: Station, patience: float) -> Outcome:
+def start(station: Station, patience: float) -> Confirmations:
     """No drone is told to start until all have read their autopilots afresh and hold one mission."""
-    look = wire.LookAgain(type="look")
+    look = commands.LookAgain(type="look")
     if missing := station.deliver(look, station.fleet.roster, patience):
-        return Outcome([], missing)
+        return Confirmations([], missing)
     if not station.watch(lambda: not _unready(station), patience):
-        return Outcome([], _unready(station))
+        return Confirmations([], _unready(station))
     if not station.active:
-        return Outcome([], dict.fromkeys(station.fleet.roster, "It was struck. Upload the mission again"))
+        return Confirmations(
+            [], dict.fromkeys(station.fleet.roster, "It was struck. Upload the mission again")
+        )
     digest = station.conditions[station.active[0]].mission
-    command = wire.Instruction(type="order", verb="start", expected=digest)
-    return _outcome(station, station.deliver(command, station.active, patience, insist=True))
+    command = commands.Instruction(type="order", verb="start", expected=digest)
+    return _confirmations(station, station.deliver(command, station.active, patience, insist=True))
 
 
-def strike(station: Station, drone: int, patience: float) -> Outcome:
+def strike(station: Station, drone: int, patience: float) -> Confirmations:
     if drone not in station.fleet.roster:
         fix = f"Its drones are {', '.join(map(str, station.fleet.roster))}"
         raise InputError.at(station.fleet.folder / SETTINGS, "", f"the fleet has no drone {drone}", fix)
     station.survey(GLANCE)
     if witness := _says_in_flight(station, drone):
-        return Outcome([], {drone: f"{witness}, and it is in the air. Strike only a drone that is down"})
+        return Confirmations(
+            [], {drone: f"{witness}, and it is in the air. Strike only a drone that is down"}
+        )
     survivors = [other for other in station.fleet.roster if other != drone]
-    command = wire.Instruction(type="order", verb="strike", drone=drone)
+    command = commands.Instruction(type="order", verb="strike", drone=drone)
     failed = station.deliver(command, survivors, patience)
-    return Outcome([other for other in station.active if other in survivors and other not in failed], failed)
+    return Confirmations(
+        [other for other in station.active if other in survivors and other not in failed], failed
+    )
 
 
-def upload(station: Station, mission: Mission, patience: float) -> Outcome:
+def upload(station: Station, mission: Mission, patience: float) -> Confirmations:
     """One drone is given the mission and shares it; then each must report that it holds the same."""
     mission = with_fleet_map(mission, station.fleet.folder).model_copy(update={"simulation": Simulation()})
     if mission.map is not None:
-        have_map = wire.HaveMap(type="map", file=mission.map.file.as_posix())
+        have_map = commands.HaveMap(type="map", file=mission.map.file.as_posix())
         if missing := station.deliver(have_map, station.fleet.roster, patience):
-            return Outcome([], missing)
+            return Confirmations([], missing)
     first = first_to_answer(station, patience)
     if first is None:
-        return Outcome([], {drone: station.why_silent(drone) for drone in station.active})
-    command = wire.Instruction(type="order", verb="upload", mission=mission)
+        return Confirmations([], {drone: station.why_silent(drone) for drone in station.active})
+    command = commands.Instruction(type="order", verb="upload", mission=mission)
     before = station.conditions[first].mission
     needs_fix = mission.origin is None or mission.origin[2] is None
     if refused := station.deliver(command, [first], patience, insist=needs_fix):
-        return Outcome([], refused)
+        return Confirmations([], refused)
     station.watch(lambda: station.conditions[first].mission != before, GLANCE)
     digest = station.conditions[first].mission
     station.watch(lambda: not _lacking(station, digest), patience)
-    return _outcome(station, _lacking(station, digest))
+    return _confirmations(station, _lacking(station, digest))
 
 
 def first_to_answer(station: Station, patience: float) -> int | None:
@@ -120,5 +128,5 @@ def _lacking(station: Station, digest: str | None) -> dict[int, str]:
     return reasons
 
 
-def _outcome(station: Station, failed: dict[int, str]) -> Outcome:
-    return Outcome([drone for drone in station.active if drone not in failed], failed)
+def _confirmations(station: Station, failed: dict[int, str]) -> Confirmations:
+    return Confirmations([drone for drone in station.active if drone not in failed], failed)

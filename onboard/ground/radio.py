@@ -3,13 +3,13 @@
 from mavlink_bridge.links import open_link
 from mavlink_bridge.tunnel import tunnel_message, tunnel_payload
 from mavlink_bridge.wire import Outbox, Parser, mav
-from onboard.service.fragments import Fragments
+from onboard.link.fragments import Fragments
 
 SYSTEM, COMPONENT = 255, mav.MAV_COMP_ID_USER1
 """A part of the ground station. It sends no heartbeat, so its going away sets off no failsafe."""
 
 
-class Radio:
+class TelemetryRadio:
     def __init__(self, spec: str) -> None:
         self._link = open_link(spec)
         self._parser = Parser({mav.MAVLINK_MSG_ID_TUNNEL})

@@ -11,8 +11,8 @@ from pydantic import ValidationError
 from onboard.errors import InputError
 from onboard.ground.orders import first_to_answer
 from onboard.ground.station import Station
-from onboard.service import wire
-from onboard.service.folder import read_fleet
+from onboard.link import commands
+from onboard.link.folder import read_fleet
 
 
 def report_obstacle(
@@ -43,11 +43,11 @@ def report_obstacle(
         return told is not None and not station.deliver(seen, [told], timeout)
 
 
-def _checked(name: str, obstacle: Mapping[str, object], lifetime: float) -> wire.Seen:
+def _checked(name: str, obstacle: Mapping[str, object], lifetime: float) -> commands.Seen:
     named = {"name": name, **obstacle} if isinstance(obstacle, Mapping) else obstacle
     fields = {"type": "seen", "key": name, "obstacle": named, "lifetime": lifetime}
     try:
-        return wire.Seen.model_validate(fields)
+        return commands.Seen.model_validate(fields)
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))

@@ -5,23 +5,23 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from onboard.service import wire
-from onboard.service.folder import SETTINGS, Fleet
-from onboard.service.link import OTHER_KEY
-from onboard.service.seal import (
+from onboard.link import commands
+from onboard.link.fleet_link import OTHER_KEY
+from onboard.link.folder import SETTINGS, FleetConfig
+from onboard.link.seal import (
     OPERATOR,
     SESSION_BYTES,
     TICKET_BYTES,
     TICKET_LIFE,
     Foreign,
     Kind,
-    Message,
+    LinkMessage,
     Seal,
 )
-from onboard.service.udp import Udp
+from onboard.link.udp import Udp
 
 if TYPE_CHECKING:
-    from onboard.ground.radio import Radio
+    from onboard.ground.radio import TelemetryRadio
 
 NAP = 0.01
 """Seconds between looks at the sockets."""
@@ -30,7 +30,7 @@ RETRY_REFUSED = 1.0
 
 
 @dataclass(frozen=True)
-class Pace:
+class SendRate:
     period: float
     """Seconds between repeats."""
     part_bytes: int
@@ -38,9 +38,9 @@ class Pace:
     """Parts sent before waiting for a receipt."""
 
 
-NETWORK = Pace(period=0.2, part_bytes=1200, window=16)
+NETWORK = SendRate(period=0.2, part_bytes=1200, window=16)
 """A part fits one Ethernet frame."""
-TELEMETRY = Pace(period=0.5, part_bytes=195, window=4)
+TELEMETRY = SendRate(period=0.5, part_bytes=195, window=4)
 """A part fits two TUNNEL messages, and a window takes a fifth of a second at 57,600 baud."""
 
 
@@ -48,10 +48,10 @@ TELEMETRY = Pace(period=0.5, part_bytes=195, window=4)
 class Contact:
     """What the ground knows of one drone."""
 
-    pace: Pace
-    condition: wire.Condition | None = None
-    receipt: wire.Receipt | None = None
-    tasks: wire.Tasks | None = None
+    rate: SendRate
+    condition: commands.Condition | None = None
+    receipt: commands.Receipt | None = None
+    tasks: commands.Tasks | None = None
     ticket: bytes = b""
     heard: float = float("-inf")
     foreign: bool = False
@@ -75,7 +75,7 @@ class _Delivery:
 class Station:
     """Close it after use. `with_tasks` asks the drones for their task lists too."""
 
-    def __init__(self, fleet: Fleet, with_tasks: bool = False) -> None:
+    def __init__(self, fleet: FleetConfig, with_tasks: bool = False) -> None:
         self.fleet = fleet
         self.contacts = {
             drone: Contact(NETWORK if member.endpoint else TELEMETRY)
@@ -84,7 +84,7 @@ class Station:
         self._seal = Seal(fleet.key, fleet.roster, OPERATOR)
         self._radio = _open_radio(fleet)
         self._udp = Udp(fleet.members)
-        self._tasks = wire.Tasks() if with_tasks else None
+        self._tasks = commands.Tasks() if with_tasks else None
         self._poll_due = {NETWORK: 0.0, TELEMETRY: 0.0}
         self._commands = 0
 
@@ -94,7 +94,7 @@ class Station:
             self._radio.close()
 
     @property
-    def conditions(self) -> dict[int, wire.Condition]:
+    def conditions(self) -> dict[int, commands.Condition]:
         return {drone: contact.condition for drone, contact in self.contacts.items() if contact.condition}
 
     @property
@@ -119,14 +119,14 @@ class Station:
         self.watch(lambda: all(self.contacts[drone].condition for drone in self.active), patience)
 
     def deliver(
-        self, command: wire.Command, drones: Iterable[int], patience: float, insist: bool = False
+        self, command: commands.Command, drones: Iterable[int], patience: float, insist: bool = False
     ) -> dict[int, str]:
         """Give `command` to `drones`. Returns those that did not accept it, each with the reason.
 
         `patience` runs from the last progress, so a long upload is not cut off. With `insist`, a refused
         command is put again. A struck drone is sent the command, but not waited for unless all are struck.
         """
-        data = wire.pack(command)
+        data = commands.pack(command)
         deliveries = {drone: self._delivery(drone, data) for drone in drones}
 
         def awaited() -> list[int]:
@@ -163,7 +163,7 @@ class Station:
         return f"No answer through {self.fleet.settings.radio}. {fix}"
 
     def _delivery(self, drone: int, data: bytes) -> _Delivery:
-        size = self.contacts[drone].pace.part_bytes
+        size = self.contacts[drone].rate.part_bytes
         self._commands += 1
         return _Delivery([data[at : at + size] for at in range(0, len(data), size)], self._commands)
 
@@ -176,30 +176,30 @@ class Station:
             return
         receipt = contact.receipt
         if receipt is None or receipt.number != delivery.number:
-            receipt = wire.Receipt(number=delivery.number)
+            receipt = commands.Receipt(number=delivery.number)
         if receipt.accepted or receipt.refusal:
             delivery.accepted, delivery.refusal = receipt.accepted, receipt.refusal
             delivery.answered, delivery.due = True, now + RETRY_REFUSED
         elif now >= delivery.due or receipt.wanted >= delivery.sent:
-            delivery.due = now + contact.pace.period
-            delivery.sent = min(receipt.wanted + contact.pace.window, len(delivery.parts))
+            delivery.due = now + contact.rate.period
+            delivery.sent = min(receipt.wanted + contact.rate.window, len(delivery.parts))
             for index in range(receipt.wanted, delivery.sent):
-                header = contact.ticket + wire.PART.pack(delivery.number, index, len(delivery.parts))
+                header = contact.ticket + commands.PART.pack(delivery.number, index, len(delivery.parts))
                 self._send(self._seal.close(Kind.PART, header + delivery.parts[index]), [drone])
 
     def _poll(self) -> None:
         now = time.monotonic()
-        for pace, due in self._poll_due.items():
+        for rate, due in self._poll_due.items():
             if now >= due:
-                self._poll_due[pace] = now + pace.period
-                poll = wire.Poll(tasks=self._tasks.checksum() if self._tasks else None)
-                drones = [drone for drone, contact in self.contacts.items() if contact.pace is pace]
-                self._send(self._seal.close(Kind.POLL, wire.pack(poll)), drones)
+                self._poll_due[rate] = now + rate.period
+                poll = commands.Poll(tasks=self._tasks.checksum() if self._tasks else None)
+                drones = [drone for drone, contact in self.contacts.items() if contact.rate is rate]
+                self._send(self._seal.close(Kind.POLL, commands.pack(poll)), drones)
 
     def _send(self, packet: bytes, drones: Collection[int]) -> None:
         for drone in drones:
             self._udp.send(packet, self._udp.endpoint(drone))
-        if self._radio and any(self.contacts[drone].pace is TELEMETRY for drone in drones):
+        if self._radio and any(self.contacts[drone].rate is TELEMETRY for drone in drones):
             self._radio.send(packet)
 
     def _listen(self) -> None:
@@ -218,17 +218,19 @@ class Station:
                 contact.tasks = report.tasks or polled
                 self._tasks = report.tasks or self._tasks
 
-    def _report_in(self, message: Message) -> wire.Report | None:
+    def _report_in(self, message: LinkMessage) -> commands.StatusReport | None:
         """Only a drone's newest report, and only if it names our `Seal.session`, as no recording can."""
         ours = message.kind == Kind.REPORT and message.body[:SESSION_BYTES] == self._seal.session
         if not ours or message.number < self._seal.sessions[message.session].newest:
             return None
-        return wire.unpack(wire.REPORT, message.body[SESSION_BYTES + TICKET_BYTES :])
+        return commands.unpack(commands.REPORT, message.body[SESSION_BYTES + TICKET_BYTES :])
 
 
-def _open_radio(fleet: Fleet) -> "Radio | None":
+def _open_radio(fleet: FleetConfig) -> "TelemetryRadio | None":
     if fleet.settings.radio is None or not fleet.uses_radio:
         return None
-    from onboard.ground.radio import Radio  # MAVLink takes long to import, and `covey pause` must be quick.
+    from onboard.ground.radio import (
+        TelemetryRadio,  # MAVLink takes long to import, and `covey pause` must be quick.
+    )
 
-    return Radio(fleet.settings.radio)
+    return TelemetryRadio(fleet.settings.radio)

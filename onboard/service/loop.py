@@ -10,11 +10,11 @@ from pathlib import Path
 from mavlink_bridge.links import Link
 from onboard.agent.io import Inputs, Notice, Order, Status
 from onboard.fleet.messages import Sighting
-from onboard.service import wire
+from onboard.link import commands
+from onboard.link.fleet_link import FleetLink
+from onboard.service.command_server import CommandServer, PendingCommand
 from onboard.service.companion import Companion, Turn
-from onboard.service.desk import Desk, Job
 from onboard.service.journal import Entry
-from onboard.service.link import FleetLink
 from onboard.service.log import Step
 from onboard.service.planner import PlannerProcess
 from onboard.service.recorder import JournalKeeper, Recorder
@@ -46,7 +46,7 @@ class Loop:
         self._companion = companion
         self._entry = entry
         self._outside = outside
-        self._desk = Desk(outside.fleet)
+        self._server = CommandServer(outside.fleet)
         self._status = Status("starting")
         self._notice: str | None = None
         self._notice_lapses = -math.inf
@@ -56,54 +56,54 @@ class Loop:
     def tick(self, now: float) -> None:
         began = time.perf_counter()
         given = self._read(now)
-        job = self._desk.next_job()
-        if job is not None:
-            given, job = self._take_on(job, given)
+        pending = self._server.next_command()
+        if pending is not None:
+            given, pending = self._take_on(pending, given)
         turn = self._companion.step(now, given)
         self._outside.autopilot.write(turn.to_autopilot)
         self._publish(now, turn)
-        if job is not None:
-            job.close(next((notice.text for notice in turn.notices if notice.kind == "refusal"), None))
-        if self._desk.owes_reports:
-            self._desk.report(now, self._condition(now), _tasks(self._status))
+        if pending is not None:
+            pending.close(next((notice.text for notice in turn.notices if notice.kind == "refusal"), None))
+        if self._server.owes_reports:
+            self._server.report(now, self._condition(now), _tasks(self._status))
         self._outside.recorder.record(Step(now, turn.inputs, turn.outputs, time.perf_counter() - began))
 
     def _read(self, now: float) -> Inputs:
         outside = self._outside
-        mail = outside.fleet.receive(now, self._companion.receive(now, outside.autopilot.read()))
-        for message, source in mail.calls:
-            self._desk.hear(now, message, source)
-        troubles = mail.warnings + [outside.troubles.get() for _ in range(outside.troubles.qsize())]
+        received = outside.fleet.receive(now, self._companion.receive(now, outside.autopilot.read()))
+        for message, source in received.from_ground:
+            self._server.hear(now, message, source)
+        troubles = received.warnings + [outside.troubles.get() for _ in range(outside.troubles.qsize())]
         if outside.autopilot.trouble not in (None, self._link_trouble):
             troubles.append(str(outside.autopilot.trouble))
         self._link_trouble = outside.autopilot.trouble
         for text in troubles:
             self._companion.tell(Notice("trouble", text))
-        return Inputs(packets=tuple(mail.packets), answers=outside.planner.answers())
+        return Inputs(packets=tuple(received.packets), answers=outside.planner.answers())
 
-    def _take_on(self, job: Job, given: Inputs) -> tuple[Inputs, Job | None]:
-        """Settle a command here, or add it to the inputs and leave the job open for the agent's verdict.
+    def _take_on(self, pending: PendingCommand, given: Inputs) -> tuple[Inputs, PendingCommand | None]:
+        """Settle a command here, or add it to the inputs and leave it open for the agent's verdict.
 
         One command is taken in each step, so that a refusal is known to be of that command.
         """
-        match job.command:
-            case wire.Instruction(expected=expected) if expected not in (None, self._status.mission):
-                job.close("Its mission has just changed. Look at the status, and start again")
-            case wire.Instruction(verb=verb, drone=drone, mission=mission):
-                return replace(given, orders=(Order(verb, drone, mission),)), job
-            case wire.Seen() if self._status.mission is None:
-                job.close("It holds no mission, and so no frame to place the obstacle in")
-            case wire.Seen(key=key, obstacle=obstacle, lifetime=lifetime):
-                return replace(given, sightings=(Sighting(f"user {key}", obstacle, lifetime),)), job
-            case wire.HaveMap(file=file) if not Path(file).is_file():
-                job.close(
+        match pending.command:
+            case commands.Instruction(expected=expected) if expected not in (None, self._status.mission):
+                pending.close("Its mission has just changed. Look at the status, and start again")
+            case commands.Instruction(verb=verb, drone=drone, mission=mission):
+                return replace(given, orders=(Order(verb, drone, mission),)), pending
+            case commands.Seen() if self._status.mission is None:
+                pending.close("It holds no mission, and so no frame to place the obstacle in")
+            case commands.Seen(key=key, obstacle=obstacle, lifetime=lifetime):
+                return replace(given, sightings=(Sighting(f"user {key}", obstacle, lifetime),)), pending
+            case commands.HaveMap(file=file) if not Path(file).is_file():
+                pending.close(
                     f"Its fleet folder lacks {file}. Copy the folder to it again, and repeat the upload"
                 )
-            case wire.HaveMap():
-                job.close(None)
-            case wire.LookAgain():
+            case commands.HaveMap():
+                pending.close(None)
+            case commands.LookAgain():
                 self._companion.vehicle.look_again()
-                job.close(None)
+                pending.close(None)
         return given, None
 
     def _publish(self, now: float, turn: Turn) -> None:
@@ -123,10 +123,10 @@ class Loop:
             outside.say(notice.text)
         self._status = outputs.status
 
-    def _condition(self, now: float) -> wire.Condition:
+    def _condition(self, now: float) -> commands.Condition:
         status, vehicle = self._status, self._companion.vehicle.telemetry(now)
         position = status.position
-        return wire.Condition(
+        return commands.Condition(
             state=status.state,
             position=position and (round(position[0], 2), round(position[1], 2), round(position[2], 2)),
             battery=vehicle.battery if vehicle else None,
@@ -141,6 +141,6 @@ class Loop:
         )
 
 
-def _tasks(status: Status) -> wire.Tasks:
+def _tasks(status: Status) -> commands.Tasks:
     undone = tuple((undone.task, undone.reason) for undone in status.undone)
-    return wire.Tasks(done=status.done, open=status.open, undone=undone)
+    return commands.Tasks(done=status.done, open=status.open, undone=undone)

@@ -23,13 +23,14 @@ from onboard.agent.planner.planner import Planner
 from onboard.control import solver
 from onboard.control.motion import PERIOD
 from onboard.errors import InputError
-from onboard.service import state as state_folder
+from onboard.link.alone import default_state
+from onboard.link.fleet_link import FleetLink
+from onboard.link.folder import SETTINGS, FleetConfig
+from onboard.service import state_folder
 from onboard.service.background import Background
 from onboard.service.clock import Clock
 from onboard.service.companion import Companion
-from onboard.service.folder import SETTINGS, Fleet
 from onboard.service.journal import Entry, Journal
-from onboard.service.link import FleetLink
 from onboard.service.loop import Loop, Outside
 from onboard.service.planner import PlannerProcess
 from onboard.service.recorder import JournalKeeper, Recorder
@@ -53,7 +54,7 @@ class Service:
     def __init__(
         self,
         autopilot: Link,
-        fleet: Fleet | None,
+        fleet: FleetConfig | None,
         state: Path | None,
         say: Callable[[str], None],
         system_id: int | None = None,
@@ -145,7 +146,7 @@ class Service:
     def _assemble(self, drone: int, stack: ExitStack) -> Loop:
         solver.Solver()  # Its libraries load now, and not in a period.
         troubles: queue.SimpleQueue[str] = queue.SimpleQueue()
-        state = self._state or state_folder.default_state(drone).resolve()
+        state = self._state or default_state(drone).resolve()
         stack.enter_context(state_folder.locked(state))
         fleet = self._fleet or stack.enter_context(state_folder.fleet_of_one(state, drone, troubles.put))
         _require_member(fleet, drone)
@@ -179,7 +180,7 @@ class Service:
             time.sleep(PERIOD)
 
 
-def _require_member(fleet: Fleet, drone: int) -> None:
+def _require_member(fleet: FleetConfig, drone: int) -> None:
     if drone not in fleet.roster:
         cause = f"the autopilot's system id is {drone}, and the fleet has no such drone"
         fix = "Add it, or change the id (MAV_SYS_ID on PX4, SYSID_THISMAV or MAV_SYSID on ArduPilot)"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from onboard.service.folder import create_fleet
+from onboard.link.folder import create_fleet
 
 DEMO = Path(__file__).parents[2] / "examples/demo.plan"
 SOLVERS = {"acados", "casadi", "ortools", "onboard._core"}

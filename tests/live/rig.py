@@ -10,7 +10,7 @@ from pathlib import Path
 
 from onboard.ground.station import Station
 from onboard.ground.status import status_of
-from onboard.service.folder import create_fleet
+from onboard.link.folder import create_fleet
 from onboard.service.log import Log
 from onboard.sim import sitl
 from tests.live.field import ORIGIN, SIMULATED_SPACING, SITL_SPACING, home

@@ -19,9 +19,9 @@ from typer.testing import CliRunner
 
 from onboard.cli.app import app
 from onboard.control.motion import PERIOD, Setpoint
+from onboard.link.alone import find_fleet
+from onboard.link.seal import Kind, Seal
 from onboard.service.replay import replay
-from onboard.service.seal import Kind, Seal
-from onboard.service.state import find_fleet
 from tests.live.field import FRAME, MEADOW, YARD
 from tests.live.flights import fly
 from tests.live.planners import SLOW_PLAN

@@ -23,17 +23,17 @@ from onboard.control.motion import PERIOD
 from onboard.ground import orders, station, status
 from onboard.ground.maps import with_fleet_map
 from onboard.ground.station import Station
+from onboard.link import commands, seal
+from onboard.link.fleet_link import FleetLink
+from onboard.link.folder import SETTINGS, create_fleet
+from onboard.link.udp import Udp
 from onboard.mission.maps import read_map
 from onboard.mission.model import MapFile, Mission, Task
 from onboard.planning.result import Undone
-from onboard.service import seal, wire
 from onboard.service.companion import Companion
-from onboard.service.folder import SETTINGS, create_fleet
 from onboard.service.journal import Entry, Journal
-from onboard.service.link import FleetLink
 from onboard.service.loop import NOTICE_LIFE, Loop, Outside
 from onboard.service.recorder import JournalKeeper, Recorder
-from onboard.service.udp import Udp
 from onboard.sim.autopilot import create
 from tests.ports import free_port
 
@@ -64,7 +64,7 @@ class Clerk:
         return [order.verb for order in self.orders]
 
 
-class Wire:
+class AutopilotLink:
     """A simulated autopilot where the loop expects a link."""
 
     trouble = None
@@ -102,7 +102,9 @@ class Drones:
             Recorder(state, Setup(drone, (1, 2), 0), 0.0, troubles),
         )
         link, journal_keeper, recorder = (stack.enter_context(closing(part)) for part in parts)
-        outside = Outside(Wire(drone), link, NoPlanner(), journal_keeper, recorder, troubles, lambda _: None)
+        outside = Outside(
+            AutopilotLink(drone), link, NoPlanner(), journal_keeper, recorder, troubles, lambda _: None
+        )
         return Loop(Companion(self.clerks[drone], vehicle), Entry(), outside)
 
     def let_pass(self, steps):
@@ -153,7 +155,7 @@ def test_a_long_mission_arrives_whole_through_loss(drones, lossy):
     tasks = tuple(Task(id=str(n), at=(chance.random(), chance.random(), 5)) for n in range(2000))
     mission = MISSION.model_copy(update={"tasks": tasks})
     with closing(Station(drones.fleet)) as ground:
-        assert orders.upload(ground, mission, 10.0) == orders.Outcome([1, 2], {})
+        assert orders.upload(ground, mission, 10.0) == orders.Confirmations([1, 2], {})
     assert drones.shelf == [mission]
 
 
@@ -267,7 +269,7 @@ def test_another_fleets_answer_does_not_keep_a_command_from_its_drone(drones):
         ground.survey(0.5)
         assert ground.contacts[1].foreign
         drones.loops = running
-        assert ground.deliver(wire.Instruction(type="order", verb="land"), [1], 10.0) == {}
+        assert ground.deliver(commands.Instruction(type="order", verb="land"), [1], 10.0) == {}
     assert drones.clerks[1].verbs == ["land"]
 
 
@@ -278,7 +280,7 @@ def test_a_command_that_is_repeated_or_held_back_is_void(drones, monkeypatch):
     with closing(Station(drones.fleet)) as ground, monkeypatch.context() as jam:
         ground.survey(10.0)
         jam.setattr(Udp, "send", lambda *args: kept.append(args[1:]))
-        assert ground.deliver(wire.Instruction(type="order", verb="resume"), [1], 0.1)
+        assert ground.deliver(commands.Instruction(type="order", verb="resume"), [1], 0.1)
     drones.sleep(seal.TICKET_LIFE)
     with closing(Udp(drones.fleet.members)) as player:
         for packet, to in list(kept):

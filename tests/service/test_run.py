@@ -7,8 +7,8 @@ import pytest
 
 from onboard.control.motion import PERIOD
 from onboard.errors import InputError
+from onboard.link.folder import create_fleet
 from onboard.service import run
-from onboard.service.folder import create_fleet
 from onboard.sim.autopilot import create
 
 HOME = (47.0, 8.0, 400.0)

@@ -1,11 +1,7 @@
-import errno
-from pathlib import Path
-
 import pytest
 
 from onboard.errors import InputError
-from onboard.service import state
-from onboard.service.folder import KEY, SETTINGS, create_fleet, read_fleet
+from onboard.link.folder import KEY, SETTINGS, create_fleet, read_fleet
 
 
 def test_a_new_folder_reads_back_and_keeps_its_key_private(tmp_path):
@@ -67,27 +63,3 @@ def test_a_spoilt_folder_is_refused_with_the_place(tmp_path, file, old, new, wor
     (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
     with pytest.raises(InputError, match=words):
         read_fleet(tmp_path)
-
-
-def test_a_state_folder_takes_one_service(tmp_path):
-    with state.locked(tmp_path), pytest.raises(InputError, match="another"), state.locked(tmp_path):
-        pass
-
-
-def test_a_drone_that_flies_alone_is_found_while_it_runs(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
-    with state.fleet_of_one(state.default_state(4), 4, pytest.fail) as fleet:
-        assert state.find_fleet(None) == state.find_fleet(state.default_state(4)) == fleet
-    with pytest.raises(InputError, match="--fleet"):
-        state.find_fleet(None)
-
-
-def test_a_full_disk_does_not_keep_a_lone_drone_from_flying(tmp_path, monkeypatch):
-    def full(*_, **__):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(Path, "mkdir", full)
-    warnings = []
-    with state.locked(tmp_path / "new"), state.fleet_of_one(tmp_path / "new", 4, warnings.append) as fleet:
-        assert fleet.roster == (4,)
-    assert "disk is full" in warnings[0]

@@ -8,19 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from onboard.errors import InputError
-from onboard.service.folder import SETTINGS, Fleet, new_fleet, read_fleet, write_fleet
-from onboard.service.udp import free_port
+from onboard.link.alone import ALONE
+from onboard.link.folder import SETTINGS, FleetConfig, new_fleet, write_fleet
+from onboard.link.udp import free_port
 
-ALONE = "alone"
 LOGS = "logs"
-
-
-def default_root() -> Path:
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state") / "covey"
-
-
-def default_state(drone: int) -> Path:
-    return default_root() / f"drone-{drone}"
 
 
 @contextmanager
@@ -42,7 +34,7 @@ def locked(state: Path) -> Iterator[None]:
 
 
 @contextmanager
-def fleet_of_one(state: Path, drone: int, warn: Callable[[str], None]) -> Iterator[Fleet]:
+def fleet_of_one(state: Path, drone: int, warn: Callable[[str], None]) -> Iterator[FleetConfig]:
     """A fresh key and a port on loopback, so that only this user on this machine can give commands."""
     fleet = new_fleet(state / ALONE, [f"{drone}=127.0.0.1:{free_port()}"])
     settings = fleet.folder / SETTINGS
@@ -53,22 +45,6 @@ def fleet_of_one(state: Path, drone: int, warn: Callable[[str], None]) -> Iterat
         yield fleet
     finally:
         settings.unlink(missing_ok=True)
-
-
-def find_fleet(folder: Path | None) -> Fleet:
-    """The fleet in `folder`, which may be the state folder of a drone that flies alone.
-
-    With no folder, that of the one such drone on this machine.
-    """
-    if folder is not None:
-        alone = not (folder / SETTINGS).exists() and (folder / ALONE / SETTINGS).exists()
-        return read_fleet(folder / ALONE if alone else folder)
-    found = sorted(default_root().glob(f"drone-*/{ALONE}/{SETTINGS}"))
-    if len(found) != 1:
-        cause = f"{len(found) or 'no'} drones run alone here with the default state folder"
-        fix = "Give --fleet the fleet folder, or the state folder of a drone that flies alone"
-        raise InputError.at(default_root(), "", cause, fix)
-    return read_fleet(found[0].parent)
 
 
 def _has_room(write: Callable[[], object]) -> bool:

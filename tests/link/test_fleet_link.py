@@ -9,10 +9,10 @@ import pytest
 
 from mavlink_bridge.events import TUNNEL_BYTES, TunnelPayload
 from onboard.errors import InputError
-from onboard.service.folder import create_fleet
-from onboard.service.fragments import LARGEST_PACKET, Fragments
-from onboard.service.link import FIRST_WORD, FleetLink
-from onboard.service.seal import SESSION_MEMORY, WINDOW, Kind, Message, Seal
+from onboard.link.fleet_link import FIRST_WORD, FleetLink
+from onboard.link.folder import create_fleet
+from onboard.link.fragments import LARGEST_PACKET, Fragments
+from onboard.link.seal import SESSION_MEMORY, WINDOW, Kind, LinkMessage, Seal
 from tests.ports import free_port
 
 KEY = bytes(32)
@@ -27,9 +27,9 @@ class Station:
         self.aired = 0
 
     def hear(self, now, sender, pieces):
-        mail = self.link.receive(now, [TunnelPayload(sender, piece) for piece in pieces])
-        self.packets += mail.packets
-        self.warnings += mail.warnings
+        received = self.link.receive(now, [TunnelPayload(sender, piece) for piece in pieces])
+        self.packets += received.packets
+        self.warnings += received.warnings
 
 
 def talk(now, *stations, rounds=3):
@@ -100,7 +100,7 @@ def test_no_altered_or_truncated_packet_is_let_in():
     spoilt = [packet[:size] for size in range(len(packet))] + [packet + b"\0"]
     for bit in range(8 * len(packet)):
         spoilt.append((int.from_bytes(packet, "big") ^ 1 << bit).to_bytes(len(packet), "big"))
-    assert not any(isinstance(receiver.open(0.0, bad), Message) for bad in spoilt)
+    assert not any(isinstance(receiver.open(0.0, bad), LinkMessage) for bad in spoilt)
     assert not receiver.sessions
     assert receiver.open(0.0, packet).body == b"claim"
     assert len(packet) - len(b"claim") == 28
@@ -126,7 +126,7 @@ def test_another_key_is_named(pair, tmp_path):
 
 def test_another_roster_under_the_same_key_is_foreign():
     packet = Seal(KEY, (1, 2), 1).close(Kind.AGENT, b"claim")
-    assert not isinstance(Seal(KEY, (1, 2, 3), 2).open(0.0, packet), Message)
+    assert not isinstance(Seal(KEY, (1, 2, 3), 2).open(0.0, packet), LinkMessage)
 
 
 def test_two_drones_of_one_id_are_named(fleet):

@@ -6,7 +6,7 @@ import socket
 import threading
 
 from onboard.errors import InputError
-from onboard.service.folder import Member, is_ipv4
+from onboard.link.folder import RosterEntry, is_ipv4
 
 Endpoint = tuple[str, int]
 
@@ -20,7 +20,7 @@ LOOKUP_PERIOD = 5.0
 class Udp:
     """Reaches `members` by id. A drone gives its own entry as `listen`; the ground takes any port."""
 
-    def __init__(self, members: dict[int, Member], listen: Member | None = None) -> None:
+    def __init__(self, members: dict[int, RosterEntry], listen: RosterEntry | None = None) -> None:
         wanted = {drone: member.endpoint for drone, member in members.items() if member.endpoint}
         self._known = {drone: place for drone, place in wanted.items() if is_ipv4(place[0])}
         self._named = {drone: place for drone, place in wanted.items() if drone not in self._known}

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from mavlink_bridge.events import TunnelPayload
-from onboard.service.folder import Fleet
-from onboard.service.fragments import Fragments
-from onboard.service.seal import OPERATOR, SESSION_BYTES, Foreign, Kind, Message, Seal
-from onboard.service.udp import Endpoint, Udp
+from onboard.link.folder import FleetConfig
+from onboard.link.fragments import Fragments
+from onboard.link.seal import OPERATOR, SESSION_BYTES, Foreign, Kind, LinkMessage, Seal
+from onboard.link.udp import Endpoint, Udp
 
 CHALLENGE_PERIOD = 0.2
 """Seconds between challenges to one session."""
@@ -19,16 +19,16 @@ OTHER_KEY = "has another fleet key or roster. Copy one fleet folder to every mac
 
 
 @dataclass
-class Mail:
+class Received:
     packets: list[bytes] = field(default_factory=list)
     """For the agent."""
-    calls: list[tuple[Message, Endpoint | None]] = field(default_factory=list)
+    from_ground: list[tuple[LinkMessage, Endpoint | None]] = field(default_factory=list)
     """From the ground, each with where to answer: None is by TUNNEL."""
     warnings: list[str] = field(default_factory=list)
 
 
 class FleetLink:
-    def __init__(self, fleet: Fleet, drone: int, send_tunnel: Callable[[bytes], None]) -> None:
+    def __init__(self, fleet: FleetConfig, drone: int, send_tunnel: Callable[[bytes], None]) -> None:
         self.seal = Seal(fleet.key, fleet.roster, drone)
         self._drone = drone
         self._members = fleet.members
@@ -40,20 +40,20 @@ class FleetLink:
         self._started: float | None = None
         self._warned: dict[str, float] = {}
 
-    def receive(self, now: float, tunnelled: Iterable[TunnelPayload]) -> Mail:
-        mail = Mail()
+    def receive(self, now: float, tunnelled: Iterable[TunnelPayload]) -> Received:
+        received = Received()
         joined = (self._fragments.join(now, piece.sender, piece.payload) for piece in tunnelled)
         arrivals: list[tuple[bytes, Endpoint | None]] = [(packet, None) for packet in joined if packet]
         for packet, source in arrivals + (self._udp.read() if self._udp else []):
             message = self.seal.open(now, packet)
             if isinstance(message, Foreign):
-                self._foreign(now, message, source, mail)
+                self._foreign(now, message, source, received)
             elif message is not None and message.sender == OPERATOR:
-                mail.calls.append((message, source))
+                received.from_ground.append((message, source))
             elif message is not None:
-                self._from_drone(now, message, mail)
-        self._miss_the_unheard(now, mail)
-        return mail
+                self._from_drone(now, message, received)
+        self._miss_the_unheard(now, received)
+        return received
 
     def broadcast(self, packet: bytes) -> None:
         self._send(self.seal.close(Kind.AGENT, packet), self._peers)
@@ -69,7 +69,7 @@ class FleetLink:
         if self._udp:
             self._udp.close()
 
-    def _from_drone(self, now: float, message: Message, mail: Mail) -> None:
+    def _from_drone(self, now: float, message: LinkMessage, received: Received) -> None:
         session = self.seal.sessions[message.session]
         if message.kind == Kind.CHALLENGE and message.body[:SESSION_BYTES] == self.seal.session:
             self._send(self.seal.close(Kind.PROOF, message.body[SESSION_BYTES:]), [message.sender])
@@ -84,32 +84,34 @@ class FleetLink:
                 self._send(challenge, [message.sender])
         elif message.sender == self._drone:
             text = f"Another drone has the id {self._drone} too. Give each autopilot its own system id"
-            self._warn(now, "twin", text, mail)
+            self._warn(now, "twin", text, received)
         elif message.kind == Kind.AGENT and message.number > session.live_from:
             self._unheard.discard(message.sender)
-            mail.packets.append(message.body)
+            received.packets.append(message.body)
 
-    def _foreign(self, now: float, message: Foreign, source: Endpoint | None, mail: Mail) -> None:
+    def _foreign(self, now: float, message: Foreign, source: Endpoint | None, received: Received) -> None:
         if message.sender == OPERATOR and message.kind == Kind.POLL:
             self.answer(Kind.STRANGER, b"", source)
         elif message.sender not in self._peers:
             return
         who = "The ground" if message.sender == OPERATOR else f"Drone {message.sender}"
-        self._warn(now, who, f"{who} {OTHER_KEY}", mail)
+        self._warn(now, who, f"{who} {OTHER_KEY}", received)
 
-    def _miss_the_unheard(self, now: float, mail: Mail) -> None:
+    def _miss_the_unheard(self, now: float, received: Received) -> None:
         if self._started is None:
             self._started = now
         if now - self._started >= FIRST_WORD:
             for peer in sorted(self._unheard):
                 address = self._members[peer].address
-                mail.warnings.append(f"No word from drone {peer} at {address}. Check its address and port")
+                received.warnings.append(
+                    f"No word from drone {peer} at {address}. Check its address and port"
+                )
             self._unheard.clear()
 
-    def _warn(self, now: float, subject: str, text: str, mail: Mail) -> None:
+    def _warn(self, now: float, subject: str, text: str, received: Received) -> None:
         if now - self._warned.get(subject, -WARNING_PERIOD) >= WARNING_PERIOD:
             self._warned[subject] = now
-            mail.warnings.append(text)
+            received.warnings.append(text)
 
     def _send(self, packet: bytes, drones: list[int]) -> None:
         """By UDP between two drones that both have an address; otherwise once, for all, by TUNNEL."""

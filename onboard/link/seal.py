@@ -66,7 +66,7 @@ class Session:
 
 
 @dataclass(frozen=True)
-class Message:
+class LinkMessage:
     kind: int
     sender: int
     session: bytes
@@ -99,7 +99,7 @@ class Seal:
         content = _HEADER.pack(VERSION, self._fleet, kind, self._sender, self.session, number) + body
         return content + self._tag(content)
 
-    def open(self, now: float, packet: bytes) -> Message | Foreign | None:
+    def open(self, now: float, packet: bytes) -> LinkMessage | Foreign | None:
         """None for noise, a forgery, a truncated packet, an echo of our own, and one that came before."""
         if len(packet) < _HEADER.size + TAG_BYTES or packet[0] != VERSION:
             return None
@@ -112,7 +112,7 @@ class Seal:
         number = int.from_bytes(count, "big")
         if not self._admit(now, session, number):
             return None
-        return Message(kind, sender, session, number, content[_HEADER.size :])
+        return LinkMessage(kind, sender, session, number, content[_HEADER.size :])
 
     def ticket(self, now: float) -> bytes:
         """A message that carries this back was made after `now`, by a holder of the key."""

@@ -72,7 +72,7 @@ class Tasks(Model):
 
 
 class Receipt(Model):
-    """How far the caller's latest command has come."""
+    """How far the ground's latest command has come."""
 
     number: int
     wanted: int = 0
@@ -101,7 +101,7 @@ class Condition(Model):
     cautions: tuple[str, ...] = ()
 
 
-class Report(Model):
+class StatusReport(Model):
     """Follows the session that it answers, and a ticket."""
 
     condition: Condition
@@ -115,7 +115,7 @@ def pack(message: Model) -> bytes:
 
 COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="type")])
 POLL = TypeAdapter(Poll)
-REPORT = TypeAdapter(Report)
+REPORT = TypeAdapter(StatusReport)
 
 
 def unpack(kind: TypeAdapter[M], data: bytes) -> M | None:
