@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 from benchmarks.table import Row, main
 from mavlink_bridge.firmware import Kind
+from mavlink_bridge.framing import mav
 from mavlink_bridge.state import PositionTarget
 from mavlink_bridge.vehicle import Vehicle
-from mavlink_bridge.wire import mav
 from onboard.control.motion import PERIOD
 from onboard.mission.model import STILL
 from onboard.sim.autopilot import create

@@ -22,7 +22,7 @@ from benchmarks.sites import campaign_site, crossed_site, site
 from benchmarks.table import Row, main
 from mavlink_bridge.vehicle import Vehicle
 from onboard.link.fragments import Fragments
-from onboard.link.seal import Kind, Seal
+from onboard.link.seal import MessageKind, Seal
 from onboard.mission.model import Radio
 from onboard.sim import campaign, radio
 from onboard.sim.flight import fly, simulate
@@ -113,14 +113,16 @@ def _radio_capacity() -> Row:
 
 def _radio_load(drones: int) -> float:
     """The bytes a second that the whole fleet hands to its radios."""
-    with patch.object(radio.Radio, "send", autospec=True, side_effect=radio.Radio.send) as send:
+    with patch.object(
+        radio.SimulatedRadio, "send", autospec=True, side_effect=radio.SimulatedRadio.send
+    ) as send:
         fly(site(0, drones, 4 * drones), fast=True)
     sent = [(call.args[1], call.args[3]) for call in send.call_args_list if call.args[1] >= 0]
     vehicle, seal, fragments = Vehicle(1), Seal(bytes(32), (1,), 1), Fragments()
     vehicle.step(0.0, None)  # Its first heartbeat is no part of the load.
     framed = 0
     for _, packet in sent:
-        for piece in fragments.split(seal.close(Kind.AGENT, packet)):
+        for piece in fragments.split(seal.close(MessageKind.AGENT, packet)):
             vehicle.send_tunnel(piece)
         framed += len(vehicle.step(0.0, None))
     return framed / sent[-1][0]

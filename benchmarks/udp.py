@@ -12,20 +12,20 @@ from unittest.mock import patch
 
 from benchmarks.sites import site
 from benchmarks.table import Row, main
-from onboard.link.seal import Kind, Seal
+from onboard.link.seal import MessageKind, Seal
 from onboard.sim.flight import simulate
-from onboard.sim.radio import Radio
+from onboard.sim.radio import SimulatedRadio
 
 HEADER_BYTES = 8 + 20
 
 
 def load_row(drones: int) -> Row:
-    with patch.object(Radio, "send", autospec=True, side_effect=Radio.send) as send:
+    with patch.object(SimulatedRadio, "send", autospec=True, side_effect=SimulatedRadio.send) as send:
         flight = simulate(site(0, drones, 4 * drones), fast=True)
     seal, sent = Seal(bytes(32), (1,), 1), Counter[int]()
     for _, now, sender, packet, *_ in (call.args for call in send.call_args_list):
         if now >= 0:
-            sent[sender] += (len(seal.close(Kind.AGENT, packet)) + HEADER_BYTES) * (drones - 1)
+            sent[sender] += (len(seal.close(MessageKind.AGENT, packet)) + HEADER_BYTES) * (drones - 1)
     figure = (
         f"{max(sent.values()) / flight.duration / 1000:.1f} kB a second from the busiest drone, "
         f"for {flight.radio_bytes_per_s:,.0f} bytes of payload; "

@@ -16,8 +16,8 @@ from mavlink_bridge.firmware import (
     name_in,
     unread,
 )
+from mavlink_bridge.framing import mav
 from mavlink_bridge.projection import ScaledDegrees
-from mavlink_bridge.wire import mav
 
 STABILIZE = 0
 ALT_HOLD = 2

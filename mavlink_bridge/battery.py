@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-from mavlink_bridge.wire import Message
+from mavlink_bridge.framing import Message
 
 UNKNOWN_MILLIVOLTS = 0xFFFF
 LEAST_VOLTS = 5.0

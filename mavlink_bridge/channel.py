@@ -5,27 +5,27 @@ from collections.abc import Sequence
 
 from mavlink_bridge.events import Event, Report, Severity
 from mavlink_bridge.firmware import Firmware
-from mavlink_bridge.wire import Message, Outbox, mav
+from mavlink_bridge.framing import Message, SendBuffer, mav
 
 COMMAND_PARAMS = 7
 
 
 class Channel:
     def __init__(
-        self, firmware: Firmware, address: tuple[int, int], outbox: Outbox, events: deque[Event]
+        self, firmware: Firmware, address: tuple[int, int], send_buffer: SendBuffer, events: deque[Event]
     ) -> None:
         self.firmware = firmware
         self.address = address
         """The autopilot's system and component."""
-        self._outbox = outbox
+        self._send_buffer = send_buffer
         self._events = events
 
     @property
     def own_address(self) -> tuple[int, int]:
-        return self._outbox.address
+        return self._send_buffer.address
 
     def send(self, message: Message) -> None:
-        self._outbox.send(message)
+        self._send_buffer.send(message)
 
     def emit(self, event: Event) -> None:
         self._events.append(event)

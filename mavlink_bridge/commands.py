@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from mavlink_bridge.channel import Channel, command_long
-from mavlink_bridge.wire import BROADCAST, Message, mav
+from mavlink_bridge.framing import BROADCAST, Message, mav
 
 RETRY_S = 0.4
 IN_PROGRESS_S = 3.0
@@ -16,20 +16,26 @@ ATTEMPTS = 6
 DO_SPRAYER = 216
 """ArduPilot's own, and so not in the dialect."""
 
-PAYLOAD_COMMANDS = frozenset(
+TRIGGER_COMMANDS = frozenset(
     {
-        mav.MAV_CMD_DO_DIGICAM_CONFIGURE,
         mav.MAV_CMD_DO_DIGICAM_CONTROL,
         mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
         mav.MAV_CMD_DO_SET_CAM_TRIGG_INTERVAL,
         mav.MAV_CMD_DO_TRIGGER_CONTROL,
-        mav.MAV_CMD_SET_CAMERA_MODE,
-        mav.MAV_CMD_SET_CAMERA_ZOOM,
-        mav.MAV_CMD_SET_CAMERA_FOCUS,
-        mav.MAV_CMD_IMAGE_START_CAPTURE,
-        mav.MAV_CMD_IMAGE_STOP_CAPTURE,
-        mav.MAV_CMD_VIDEO_START_CAPTURE,
-        mav.MAV_CMD_VIDEO_STOP_CAPTURE,
+    }
+)
+CAMERA_COMMANDS = TRIGGER_COMMANDS | {
+    mav.MAV_CMD_DO_DIGICAM_CONFIGURE,
+    mav.MAV_CMD_SET_CAMERA_MODE,
+    mav.MAV_CMD_SET_CAMERA_ZOOM,
+    mav.MAV_CMD_SET_CAMERA_FOCUS,
+    mav.MAV_CMD_IMAGE_START_CAPTURE,
+    mav.MAV_CMD_IMAGE_STOP_CAPTURE,
+    mav.MAV_CMD_VIDEO_START_CAPTURE,
+    mav.MAV_CMD_VIDEO_STOP_CAPTURE,
+}
+GIMBAL_COMMANDS = frozenset(
+    {
         mav.MAV_CMD_DO_MOUNT_CONFIGURE,
         mav.MAV_CMD_DO_MOUNT_CONTROL,
         mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE,
@@ -37,6 +43,10 @@ PAYLOAD_COMMANDS = frozenset(
         mav.MAV_CMD_DO_SET_ROI,
         mav.MAV_CMD_DO_SET_ROI_LOCATION,
         mav.MAV_CMD_DO_SET_ROI_NONE,
+    }
+)
+OTHER_PAYLOAD_COMMANDS = frozenset(
+    {
         mav.MAV_CMD_DO_SET_RELAY,
         mav.MAV_CMD_DO_REPEAT_RELAY,
         mav.MAV_CMD_DO_SET_SERVO,
@@ -47,6 +57,7 @@ PAYLOAD_COMMANDS = frozenset(
         DO_SPRAYER,
     }
 )
+PAYLOAD_COMMANDS = CAMERA_COMMANDS | GIMBAL_COMMANDS | OTHER_PAYLOAD_COMMANDS
 """For cameras, gimbals and what else is carried. Any other command might fly the vehicle, or stop it."""
 
 

@@ -6,14 +6,14 @@ any change of mode or arming that we did not ask for.
 
 from mavlink_bridge.channel import Channel
 from mavlink_bridge.events import Severity
-from mavlink_bridge.status import Status
+from mavlink_bridge.status import AutopilotStatus
 
 EFFECT_S = 1.0
 """A heartbeat this long after a command shows all that will come of it."""
 
 
 class Consent:
-    def __init__(self, channel: Channel, status: Status) -> None:
+    def __init__(self, channel: Channel, status: AutopilotStatus) -> None:
         self._channel = channel
         self._status = status
         self._seen = (status.mode, status.armed)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from mavlink_bridge.ardupilot import ARDUPILOT
 from mavlink_bridge.channel import command_long
 from mavlink_bridge.firmware import Firmware
+from mavlink_bridge.framing import Message, SendBuffer, mav, sender_of
 from mavlink_bridge.px4 import PX4
-from mavlink_bridge.wire import Message, Outbox, mav, sender_of
 
 LISTEN_S = 1.2
 """Long enough to hear every sender's 1 Hz heartbeat."""
@@ -44,9 +44,9 @@ class Discovery:
     Other vehicles' heartbeats can arrive through a radio. When several answer, it does not guess.
     """
 
-    def __init__(self, system_id: int | None, outbox: Outbox) -> None:
+    def __init__(self, system_id: int | None, send_buffer: SendBuffer) -> None:
         self._system_id = system_id
-        self._outbox = outbox
+        self._send_buffer = send_buffer
         self._candidates: dict[tuple[int, int], Candidate] = {}
         self._unsupported: dict[int | None, str] = {}
         """Why not, by system id."""
@@ -81,7 +81,7 @@ class Discovery:
             if not candidate.answered:
                 self._probed = now
                 wanted = [mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION]
-                self._outbox.send(command_long(candidate.address, mav.MAV_CMD_REQUEST_MESSAGE, wanted))
+                self._send_buffer.send(command_long(candidate.address, mav.MAV_CMD_REQUEST_MESSAGE, wanted))
 
     def why_no_choice(self) -> str:
         heard = ", ".join(str(system) for system, _ in sorted(self._candidates))

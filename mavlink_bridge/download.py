@@ -3,8 +3,8 @@
 import math
 
 from mavlink_bridge.channel import Channel
+from mavlink_bridge.framing import DEGREES_E7, Message, mav
 from mavlink_bridge.items import MissionItem
-from mavlink_bridge.wire import DEGREES_E7, Message, mav
 
 LIST_TIMEOUT_S = 0.5
 ITEM_TIMEOUT_S = 0.25

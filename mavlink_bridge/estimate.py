@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, replace
 
 from mavlink_bridge.firmware import Firmware
+from mavlink_bridge.framing import DEGREES_E7, Message
 from mavlink_bridge.levelling import Levelling
 from mavlink_bridge.projection import Projection
 from mavlink_bridge.state import Ned, Place
-from mavlink_bridge.wire import DEGREES_E7, Message
 
 CLOCK_SLIP = 0.5
 """Seconds a second that the autopilot's clock may lose. A crystal loses nothing; a busy SITL, a quarter."""

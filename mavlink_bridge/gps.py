@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mavlink_bridge.wire import Message, mav
+from mavlink_bridge.framing import Message, mav
 
 UNKNOWN_DILUTION = 0xFFFF
 USUAL_DILUTION = 1.5

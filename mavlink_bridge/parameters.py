@@ -6,7 +6,7 @@ from collections import deque
 from itertools import chain
 
 from mavlink_bridge.channel import Channel
-from mavlink_bridge.wire import Message, mav
+from mavlink_bridge.framing import Message, mav
 
 RETRY_S = 0.5
 QUICK_TRIES = 10

@@ -8,44 +8,22 @@ from collections.abc import Sequence
 from functools import partial
 
 from mavlink_bridge.channel import COMMAND_PARAMS, Channel
-from mavlink_bridge.commands import Command, Commands, Failure
+from mavlink_bridge.commands import (
+    CAMERA_COMMANDS,
+    GIMBAL_COMMANDS,
+    TRIGGER_COMMANDS,
+    Command,
+    Commands,
+    Failure,
+)
+from mavlink_bridge.framing import BROADCAST, Message, mav
 from mavlink_bridge.parameters import Parameters
-from mavlink_bridge.wire import BROADCAST, Message, mav
 
 CAMERAS = range(mav.MAV_COMP_ID_CAMERA, mav.MAV_COMP_ID_CAMERA6 + 1)
 NAMED_COMPONENTS = range(7, 256)
 """As the camera that a command names. The lower numbers are cameras that are wired to the autopilot."""
 UNCHANGED = -1.0
 
-TRIGGER_COMMANDS = frozenset(
-    {
-        mav.MAV_CMD_DO_DIGICAM_CONTROL,
-        mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
-        mav.MAV_CMD_DO_SET_CAM_TRIGG_INTERVAL,
-        mav.MAV_CMD_DO_TRIGGER_CONTROL,
-    }
-)
-CAMERA_COMMANDS = TRIGGER_COMMANDS | {
-    mav.MAV_CMD_DO_DIGICAM_CONFIGURE,
-    mav.MAV_CMD_SET_CAMERA_MODE,
-    mav.MAV_CMD_SET_CAMERA_ZOOM,
-    mav.MAV_CMD_SET_CAMERA_FOCUS,
-    mav.MAV_CMD_IMAGE_START_CAPTURE,
-    mav.MAV_CMD_IMAGE_STOP_CAPTURE,
-    mav.MAV_CMD_VIDEO_START_CAPTURE,
-    mav.MAV_CMD_VIDEO_STOP_CAPTURE,
-}
-GIMBAL_COMMANDS = frozenset(
-    {
-        mav.MAV_CMD_DO_MOUNT_CONFIGURE,
-        mav.MAV_CMD_DO_MOUNT_CONTROL,
-        mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE,
-        mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW,
-        mav.MAV_CMD_DO_SET_ROI,
-        mav.MAV_CMD_DO_SET_ROI_LOCATION,
-        mav.MAV_CMD_DO_SET_ROI_NONE,
-    }
-)
 _NAME_THEIR_CAMERA = (
     mav.MAV_CMD_SET_CAMERA_MODE,
     mav.MAV_CMD_IMAGE_START_CAPTURE,
@@ -57,7 +35,7 @@ _Step = tuple[int, int, tuple[float, ...]]
 """The component to address, the command, and its parameters."""
 
 
-class Payload:
+class PayloadDriver:
     """The camera, the gimbal and the rest each get their commands in order, so no retry comes too late."""
 
     def __init__(self, channel: Channel, parameters: Parameters) -> None:

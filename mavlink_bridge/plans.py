@@ -9,9 +9,9 @@ import math
 from mavlink_bridge.channel import Channel
 from mavlink_bridge.download import Download
 from mavlink_bridge.events import StoredPlan
+from mavlink_bridge.framing import Message, mav
 from mavlink_bridge.items import MissionItem
 from mavlink_bridge.state import Place
-from mavlink_bridge.wire import Message, mav
 
 LISTS = (mav.MAV_MISSION_TYPE_MISSION, mav.MAV_MISSION_TYPE_FENCE, mav.MAV_MISSION_TYPE_RALLY)
 SETTLE_S = 1.0

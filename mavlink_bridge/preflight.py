@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from mavlink_bridge.flight import STALE_S
-from mavlink_bridge.session import ASSUMED_POSITION_ERROR_M, Session
+from mavlink_bridge.framing import Parser, mav, sender_of
+from mavlink_bridge.sequencer import STALE_S
+from mavlink_bridge.session import ASSUMED_POSITION_ERROR_M, AutopilotSession
 from mavlink_bridge.vehicle import ONBOARD_COMPUTER, Vehicle
-from mavlink_bridge.wire import Parser, mav, sender_of
 
 SEARCH_S = 5.0
 """How long an autopilot is looked for."""
@@ -79,7 +79,7 @@ class Preflight:
             _arming(session, elapsed),
         ]
 
-    def _ids(self, session: Session) -> Finding:
+    def _ids(self, session: AutopilotSession) -> Finding:
         address = session.channel.address
         system = address[0]
         twins = self._steps_back.get(address, 0) >= STEPS_BACK_OF_TWINS
@@ -92,7 +92,7 @@ class Preflight:
         return Finding("ids", True, f"no other vehicle on this link is system {system}")
 
 
-def _rates(session: Session) -> Finding:
+def _rates(session: AutopilotSession) -> Finding:
     streams = session.streams
     if not streams.measured:
         return Finding("rates", False, "the autopilot was not heard for long enough; check the link")
@@ -106,7 +106,7 @@ def _rates(session: Session) -> Finding:
     return Finding("rates", True, detail)
 
 
-def _position(session: Session, now: float) -> Finding:
+def _position(session: AutopilotSession, now: float) -> Finding:
     fix, error = session.estimate.fix, session.position_error
     if fix is None or session.estimate.age(now) > STALE_S:
         return Finding(
@@ -122,7 +122,7 @@ def _position(session: Session, now: float) -> Finding:
     return Finding("position", True, f"{where}, good to {error:.2f} m")
 
 
-def _height(session: Session) -> Finding:
+def _height(session: AutopilotSession) -> Finding:
     behaviour, levelling = session.parameters.behaviour, session.estimate.levelling
     source = f"from {behaviour.height_source.value}" if behaviour.height_source else "from an unknown source"
     if levelling.has_fix:
@@ -133,7 +133,7 @@ def _height(session: Session) -> Finding:
     return Finding("height", True, f"{source}, and not levelled, since the autopilot is not flying by GPS")
 
 
-def _fence(session: Session) -> Finding:
+def _fence(session: AutopilotSession) -> Finding:
     limits = session.parameters.behaviour.fence
     if not limits.applies(session.status.fence_is_on):
         return Finding("fence", True, "the parameters set none")
@@ -144,14 +144,14 @@ def _fence(session: Session) -> Finding:
     return Finding("fence", True, f"covey keeps within {detail}")
 
 
-def _battery(session: Session) -> Finding:
+def _battery(session: AutopilotSession) -> Finding:
     charge = session.battery.charge
     if charge is None:
         return Finding("battery", False, "its charge is not reported; connect it, and set up its monitor")
     return Finding("battery", True, f"{charge:.0%} is left")
 
 
-def _sensors(session: Session) -> Finding:
+def _sensors(session: AutopilotSession) -> Finding:
     heard = [f"{kind.value} to {metres:g} m" for (kind, _, _), metres in session.range_sensors.heard.items()]
     if heard:
         return Finding("sensors", True, f"heard: {'; '.join(heard)}")
@@ -159,7 +159,7 @@ def _sensors(session: Session) -> Finding:
     return Finding("sensors", True, f"no level range sensor is heard, so no obstacle is sensed ({hint})")
 
 
-def _payload(session: Session) -> Finding:
+def _payload(session: AutopilotSession) -> Finding:
     payload = session.payload
     parts = {"camera": payload.cameras, "gimbal": payload.gimbals}
     heard = [f"a {name} as component {each}" for name, found in parts.items() for each in sorted(found)]
@@ -167,7 +167,7 @@ def _payload(session: Session) -> Finding:
     return Finding("payload", True, f"heard: {', '.join(heard)}" if heard else none)
 
 
-def _parameters(session: Session) -> list[Finding]:
+def _parameters(session: AutopilotSession) -> list[Finding]:
     behaviour = session.parameters.behaviour
     findings = [Finding("parameters", False, fault.text) for fault in behaviour.faults]
     if behaviour.refusal is None:
@@ -177,7 +177,7 @@ def _parameters(session: Session) -> list[Finding]:
     return findings if behaviour.faults else [Finding("parameters", True, "as they should be"), *findings]
 
 
-def _arming(session: Session, now: float) -> Finding:
+def _arming(session: AutopilotSession, now: float) -> Finding:
     firmware, status = session.channel.firmware, session.status
     if firmware.needs_stream and status.mode == firmware.guided_mode and not status.armed:
         return Finding("arming", True, "not known: in Offboard, PX4 passes its checks only while covey runs")

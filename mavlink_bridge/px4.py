@@ -13,9 +13,9 @@ from mavlink_bridge.firmware import (
     height_faults,
     unread,
 )
+from mavlink_bridge.framing import mav
 from mavlink_bridge.projection import AzimuthalEquidistant
 from mavlink_bridge.state import RunOn, TopSpeeds
-from mavlink_bridge.wire import mav
 
 
 def custom_mode(main: int, sub: int = 0) -> int:

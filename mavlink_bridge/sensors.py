@@ -4,9 +4,9 @@ import math
 from enum import Enum
 
 from mavlink_bridge.events import RangeScan, Traffic
+from mavlink_bridge.framing import DEGREES_E7, Message, mav
 from mavlink_bridge.setpoints import quaternion
 from mavlink_bridge.state import Ned, Place
-from mavlink_bridge.wire import DEGREES_E7, Message, mav
 
 Attitude = tuple[float, float, float]
 

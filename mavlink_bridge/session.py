@@ -7,17 +7,17 @@ from mavlink_bridge.battery import Battery
 from mavlink_bridge.channel import Channel
 from mavlink_bridge.estimate import Estimate
 from mavlink_bridge.fence import FenceWatcher
-from mavlink_bridge.flight import STALE_S, Flight
+from mavlink_bridge.framing import Message, is_signed, mav
 from mavlink_bridge.gps import GpsFix, read_fix
 from mavlink_bridge.levelling import Levelling
 from mavlink_bridge.parameters import Parameters
-from mavlink_bridge.payload import Payload
+from mavlink_bridge.payload import PayloadDriver
 from mavlink_bridge.plans import PlanWatcher
+from mavlink_bridge.sequencer import STALE_S, Sequencer
 from mavlink_bridge.state import Demand, Fence, Phase, Place, Telemetry
-from mavlink_bridge.status import STATUS_MESSAGES, Status
+from mavlink_bridge.status import STATUS_MESSAGES, AutopilotStatus
 from mavlink_bridge.sticks import STICK_MESSAGES, ThrottleWatch
 from mavlink_bridge.streams import Streams
-from mavlink_bridge.wire import Message, is_signed, mav
 
 REBOOT_STEP_S = 1.5
 """The autopilot's clock going back by more than this is a reboot, and not messages out of order."""
@@ -51,19 +51,19 @@ MESSAGES = {
     mav.MAVLINK_MSG_ID_MISSION_ITEM_INT,
     mav.MAVLINK_MSG_ID_MISSION_ACK,
 }
-"""All that `Session.handle` reads. PX4 sends more than as much again, unasked."""
+"""All that `AutopilotSession.handle` reads. PX4 sends more than as much again, unasked."""
 
 
-class Session:
+class AutopilotSession:
     def __init__(self, now: float, channel: Channel, heartbeat: Message) -> None:
         self.channel = channel
-        self.status = Status(now, heartbeat)
+        self.status = AutopilotStatus(now, heartbeat)
         self.estimate = Estimate(channel.firmware)
         self.streams = Streams(channel, now)
         self.parameters = Parameters(channel)
         self.plans = PlanWatcher(channel)
-        self.flight = Flight(channel, self.status, self.estimate, self.parameters)
-        self.payload = Payload(channel, self.parameters)
+        self.sequencer = Sequencer(channel, self.status, self.estimate, self.parameters)
+        self.payload = PayloadDriver(channel, self.parameters)
         self.battery = Battery(channel.firmware.counts_from_full)
         self.range_sensors = sensors.RangeSensors()
         self.gps: GpsFix | None = None
@@ -128,10 +128,10 @@ class Session:
                 self.parameters.handle(message)
             case mav.MAVLINK_MSG_ID_COMMAND_ACK:
                 self.has_answered = True
-                self.flight.commands.handle(now, message)
+                self.sequencer.commands.handle(now, message)
                 self.payload.handle(now, message)
             case mav.MAVLINK_MSG_ID_RC_CHANNELS | mav.MAVLINK_MSG_ID_MANUAL_CONTROL:
-                flying = self.flight.phase is Phase.FLYING
+                flying = self.sequencer.phase is Phase.FLYING
                 self._throttle.handle(message, self.parameters.behaviour.throttle_channel, flying)
             case mav.MAVLINK_MSG_ID_MISSION_CURRENT:
                 self.plans.on_mission_current(message)
@@ -143,7 +143,7 @@ class Session:
                 self.plans.on_transfer(message)
             case _:
                 self.status.handle(now, message)
-                self.flight.consent.observe()
+                self.sequencer.consent.observe()
 
     def sense(self, now: float, message: Message) -> None:
         """Take in a range or traffic message from any component of our vehicle."""
@@ -163,7 +163,7 @@ class Session:
             self.channel.emit(scan)
 
     def step(self, now: float, demand: Demand | None) -> None:
-        self.flight.step(now, demand)
+        self.sequencer.step(now, demand)
         self.payload.step(now)
         if home := self.home:
             self.plans.step(now, self.status.armed, home)
@@ -180,12 +180,12 @@ class Session:
         status, fix, attitude = self.status, self.estimate.fix, self.estimate.attitude
         if fix is None or attitude is None or not self._introduced(now):
             return None
-        self.flight.watch(now)
-        if self.flight.consent.given:
+        self.sequencer.watch(now)
+        if self.sequencer.consent.given:
             self.estimate.levelling.put_to_use()
         return Telemetry(
-            phase=self.flight.phase,
-            consent=self.flight.consent.given,
+            phase=self.sequencer.phase,
+            consent=self.sequencer.consent.given,
             on_ground=status.on_ground,
             place=fix.place,
             velocity=fix.velocity,

@@ -4,8 +4,8 @@ import math
 
 from mavlink_bridge.channel import Channel
 from mavlink_bridge.estimate import Estimate
+from mavlink_bridge.framing import mav
 from mavlink_bridge.state import AttitudeTarget, Ned, Place, PositionTarget
-from mavlink_bridge.wire import mav
 
 STILL: Ned = (0.0, 0.0, 0.0)
 

@@ -3,8 +3,8 @@
 import math
 
 from mavlink_bridge.estimate import place_of
+from mavlink_bridge.framing import Message, mav
 from mavlink_bridge.state import Place
-from mavlink_bridge.wire import Message, mav
 
 COMPLAINT_S = 5.0
 """For how long a complaint of the autopilot's is taken to explain a refusal."""
@@ -24,10 +24,10 @@ STATUS_MESSAGES = {
     mav.MAVLINK_MSG_ID_SYSTEM_TIME,
     mav.MAVLINK_MSG_ID_STATUSTEXT,
 }
-"""All that `Status.handle` reads."""
+"""All that `AutopilotStatus.handle` reads."""
 
 
-class Status:
+class AutopilotStatus:
     def __init__(self, now: float, heartbeat: Message) -> None:
         self.last_heartbeat = now
         self.mode: int = heartbeat.custom_mode

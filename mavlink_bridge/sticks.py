@@ -1,7 +1,7 @@
 """The pilot's throttle stick. Left at the bottom, it makes a takeover descend at the full rate."""
 
 from mavlink_bridge.channel import Channel
-from mavlink_bridge.wire import Message, mav
+from mavlink_bridge.framing import Message, mav
 
 LOW_PULSE_US = range(800, 1300)
 LOW_DEFLECTION = -400

@@ -3,7 +3,7 @@
 from collections import Counter, deque
 
 from mavlink_bridge.channel import Channel, command_long
-from mavlink_bridge.wire import Message, mav
+from mavlink_bridge.framing import Message, mav
 
 RATES_HZ = {
     mav.MAVLINK_MSG_ID_LOCAL_POSITION_NED: 20.0,

@@ -1,7 +1,7 @@
 """TUNNEL messages, which carry a user's own bytes through autopilots and their telemetry radios."""
 
 from mavlink_bridge.events import TUNNEL_BYTES, TunnelPayload
-from mavlink_bridge.wire import BROADCAST, Message, mav
+from mavlink_bridge.framing import BROADCAST, Message, mav
 
 TUNNEL_TYPE = 0xC0FE
 """Ours. Payload types above 32767 are free for anybody's use."""

@@ -13,11 +13,11 @@ from mavlink_bridge.commands import PAYLOAD_COMMANDS
 from mavlink_bridge.discovery import Discovery
 from mavlink_bridge.events import Event, Report, Severity
 from mavlink_bridge.firmware import Kind
-from mavlink_bridge.session import MESSAGES, Session
+from mavlink_bridge.framing import BROADCAST, Message, Parser, SendBuffer, mav, sender_of
+from mavlink_bridge.session import MESSAGES, AutopilotSession
 from mavlink_bridge.state import Demand, Place, Telemetry
 from mavlink_bridge.streams import SENSOR_RATES_HZ
 from mavlink_bridge.tunnel import tunnel_message, tunnel_payload
-from mavlink_bridge.wire import BROADCAST, Message, Outbox, Parser, mav, sender_of
 
 ONBOARD_COMPUTER = 191
 HEARTBEAT_S = 1.0
@@ -54,13 +54,13 @@ class Vehicle:
         self._system_id = system_id
         self._component_id = component_id
         self._parser = Parser({*MESSAGES, *SENSOR_RATES_HZ, mav.MAVLINK_MSG_ID_TUNNEL})
-        self._outbox = Outbox(system_id or BROADCAST, component_id)
-        self._discovery = Discovery(system_id, self._outbox)
+        self._send_buffer = SendBuffer(system_id or BROADCAST, component_id)
+        self._discovery = Discovery(system_id, self._send_buffer)
         self._events: deque[Event] = deque(maxlen=EVENTS_KEPT)
         self._texts: deque[Message] = deque(maxlen=TEXTS_KEPT)
         self._tunnels: deque[Message] = deque()
         self._last_heartbeat = -math.inf
-        self.session: Session | None = None
+        self.session: AutopilotSession | None = None
         """All that is known of the autopilot, once it is found. For diagnosis."""
 
     @property
@@ -77,7 +77,7 @@ class Vehicle:
 
     @property
     def has_consent(self) -> bool:
-        return self.session is not None and self.session.flight.consent.given
+        return self.session is not None and self.session.sequencer.consent.given
 
     @property
     def home(self) -> Place | None:
@@ -114,7 +114,7 @@ class Vehicle:
         if now - self._last_heartbeat >= HEARTBEAT_S:
             self._last_heartbeat = now
             identity = (mav.MAV_TYPE_ONBOARD_CONTROLLER, mav.MAV_AUTOPILOT_INVALID)
-            self._outbox.send(mav.MAVLink_heartbeat_message(*identity, 0, 0, mav.MAV_STATE_ACTIVE, 3))
+            self._send_buffer.send(mav.MAVLink_heartbeat_message(*identity, 0, 0, mav.MAV_STATE_ACTIVE, 3))
         if self.session is None:
             self._discovery.step(now)
         else:
@@ -122,10 +122,10 @@ class Vehicle:
                 self.session.step(now, demand)
             self.session.inquire(now)
             if self._texts:
-                self._outbox.send(self._texts.popleft())
+                self._send_buffer.send(self._texts.popleft())
         for _ in range(min(TUNNELS_PER_STEP, len(self._tunnels))):
-            self._outbox.send(self._tunnels.popleft())
-        return self._outbox.take()
+            self._send_buffer.send(self._tunnels.popleft())
+        return self._send_buffer.take()
 
     def drain(self) -> list[Event]:
         """What has happened since the last call."""
@@ -136,11 +136,11 @@ class Vehicle:
     def consent(self) -> None:
         """The operator has said start or resume. It counts only for an autopilot that has been found."""
         if self.session:
-            self.session.flight.permit()
+            self.session.sequencer.permit()
 
     def withdraw_consent(self) -> None:
         if self.session:
-            self.session.flight.consent.withdraw()
+            self.session.sequencer.consent.withdraw()
 
     def hold(self, now: float) -> bytes:
         """The last bytes before shutting down: they leave the vehicle hovering, if we were flying it.
@@ -148,8 +148,8 @@ class Vehicle:
         Call it in place of `step` for a few periods, in case the link loses some.
         """
         if self.session:
-            self.session.flight.leave_hovering(now)
-        return self._outbox.take()
+            self.session.sequencer.leave_hovering(now)
+        return self._send_buffer.take()
 
     def look_again(self) -> None:
         """Download the stored plan afresh. `plan_is_current` is false until that is done."""
@@ -195,17 +195,17 @@ class Vehicle:
         self._discovery.handle(now, message)
         if found := self._discovery.choice(now):
             self._system_id = found.address[0]
-            self._outbox.speak_as(self._system_id)
+            self._send_buffer.speak_as(self._system_id)
             self._last_heartbeat = -math.inf
-            channel = Channel(found.firmware, found.address, self._outbox, self._events)
-            self.session = Session(now, channel, found.heartbeat)
+            channel = Channel(found.firmware, found.address, self._send_buffer, self._events)
+            self.session = AutopilotSession(now, channel, found.heartbeat)
 
     def _is_for_us(self, message: Message) -> bool:
         system = getattr(message, "target_system", BROADCAST)
         component = getattr(message, "target_component", BROADCAST)
         return system in (BROADCAST, self._system_id) and component in (BROADCAST, self._component_id)
 
-    def _route(self, now: float, session: Session, message: Message) -> None:
+    def _route(self, now: float, session: AutopilotSession, message: Message) -> None:
         sender = sender_of(message)
         if payload := tunnel_payload(message):
             self._events.append(payload)
@@ -215,7 +215,7 @@ class Vehicle:
             session.handle(now, message)
             if session.rebooted:
                 self._warn("the autopilot has rebooted")
-                self._discovery = Discovery(self._system_id, self._outbox)
+                self._discovery = Discovery(self._system_id, self._send_buffer)
                 self.session = None
         elif message.get_msgId() in _FROM_PAYLOAD and sender[0] == self._system_id:
             session.payload.handle(now, message)

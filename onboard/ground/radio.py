@@ -1,8 +1,8 @@
 """The ground's telemetry radio, carrying fleet packets in MAVLink TUNNEL messages."""
 
+from mavlink_bridge.framing import Parser, SendBuffer, mav
 from mavlink_bridge.links import open_link
 from mavlink_bridge.tunnel import tunnel_message, tunnel_payload
-from mavlink_bridge.wire import Outbox, Parser, mav
 from onboard.link.fragments import Fragments
 
 SYSTEM, COMPONENT = 255, mav.MAV_COMP_ID_USER1
@@ -13,7 +13,7 @@ class TelemetryRadio:
     def __init__(self, spec: str) -> None:
         self._link = open_link(spec)
         self._parser = Parser({mav.MAVLINK_MSG_ID_TUNNEL})
-        self._outbox = Outbox(SYSTEM, COMPONENT)
+        self._send_buffer = SendBuffer(SYSTEM, COMPONENT)
         self._fragments = Fragments()
 
     @property
@@ -24,8 +24,8 @@ class TelemetryRadio:
 
     def send(self, packet: bytes) -> None:
         for piece in self._fragments.split(packet):
-            self._outbox.send(tunnel_message(piece))
-        self._link.write(self._outbox.take())
+            self._send_buffer.send(tunnel_message(piece))
+        self._link.write(self._send_buffer.take())
 
     def read(self, now: float) -> list[bytes]:
         pieces = filter(None, map(tunnel_payload, self._parser.feed(self._link.read())))

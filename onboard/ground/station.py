@@ -14,8 +14,8 @@ from onboard.link.seal import (
     TICKET_BYTES,
     TICKET_LIFE,
     Foreign,
-    Kind,
     LinkMessage,
+    MessageKind,
     Seal,
 )
 from onboard.link.udp import Udp
@@ -185,7 +185,7 @@ class Station:
             delivery.sent = min(receipt.wanted + contact.rate.window, len(delivery.parts))
             for index in range(receipt.wanted, delivery.sent):
                 header = contact.ticket + commands.PART.pack(delivery.number, index, len(delivery.parts))
-                self._send(self._seal.close(Kind.PART, header + delivery.parts[index]), [drone])
+                self._send(self._seal.close(MessageKind.PART, header + delivery.parts[index]), [drone])
 
     def _poll(self) -> None:
         now = time.monotonic()
@@ -194,7 +194,7 @@ class Station:
                 self._poll_due[rate] = now + rate.period
                 poll = commands.Poll(tasks=self._tasks.checksum() if self._tasks else None)
                 drones = [drone for drone, contact in self.contacts.items() if contact.rate is rate]
-                self._send(self._seal.close(Kind.POLL, commands.pack(poll)), drones)
+                self._send(self._seal.close(MessageKind.POLL, commands.pack(poll)), drones)
 
     def _send(self, packet: bytes, drones: Collection[int]) -> None:
         for drone in drones:
@@ -210,7 +210,7 @@ class Station:
             if message is None or (contact := self.contacts.get(message.sender)) is None:
                 continue
             if isinstance(message, Foreign):
-                contact.foreign |= message.kind == Kind.STRANGER and contact.condition is None
+                contact.foreign |= message.kind == MessageKind.STRANGER and contact.condition is None
             elif (report := self._report_in(message)) is not None:
                 contact.heard, contact.foreign = now, False
                 contact.ticket = message.body[SESSION_BYTES : SESSION_BYTES + TICKET_BYTES]
@@ -220,7 +220,7 @@ class Station:
 
     def _report_in(self, message: LinkMessage) -> commands.StatusReport | None:
         """Only a drone's newest report, and only if it names our `Seal.session`, as no recording can."""
-        ours = message.kind == Kind.REPORT and message.body[:SESSION_BYTES] == self._seal.session
+        ours = message.kind == MessageKind.REPORT and message.body[:SESSION_BYTES] == self._seal.session
         if not ours or message.number < self._seal.sessions[message.session].newest:
             return None
         return commands.unpack(commands.REPORT, message.body[SESSION_BYTES + TICKET_BYTES :])

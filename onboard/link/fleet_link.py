@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from mavlink_bridge.events import TunnelPayload
 from onboard.link.folder import FleetConfig
 from onboard.link.fragments import Fragments
-from onboard.link.seal import OPERATOR, SESSION_BYTES, Foreign, Kind, LinkMessage, Seal
+from onboard.link.seal import OPERATOR, SESSION_BYTES, Foreign, LinkMessage, MessageKind, Seal
 from onboard.link.udp import Endpoint, Udp
 
 CHALLENGE_PERIOD = 0.2
@@ -56,9 +56,9 @@ class FleetLink:
         return received
 
     def broadcast(self, packet: bytes) -> None:
-        self._send(self.seal.close(Kind.AGENT, packet), self._peers)
+        self._send(self.seal.close(MessageKind.AGENT, packet), self._peers)
 
-    def answer(self, kind: Kind, body: bytes, to: Endpoint | None) -> None:
+    def answer(self, kind: MessageKind, body: bytes, to: Endpoint | None) -> None:
         packet = self.seal.close(kind, body)
         if to is None or self._udp is None:
             self._tunnel(packet)
@@ -71,27 +71,29 @@ class FleetLink:
 
     def _from_drone(self, now: float, message: LinkMessage, received: Received) -> None:
         session = self.seal.sessions[message.session]
-        if message.kind == Kind.CHALLENGE and message.body[:SESSION_BYTES] == self.seal.session:
-            self._send(self.seal.close(Kind.PROOF, message.body[SESSION_BYTES:]), [message.sender])
+        if message.kind == MessageKind.CHALLENGE and message.body[:SESSION_BYTES] == self.seal.session:
+            self._send(self.seal.close(MessageKind.PROOF, message.body[SESSION_BYTES:]), [message.sender])
         elif (
-            message.kind == Kind.PROOF and session.live_from is None and self.seal.honours(now, message.body)
+            message.kind == MessageKind.PROOF
+            and session.live_from is None
+            and self.seal.honours(now, message.body)
         ):
             session.live_from = message.number
         if session.live_from is None:
             if now - session.challenged >= CHALLENGE_PERIOD:
                 session.challenged = now
-                challenge = self.seal.close(Kind.CHALLENGE, message.session + self.seal.ticket(now))
+                challenge = self.seal.close(MessageKind.CHALLENGE, message.session + self.seal.ticket(now))
                 self._send(challenge, [message.sender])
         elif message.sender == self._drone:
             text = f"Another drone has the id {self._drone} too. Give each autopilot its own system id"
             self._warn(now, "twin", text, received)
-        elif message.kind == Kind.AGENT and message.number > session.live_from:
+        elif message.kind == MessageKind.AGENT and message.number > session.live_from:
             self._unheard.discard(message.sender)
             received.packets.append(message.body)
 
     def _foreign(self, now: float, message: Foreign, source: Endpoint | None, received: Received) -> None:
-        if message.sender == OPERATOR and message.kind == Kind.POLL:
-            self.answer(Kind.STRANGER, b"", source)
+        if message.sender == OPERATOR and message.kind == MessageKind.POLL:
+            self.answer(MessageKind.STRANGER, b"", source)
         elif message.sender not in self._peers:
             return
         who = "The ground" if message.sender == OPERATOR else f"Drone {message.sender}"

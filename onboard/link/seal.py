@@ -28,7 +28,7 @@ _TICKET = struct.Struct(f">{SESSION_BYTES}sd")
 TICKET_BYTES = _TICKET.size
 
 
-class Kind(IntEnum):
+class MessageKind(IntEnum):
     AGENT = 1
     """From one agent to all others."""
     CHALLENGE = 2
@@ -43,7 +43,7 @@ class Kind(IntEnum):
 
 
 @dataclass
-class Session:
+class LinkSession:
     heard: float
     newest: int
     seen: int = 1
@@ -87,13 +87,13 @@ class Seal:
 
     def __init__(self, key: bytes, roster: tuple[int, ...], sender: int) -> None:
         self.session = secrets.token_bytes(SESSION_BYTES)
-        self.sessions: dict[bytes, Session] = {}
+        self.sessions: dict[bytes, LinkSession] = {}
         self._key = hmac.digest(key, b"covey fleet " + bytes(sorted(roster)), "sha256")
         self._fleet = hmac.digest(self._key, b"name", "sha256")[:2]
         self._sender = sender
         self._sent = 0
 
-    def close(self, kind: Kind, body: bytes = b"") -> bytes:
+    def close(self, kind: MessageKind, body: bytes = b"") -> bytes:
         self._sent += 1
         number = self._sent.to_bytes(5, "big")
         content = _HEADER.pack(VERSION, self._fleet, kind, self._sender, self.session, number) + body
@@ -129,7 +129,7 @@ class Seal:
         session = self.sessions.get(name)
         if session is None:
             self.sessions = {k: s for k, s in self.sessions.items() if now - s.heard < SESSION_MEMORY}
-            self.sessions[name] = Session(now, number)
+            self.sessions[name] = LinkSession(now, number)
             return True
         session.heard = now
         return session.admit(number)

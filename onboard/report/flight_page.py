@@ -13,7 +13,7 @@ from onboard.report.account import Account, Simulated, piece_together
 from onboard.report.figure import colours_of
 from onboard.report.logs import Remark, read_logs
 from onboard.report.measures import Curves, all_values
-from onboard.report.page import Page, Tile, duration, metres, moment
+from onboard.report.page import HtmlPage, Tile, duration, metres, moment
 from onboard.report.views import Scene, key_of, map_view, space_view
 from onboard.sim.referee.judge import until_struck
 
@@ -31,7 +31,7 @@ def write_report(path: Path, logs: Iterable[Path], simulated: Simulated | None =
     replans = [remark for remark in log.remarks if remark.notice.kind == "replan"]
 
     title = "Simulated flight" if simulated else "Flight report"
-    page = Page(title, headline(account), good=not (account.undone or violations))
+    page = HtmlPage(title, headline(account), good=not (account.undone or violations))
     page.notes(account.warnings)
     page.tiles(_tiles(account, tracking, timing))
     breaches = [line.split(": ", 1) for line in violations]
@@ -81,7 +81,9 @@ def _tiles(account: Account, tracking: Curves, timing: Curves) -> Iterator[Tile]
         yield Tile("Step, 99th percentile", f"{slow:.1f} ms", note, bool(slow > period))
 
 
-def _add_views(page: Page, account: Account, colours: Mapping[int, str], replans: Sequence[Remark]) -> None:
+def _add_views(
+    page: HtmlPage, account: Account, colours: Mapping[int, str], replans: Sequence[Remark]
+) -> None:
     doers = {row.task: row.drone for row in account.verdict.done}
     undone = {row.task for row in account.undone}
     tracks = account.tracks
@@ -97,7 +99,12 @@ def _add_views(page: Page, account: Account, colours: Mapping[int, str], replans
 
 
 def _add_charts(
-    page: Page, account: Account, colours: Mapping[int, str], tracking: Curves, timing: Curves, source: str
+    page: HtmlPage,
+    account: Account,
+    colours: Mapping[int, str],
+    tracking: Curves,
+    timing: Curves,
+    source: str,
 ) -> None:
     limits, tracks = account.mission.limits, until_struck(account.mission, account.tracks)
     for title, to, curves, limit in (
@@ -114,7 +121,7 @@ def _add_charts(
             page.chart(title, caption, charts.peak_chart(curves, colours, unit))
 
 
-def _add_tables(page: Page, account: Account, replans: Sequence[Remark]) -> None:
+def _add_tables(page: HtmlPage, account: Account, replans: Sequence[Remark]) -> None:
     done = [(moment(row.time), row.drone, row.task) for row in account.verdict.done]
     page.table("Tasks done", ("time", "drone", "task"), done, "half")
     changes = [

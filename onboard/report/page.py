@@ -27,7 +27,7 @@ class Tile(NamedTuple):
     bad: bool = False
 
 
-class Page:
+class HtmlPage:
     def __init__(self, title: str, verdict: str, good: bool) -> None:
         self._title = f"covey: {title}"
         self._figures: list[Figure] = []

@@ -9,7 +9,7 @@ from onboard.mission.model import Mission, Simulation
 from onboard.mission.wording import counted
 from onboard.planning.result import Plan
 from onboard.report.figure import colours_of
-from onboard.report.page import Page, Tile, duration, metres, moment
+from onboard.report.page import HtmlPage, Tile, duration, metres, moment
 from onboard.report.views import Scene, key_of, map_view, space_view
 from onboard.sim.referee.track import Track
 
@@ -24,7 +24,7 @@ def write_plan_page(path: Path, mission: Mission, plan: Plan) -> None:
     occupancy = read_map(mission.map) if mission.map else None
     scene = Scene(known, occupancy, tracks, colours_of(tracks), doers, {row.task for row in plan.undone})
 
-    page = Page(
+    page = HtmlPage(
         "Plan", f"{len(plan.undone)} undone" if plan.undone else "Everything is planned", not plan.undone
     )
     page.notes([*mission.warnings, *plan.notes])

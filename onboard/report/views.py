@@ -26,7 +26,7 @@ from onboard.report.figure import (
     numbers,
 )
 from onboard.sim.referee.track import Floats, Track
-from onboard.sim.referee.work import Job, jobs_of
+from onboard.sim.referee.work import TaskWindow, task_windows
 
 MOST_POINTS = 3000
 """Of one drone's path."""
@@ -55,8 +55,8 @@ class Scene:
     sighted: Sequence[Obstacle] = ()
 
     @cached_property
-    def jobs(self) -> list[Job]:
-        return jobs_of(self.mission, surprises=True)
+    def windows(self) -> list[TaskWindow]:
+        return task_windows(self.mission, surprises=True)
 
     @cached_property
     def drawn(self) -> list[shapes.Drawn]:
@@ -65,7 +65,7 @@ class Scene:
     @cached_property
     def extent(self) -> tuple[Floats, Floats]:
         """The box to show: all that was flown and all that was to be, but not zones far away."""
-        places = [*(point for job in self.jobs for point in job.task.points), *self.mission.slots]
+        places = [*(point for window in self.windows for point in window.task.points), *self.mission.slots]
         flown = [track.points for track in self.tracks.values()]
         points = np.vstack([np.reshape(places or ([] if flown else STILL), (-1, 3)), *flown], dtype=float)
         low, high = points.min(axis=0), points.max(axis=0)
@@ -98,9 +98,12 @@ def key_of(scene: Scene) -> Iterator[Symbol]:
     yield from (Symbol("●", colour, f"drone {drone}") for drone, colour in scene.colours.items())
     for present, symbol in (
         (scene.tracks, Symbol("▪", MUTED, "start")),
-        (any(job.task.at for job in scene.jobs), Symbol("○", MUTED, "task, in its drone's colour")),
-        (any(job.task.line for job in scene.jobs), Symbol("▬", MUTED, "line, in its drone's colour")),
-        (any(job.task.id in scene.undone for job in scene.jobs), Symbol("✕", BAD, "undone")),
+        (any(window.task.at for window in scene.windows), Symbol("○", MUTED, "task, in its drone's colour")),
+        (
+            any(window.task.line for window in scene.windows),
+            Symbol("▬", MUTED, "line, in its drone's colour"),
+        ),
+        (any(window.task.id in scene.undone for window in scene.windows), Symbol("✕", BAD, "undone")),
         (mission.slots or any(drone.goal for drone in mission.drones), Symbol("◯", INK, "goal or slot")),
         (mission.rally, Symbol("+", MUTED, "rally point")),
         (scene.replans, Symbol("◆", CAUTION, "change of plan")),
@@ -190,19 +193,21 @@ def _drones(scene: Scene, in_3d: bool) -> Trace:
 
 def _tasks(scene: Scene, in_3d: bool) -> Iterator[Trace]:
     """One trace for all the tasks that share a drone, a kind and a motion."""
-    groups: dict[tuple[str, bool, Point, float], list[Job]] = {}
-    for job in scene.jobs:
-        task = job.task
+    groups: dict[tuple[str, bool, Point, float], list[TaskWindow]] = {}
+    for window in scene.windows:
+        task = window.task
         colour = BAD if task.id in scene.undone else scene.colours.get(scene.doers.get(task.id, 0), MUTED)
-        groups.setdefault((colour, task.at is None, task.velocity, job.opens), []).append(job)
-    for (colour, is_line, velocity, opens), jobs in groups.items():
+        groups.setdefault((colour, task.at is None, task.velocity, window.opens), []).append(window)
+    for (colour, is_line, velocity, opens), windows in groups.items():
         named = [
-            (point, job.task.id) for job in jobs for point in (*job.task.points, *[shapes.GAP] * is_line)
+            (point, window.task.id)
+            for window in windows
+            for point in (*window.task.points, *[shapes.GAP] * is_line)
         ]
         trace = _marks(named, _task_marker(colour, in_3d), in_3d)
         if is_line:
             trace |= {"mode": "lines", "line": {"color": colour, "width": 7}, "opacity": 0.35}
-        elif not in_3d and len(scene.jobs) <= MOST_LABELS:
+        elif not in_3d and len(scene.windows) <= MOST_LABELS:
             labels = [as_text(_shortened(name)) for _, name in named]
             trace |= {"mode": "markers+text", "text": labels, "textposition": "top right"}
         if velocity != STILL or opens:

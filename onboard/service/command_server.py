@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from onboard.link import commands
 from onboard.link.fleet_link import FleetLink
-from onboard.link.seal import SESSION_MEMORY, TICKET_BYTES, Kind, LinkMessage
+from onboard.link.seal import SESSION_MEMORY, TICKET_BYTES, LinkMessage, MessageKind
 from onboard.link.udp import Endpoint
 
 
@@ -51,10 +51,10 @@ class CommandServer:
             self._clients = {k: c for k, c in self._clients.items() if now - c.heard < SESSION_MEMORY}
         client = self._clients.setdefault(message.session, Client())
         client.heard, client.source = now, source
-        if message.kind == Kind.POLL:
+        if message.kind == MessageKind.POLL:
             client.owed = True
             client.tasks = (commands.unpack(commands.POLL, message.body) or commands.Poll()).tasks
-        elif message.kind == Kind.PART and self._link.seal.honours(now, message.body):
+        elif message.kind == MessageKind.PART and self._link.seal.honours(now, message.body):
             client.owed = True
             self._gather(client, message.body[TICKET_BYTES:])
 
@@ -73,7 +73,9 @@ class CommandServer:
                 report = commands.pack(
                     commands.StatusReport(condition=condition, receipt=client.receipt, tasks=news)
                 )
-                self._link.answer(Kind.REPORT, session + self._link.seal.ticket(now) + report, client.source)
+                self._link.answer(
+                    MessageKind.REPORT, session + self._link.seal.ticket(now) + report, client.source
+                )
 
     def _gather(self, client: Client, body: bytes) -> None:
         if len(body) < commands.PART.size:

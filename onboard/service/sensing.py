@@ -37,7 +37,7 @@ ARC_SIDES = 4
 
 TRAFFIC_RADIUS = 100.0
 TRAFFIC_HALF_HEIGHT = 30.0
-"""Metres of berth beside, and above and below, another aircraft. Any doubt about its height comes on top."""
+"""Metres kept clear beside, above and below another aircraft. Any doubt about its height comes on top."""
 TRAFFIC_LIFETIME = 10.0
 TRAFFIC_REFRESH = 1.0
 TRAFFIC_LOOKAHEAD = 120.0
@@ -144,13 +144,13 @@ class Sensing:
         if math.dist(nearest, here) < OWN_TRANSPONDER or self._known.expects(nearest):
             return []
         east, north, up = (p + v * traffic.age for p, v in zip(reported, velocity, strict=True))
-        berth = Cylinder(centre=(east, north), radius=TRAFFIC_RADIUS)
+        keep_out = Cylinder(centre=(east, north), radius=TRAFFIC_RADIUS)
         if traffic.altitude is not None:
             half_height = TRAFFIC_HALF_HEIGHT + doubt
-            berth = berth.model_copy(update={"bottom": up - half_height, "top": up + half_height})
+            keep_out = keep_out.model_copy(update={"bottom": up - half_height, "top": up + half_height})
         name = f"aircraft {traffic.callsign or f'{traffic.icao:06X}'}"
         self._quiet_until[key] = now + TRAFFIC_REFRESH
-        return [Sighting(key, Obstacle(cylinder=berth, velocity=velocity, name=name), TRAFFIC_LIFETIME)]
+        return [Sighting(key, Obstacle(cylinder=keep_out, velocity=velocity, name=name), TRAFFIC_LIFETIME)]
 
 
 def _along(centre: complex, middle: complex, angle: float, steps: int) -> list[tuple[float, float]]:

@@ -4,8 +4,8 @@ import math
 from typing import Protocol
 
 from mavlink_bridge.events import RangeScan, Traffic
+from mavlink_bridge.framing import mav
 from mavlink_bridge.vehicle import Vehicle
-from mavlink_bridge.wire import mav
 from onboard.agent.agent import Agent
 from onboard.agent.io import Demand, Inputs, Outputs
 from onboard.control.motion import PERIOD, displaced

@@ -11,9 +11,9 @@ from onboard.errors import InputError
 from onboard.mission.model import Mission
 from onboard.planning.arguments import checked_seed
 from onboard.planning.result import Undone
-from onboard.sim.fleet import Fleet, Progress, Record
 from onboard.sim.referee import Truth, Verdict, judge
 from onboard.sim.referee.endings import ending_name
+from onboard.sim.simulator import Progress, Record, Simulator
 
 HIGHEST_ID = 255
 """MAVLink's."""
@@ -70,7 +70,7 @@ def fly(
     progress: Progress | None = None,
 ) -> Outcome:
     require_flyable(mission, fast)
-    record = Fleet(mission, seed, fast, budget_ms, logs).fly(progress)
+    record = Simulator(mission, seed, fast, budget_ms, logs).fly(progress)
     truth = Truth(
         np.array(record.times),
         {drone: np.array(track) for drone, track in record.positions.items()},

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from onboard.agent.io import Order, Status
 from onboard.sim.member import Member
-from onboard.sim.radio import Radio
+from onboard.sim.radio import SimulatedRadio
 
 REPEAT = 0.5
 """Seconds between the operator's attempts to start a drone."""
@@ -25,7 +25,7 @@ class _Urging:
 class Operator:
     """An order reaches a drone at once, or as soon as that drone is running and not cut off."""
 
-    def __init__(self, members: dict[int, Member], radio: Radio, last_change: float) -> None:
+    def __init__(self, members: dict[int, Member], radio: SimulatedRadio, last_change: float) -> None:
         self._members = members
         self._radio = radio
         self._last_change = last_change

@@ -7,14 +7,13 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import count
 
-from onboard.mission.model import Cut, Point
-from onboard.mission.model import Radio as Quality
+from onboard.mission.model import Cut, Point, Radio
 
 
-class Radio:
+class SimulatedRadio:
     """Every packet is a broadcast, and fares differently on the way to each listener."""
 
-    def __init__(self, quality: Quality, radio_range: float | None, drones: list[int], seed: int) -> None:
+    def __init__(self, quality: Radio, radio_range: float | None, drones: list[int], seed: int) -> None:
         self.sent: Counter[int] = Counter()
         """Bytes of payload since time 0, by sender."""
         self._quality = quality

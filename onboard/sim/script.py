@@ -5,14 +5,14 @@ from onboard.agent.sharing.remaining import carried
 from onboard.mission.model import Event, Mission
 from onboard.sim.member import Member
 from onboard.sim.operator import Operator
-from onboard.sim.radio import Radio
+from onboard.sim.radio import SimulatedRadio
 from onboard.world.moving import moved
 
 
 class Script:
     """It does what happens to the drones itself, and leaves what must be said to them to the operator."""
 
-    def __init__(self, mission: Mission, members: dict[int, Member], radio: Radio) -> None:
+    def __init__(self, mission: Mission, members: dict[int, Member], radio: SimulatedRadio) -> None:
         self._mission = mission
         self._members = members
         self._radio = radio

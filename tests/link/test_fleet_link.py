@@ -12,7 +12,7 @@ from onboard.errors import InputError
 from onboard.link.fleet_link import FIRST_WORD, FleetLink
 from onboard.link.folder import create_fleet
 from onboard.link.fragments import LARGEST_PACKET, Fragments
-from onboard.link.seal import SESSION_MEMORY, WINDOW, Kind, LinkMessage, Seal
+from onboard.link.seal import SESSION_MEMORY, WINDOW, LinkMessage, MessageKind, Seal
 from tests.ports import free_port
 
 KEY = bytes(32)
@@ -96,7 +96,7 @@ def test_a_restarted_sender_is_heard_again(fleet, pair):
 
 def test_no_altered_or_truncated_packet_is_let_in():
     sender, receiver = Seal(KEY, (1, 2), 1), Seal(KEY, (1, 2), 2)
-    packet = sender.close(Kind.AGENT, b"claim")
+    packet = sender.close(MessageKind.AGENT, b"claim")
     spoilt = [packet[:size] for size in range(len(packet))] + [packet + b"\0"]
     for bit in range(8 * len(packet)):
         spoilt.append((int.from_bytes(packet, "big") ^ 1 << bit).to_bytes(len(packet), "big"))
@@ -108,7 +108,7 @@ def test_no_altered_or_truncated_packet_is_let_in():
 
 def test_late_packets_pass_once_in_any_order():
     sender, receiver = Seal(KEY, (1, 2), 1), Seal(KEY, (1, 2), 2)
-    packets = [sender.close(Kind.AGENT, b"%d" % n) for n in range(WINDOW)]
+    packets = [sender.close(MessageKind.AGENT, b"%d" % n) for n in range(WINDOW)]
     shuffled = random.Random(1).sample(packets * 2, 2 * WINDOW)
     opened = [message.body for packet in shuffled if (message := receiver.open(0.0, packet))]
     assert sorted(map(int, opened)) == list(range(WINDOW))
@@ -125,7 +125,7 @@ def test_another_key_is_named(pair, tmp_path):
 
 
 def test_another_roster_under_the_same_key_is_foreign():
-    packet = Seal(KEY, (1, 2), 1).close(Kind.AGENT, b"claim")
+    packet = Seal(KEY, (1, 2), 1).close(MessageKind.AGENT, b"claim")
     assert not isinstance(Seal(KEY, (1, 2, 3), 2).open(0.0, packet), LinkMessage)
 
 

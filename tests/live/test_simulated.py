@@ -20,7 +20,7 @@ from typer.testing import CliRunner
 from onboard.cli.app import app
 from onboard.control.motion import PERIOD, Setpoint
 from onboard.link.alone import find_fleet
-from onboard.link.seal import Kind, Seal
+from onboard.link.seal import MessageKind, Seal
 from onboard.service.replay import replay
 from tests.live.field import FRAME, MEADOW, YARD
 from tests.live.flights import fly
@@ -141,7 +141,10 @@ def test_alone_it_takes_commands_ignores_forgeries_and_lets_go_after_a_stall(tmp
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as noise:
             stranger, chance = Seal(bytes(32), (1,), 0), random.Random(0)
             for size in range(200):
-                for packet in (chance.randbytes(size), stranger.close(Kind.PART, chance.randbytes(size))):
+                for packet in (
+                    chance.randbytes(size),
+                    stranger.close(MessageKind.PART, chance.randbytes(size)),
+                ):
                     noise.sendto(packet, rig.fleet.members[1].endpoint)
         assert wait_for_state(rig, "ready").open == ["1"]
         assert covey("start").returncode == 0

@@ -1,7 +1,7 @@
 """Lists for a ground station to upload."""
 
+from mavlink_bridge.framing import mav
 from mavlink_bridge.items import MissionItem
-from mavlink_bridge.wire import mav
 from tests.mavlink_bridge.rig import HOME
 
 

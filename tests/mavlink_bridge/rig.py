@@ -10,12 +10,12 @@ from random import Random
 from mavlink_bridge.ardupilot import ARDUPILOT
 from mavlink_bridge.channel import command_long
 from mavlink_bridge.events import Report, StoredPlan
+from mavlink_bridge.framing import Parser, SendBuffer, mav
 from mavlink_bridge.links import open_link
 from mavlink_bridge.parameters import integer_as_float
 from mavlink_bridge.px4 import PX4
 from mavlink_bridge.state import Phase, PositionTarget, TakeOff
 from mavlink_bridge.vehicle import Vehicle
-from mavlink_bridge.wire import Outbox, Parser, mav
 from onboard.sim.autopilot import create
 from onboard.sim.autopilot.components import Camera, Gimbal
 from onboard.sim.autopilot.missions import item_message
@@ -41,7 +41,7 @@ class Simulated:
         """The seconds that passed, and what came for the companion and for the ground station."""
         self.autopilot.receive(from_companion)
         self.autopilot.receive(from_ground, 1)
-        return PERIOD, self.autopilot.advance(PERIOD), self._ground.outbox.take()
+        return PERIOD, self.autopilot.advance(PERIOD), self._ground.send_buffer.take()
 
 
 class Real:
@@ -104,7 +104,7 @@ class Rig:
         """What the ground station has heard."""
         self.latest = {}
         self.uplink = self.downlink = lambda data: data
-        self._station = Outbox(*STATION)
+        self._station = SendBuffer(*STATION)
         self._parsers = Parser(), Parser()
         self._from_companion = b""
         self._ticks = 0

@@ -6,8 +6,8 @@ import pytest
 
 from mavlink_bridge import ardupilot, px4
 from mavlink_bridge.commands import PAYLOAD_COMMANDS
+from mavlink_bridge.framing import mav
 from mavlink_bridge.state import Land, Phase, TakeOff
-from mavlink_bridge.wire import mav
 from onboard.mission.items import payload
 from onboard.sim.autopilot import arducopter
 from tests.mavlink_bridge.rig import PERIOD, Rig, Simulated, ramp

@@ -12,12 +12,12 @@ import pytest
 from mavlink_bridge import ardupilot, px4
 from mavlink_bridge.channel import command_long
 from mavlink_bridge.events import TunnelPayload
+from mavlink_bridge.framing import SendBuffer, mav
 from mavlink_bridge.items import MissionItem
 from mavlink_bridge.setpoints import quaternion
 from mavlink_bridge.state import AttitudeTarget, Land, Phase, PositionTarget, TakeOff
 from mavlink_bridge.tunnel import TUNNEL_TYPE, tunnel_message
 from mavlink_bridge.vehicle import Vehicle
-from mavlink_bridge.wire import Outbox, mav
 from tests.mavlink_bridge.plans import FENCE, RALLY, route
 from tests.mavlink_bridge.rig import HOME, STILL, circle, lossy, ramp
 
@@ -280,15 +280,15 @@ def test_a_burst_from_the_companion_overfills_only_px4s_forwarding_buffer(rig):
         return sum(message.get_type() == "TUNNEL" for message in heard)
 
     rig.run(1.5)
-    payload, outbox = bytes([1]) * 128, Outbox(rig.address[0], 191)
+    payload, send_buffer = bytes([1]) * 128, SendBuffer(rig.address[0], 191)
     for _ in range(80):
         rig.vehicle.send_tunnel(payload)
     rig.run(2)
     assert tunnels_heard() == 80
     for _ in range(20):
         for _ in range(4):
-            outbox.send(tunnel_message(payload))
-        rig.uplink = lambda data: data + outbox.take()
+            send_buffer.send(tunnel_message(payload))
+        rig.uplink = lambda data: data + send_buffer.take()
         rig.tick()
     assert tunnels_heard() == pytest.approx({"px4": 60, "ardupilot": 80}[rig.kind], abs=6)
 

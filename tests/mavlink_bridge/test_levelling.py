@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
+from mavlink_bridge.framing import mav
 from mavlink_bridge.levelling import SLEW_M_S, Levelling
 from mavlink_bridge.state import Phase, PositionTarget
 from mavlink_bridge.vehicle import Vehicle
-from mavlink_bridge.wire import mav
 from onboard.sim.autopilot.gps import DRIFT_S, GpsError
 from tests.mavlink_bridge.rig import HOME, STILL, Rig, Simulated
 
@@ -118,7 +118,7 @@ def test_a_fix_that_is_lost_or_gives_no_accuracy_still_counts_in_the_error(
     port, altitude = hovering.autopilot.ports[0], round(1000 * (HOME[2] + 10)) if fix_type > 2 else 0
     port.set_interval(mav.MAVLINK_MSG_ID_GPS_RAW_INT, -1)
     fields = (0, fix_type, 0, 0, altitude, 80, 120, 0, 0, 9)
-    port.outbox.send(mav.MAVLink_gps_raw_int_message(*fields, h_acc=accuracy, v_acc=accuracy))
+    port.send_buffer.send(mav.MAVLink_gps_raw_int_message(*fields, h_acc=accuracy, v_acc=accuracy))
     hovering.tick()
     assert hovering.telemetry.position_error == pytest.approx(error, abs=0.005)
     assert hovering.telemetry.place[2] == pytest.approx(HOME[2] + 10, abs=0.1)

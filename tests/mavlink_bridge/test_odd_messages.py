@@ -2,7 +2,7 @@
 
 from random import Random
 
-from mavlink_bridge.wire import Outbox, mav
+from mavlink_bridge.framing import SendBuffer, mav
 
 NAMES = """ADSB_VEHICLE ATTITUDE COMMAND_ACK COMMAND_INT COMMAND_LONG DISTANCE_SENSOR ESTIMATOR_STATUS
 GLOBAL_POSITION_INT GPS_GLOBAL_ORIGIN GPS_RAW_INT HOME_POSITION LOCAL_POSITION_NED MANUAL_CONTROL MISSION_ACK
@@ -36,13 +36,13 @@ def odd_message(random, parameters):
 
 
 def test_the_bridge(hovering):
-    random, outbox, names = Random(1), Outbox(*hovering.address), list(hovering.autopilot.parameters)
+    random, send_buffer, names = Random(1), SendBuffer(*hovering.address), list(hovering.autopilot.parameters)
 
     def with_odd_messages(data):
         for _ in range(10):
-            outbox.send(odd_message(random, names))
+            send_buffer.send(odd_message(random, names))
         hovering.vehicle.consent()
-        return data + outbox.take()
+        return data + send_buffer.take()
 
     hovering.downlink = with_odd_messages
     hovering.run(10)

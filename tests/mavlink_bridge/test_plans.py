@@ -2,7 +2,7 @@
 
 import pytest
 
-from mavlink_bridge.wire import mav
+from mavlink_bridge.framing import mav
 from tests.mavlink_bridge.plans import route
 from tests.mavlink_bridge.rig import Rig, Simulated
 

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from mavlink_bridge.ardupilot import ARDUPILOT
+from mavlink_bridge.framing import Parser, mav
 from mavlink_bridge.preflight import Preflight
 from mavlink_bridge.state import Phase, TakeOff
-from mavlink_bridge.wire import Parser, mav
 from tests.mavlink_bridge.rig import FIRMWARE, PERIOD, Rig, Simulated, lossy
 
 DEPLOY = Path(__file__).parents[2] / "deploy"

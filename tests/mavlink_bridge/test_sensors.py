@@ -4,7 +4,7 @@ import pytest
 
 from mavlink_bridge import sensors
 from mavlink_bridge.events import RangeScan, Traffic
-from mavlink_bridge.wire import mav
+from mavlink_bridge.framing import mav
 from tests.mavlink_bridge.rig import HOME, Rig, Simulated
 
 FACING_EAST = (0.0, 0.0, math.pi / 2)
@@ -40,7 +40,7 @@ def test_the_range_of_a_scanner_that_sees_nothing_is_known(kind):
 def test_the_shortest_sighted_level_sensor_gives_the_range(simulated):
     for orientation, centimetres in [(0, 4000), (2, 1500), (mav.MAV_SENSOR_ROTATION_PITCH_270, 800)]:
         message = mav.MAVLink_distance_sensor_message(0, 20, centimetres, 500, 0, 0, orientation, 0)
-        simulated.autopilot.ports[0].outbox.send(message)
+        simulated.autopilot.ports[0].send_buffer.send(message)
     simulated.tick()
     assert simulated.telemetry.sensor_range == 15
 

@@ -5,9 +5,9 @@ from random import Random
 
 import pytest
 
+from mavlink_bridge.framing import Parser, SendBuffer, mav
 from mavlink_bridge.state import AttitudeTarget, Land, Phase, PositionTarget, TakeOff
 from mavlink_bridge.vehicle import Vehicle
-from mavlink_bridge.wire import Outbox, Parser, mav
 from tests.mavlink_bridge.rig import HOME, PERIOD, STILL, Rig, Simulated, lossy, ramp
 
 
@@ -15,10 +15,10 @@ def strangers():
     """Heartbeats and a position from a ground station, our own gimbal, and another vehicle."""
     data = b""
     for address, make in [((255, 190), 8), ((7, 154), 8), ((2, 1), 12)]:
-        outbox = Outbox(*address)
-        outbox.send(mav.MAVLink_heartbeat_message(mav.MAV_TYPE_QUADROTOR, make, 0, 5, 3, 3))
-        outbox.send(mav.MAVLink_local_position_ned_message(1, 99, 99, 99, 0, 0, 0))
-        data += outbox.take()
+        send_buffer = SendBuffer(*address)
+        send_buffer.send(mav.MAVLink_heartbeat_message(mav.MAV_TYPE_QUADROTOR, make, 0, 5, 3, 3))
+        send_buffer.send(mav.MAVLink_local_position_ned_message(1, 99, 99, 99, 0, 0, 0))
+        data += send_buffer.take()
     return data
 
 
@@ -215,11 +215,11 @@ def test_after_a_restart_in_the_air_the_voltage_still_shows_a_low_pack():
 
 
 def test_a_helicopter_is_refused_by_name():
-    outbox, vehicle = Outbox(7, 1), Vehicle(7)
-    outbox.send(
+    send_buffer, vehicle = SendBuffer(7, 1), Vehicle(7)
+    send_buffer.send(
         mav.MAVLink_heartbeat_message(mav.MAV_TYPE_HELICOPTER, mav.MAV_AUTOPILOT_ARDUPILOTMEGA, 0, 0, 0, 3)
     )
-    vehicle.receive(0.0, outbox.take() + strangers())
+    vehicle.receive(0.0, send_buffer.take() + strangers())
     assert "system 7 is a helicopter" in vehicle.why_not_ready(0.0)
 
 

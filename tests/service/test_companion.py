@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
+from mavlink_bridge.framing import Parser, mav
 from mavlink_bridge.state import Phase, TakeOff
 from mavlink_bridge.vehicle import Vehicle
-from mavlink_bridge.wire import Parser, mav
 from onboard.agent.io import Inputs, Notice, Order, Outputs, Status
 from onboard.control.motion import PERIOD, Setpoint
 from onboard.mission.geodesy import Frame

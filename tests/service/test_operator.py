@@ -262,7 +262,7 @@ def test_a_wrong_key_is_named_and_commands_nothing(drones, tmp_path):
 
 
 def test_another_fleets_answer_does_not_keep_a_command_from_its_drone(drones):
-    stranger = seal.Seal(bytes(32), (1, 2), 1).close(seal.Kind.STRANGER)
+    stranger = seal.Seal(bytes(32), (1, 2), 1).close(seal.MessageKind.STRANGER)
     running, drones.loops = drones.loops, {}
     with closing(Station(drones.fleet)) as ground, closing(Udp(drones.fleet.members)) as other:
         other.send(stranger, ground._udp._socket.getsockname())

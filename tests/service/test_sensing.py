@@ -101,9 +101,9 @@ def test_doubt_about_a_height_widens_the_berth_and_our_own_transponder_is_still_
 
 def test_traffic_is_a_moving_cylinder_where_it_is_by_now(sensing):
     (sighting,) = sensing.sightings(0.0, [aircraft((-900, 50, 60), (0.0, 40.0, 1.0), age=2.0)], HERE)
-    berth = sighting.obstacle.cylinder
-    assert (*berth.centre, berth.bottom, berth.top) == pytest.approx((-820, 50, 28, 88), abs=0.01)
-    assert (berth.radius, sighting.obstacle.velocity) == (TRAFFIC_RADIUS, (40, 0, -1))
+    keep_out = sighting.obstacle.cylinder
+    assert (*keep_out.centre, keep_out.bottom, keep_out.top) == pytest.approx((-820, 50, 28, 88), abs=0.01)
+    assert (keep_out.radius, sighting.obstacle.velocity) == (TRAFFIC_RADIUS, (40, 0, -1))
     assert sighting.obstacle.name == "aircraft HB-XYZ"
 
 

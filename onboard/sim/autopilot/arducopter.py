@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from mavlink_bridge import ardupilot
 from mavlink_bridge.ardupilot_braking import SHORTEST_TIMEOUT_S
+from mavlink_bridge.framing import Message, mav
 from mavlink_bridge.setpoints import IGNORE_BODY_RATES
 from mavlink_bridge.state import Ned
-from mavlink_bridge.wire import Message, mav
 from onboard.sim.autopilot.airframe import GRAVITY, Build, Steering, Surroundings
 from onboard.sim.autopilot.base import ACCEPTED, FORCE, UNSUPPORTED, Autopilot
 from onboard.sim.autopilot.cascade import FREE, STILL, Aim, Gains, Tuning
@@ -18,7 +18,7 @@ from onboard.sim.autopilot.missions import ArduCopterMissions
 from onboard.sim.autopilot.payload import ArduCopterPayload
 from onboard.sim.autopilot.port import Port
 from onboard.sim.autopilot.sensors import ProximitySectors
-from onboard.sim.autopilot.shaper import Limits
+from onboard.sim.autopilot.shaper import MotionLimits
 from onboard.sim.autopilot.targets import IGNORE_THRUST, or_zero, read_aim, read_steering
 from onboard.sim.autopilot.telemetry import BUILDERS
 
@@ -27,7 +27,7 @@ STOP = Aim(FREE, STILL)
 DISARM_AFTER_LANDING_S = 0.5
 TAKEOFF_DONE_M = 0.05
 QUATERNION_TOLERANCE = 1e-3
-BRAKING = Limits(speed=math.inf, acceleration=5.0, jerk=15.0)
+BRAKING = MotionLimits(speed=math.inf, acceleration=5.0, jerk=15.0)
 """How Brake and a pilot's modes stop, whatever the waypoint limits are."""
 PILOT_CLIMB_M_S = 2.5
 """Up or down, with the throttle stick at its end."""
@@ -295,7 +295,7 @@ class ArduCopter(Autopilot):
             self._over_home = True
         return Aim(FREE, (0.0, 0.0, self.parameters["LAND_SPEED"] / 100))
 
-    def _limits(self) -> tuple[Limits, Limits]:
+    def _limits(self) -> tuple[MotionLimits, MotionLimits]:
         """Level and vertical. ArduCopter's speeds and accelerations are in centimetres."""
         values = self.parameters
         acceleration, jerk = values["WPNAV_ACCEL"] / 100, values["PSC_JERK_XY"]
@@ -305,8 +305,8 @@ class ArduCopter(Autopilot):
         if snap > 0 and acceleration > 0:
             jerk = min(jerk, math.sqrt(acceleration * snap) / 2)
         return (
-            Limits(values["WPNAV_SPEED"] / 100, acceleration, jerk),
-            Limits(values["WPNAV_SPEED_UP"] / 100, values["WPNAV_ACCEL_Z"] / 100, values["PSC_JERK_Z"]),
+            MotionLimits(values["WPNAV_SPEED"] / 100, acceleration, jerk),
+            MotionLimits(values["WPNAV_SPEED_UP"] / 100, values["WPNAV_ACCEL_Z"] / 100, values["PSC_JERK_Z"]),
         )
 
 

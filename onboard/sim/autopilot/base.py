@@ -1,33 +1,24 @@
-"""What the simulated autopilots share: time, links, forwarding, and the protocols that do not fly."""
+"""What the simulated autopilots share: stepping, links, forwarding, and the protocols that do not fly."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from random import Random
 from typing import ClassVar
 
 from mavlink_bridge.commands import PAYLOAD_COMMANDS
 from mavlink_bridge.estimate import place_of
-from mavlink_bridge.firmware import Firmware
+from mavlink_bridge.framing import Message, mav, sender_of
 from mavlink_bridge.setpoints import IGNORE_YAW, IGNORE_YAW_RATE
 from mavlink_bridge.state import Ned, Place
-from mavlink_bridge.wire import Message, mav, sender_of
 from onboard.sim.autopilot import missions, sensors
-from onboard.sim.autopilot.airframe import Build, Surroundings
-from onboard.sim.autopilot.battery import Battery
-from onboard.sim.autopilot.cascade import Tuning
+from onboard.sim.autopilot.airframe import Surroundings
 from onboard.sim.autopilot.components import params_of
-from onboard.sim.autopilot.copter import Copter, Habits
-from onboard.sim.autopilot.parameters import ParameterTable
 from onboard.sim.autopilot.payload import PayloadBay
 from onboard.sim.autopilot.port import Port
+from onboard.sim.autopilot.state import AutopilotState
 from onboard.sim.autopilot.telemetry import BUILDERS
 
 LONGEST_STEP_S = 0.025
-UPTIME_AT_START_S = 10.0
-START_OF_2026_UNIX_S = 1_767_225_600.0
-HIGH_PRESSURE_HPA = 1023.0
-"""The weather at sea level, unless it is changed. It puts pressure altitudes 80 m too low."""
 FORWARDING_OVERHEAD = 4
 """Bytes that each message takes in a forwarding buffer, besides its own."""
 FORCE = 21196
@@ -42,66 +33,20 @@ _PARAMETER_REQUESTS = {
 }
 
 
-class Autopilot(ABC):
+class Autopilot(AutopilotState):
     """Port 0 is the companion's link. What is received takes effect one step of the physics later."""
 
-    FIRMWARE: ClassVar[Firmware]
-    MAKE: ClassVar[int]
-    """Its MAV_AUTOPILOT."""
-    BUILD: ClassVar[Build]
-    TUNING: ClassVar[Tuning]
-    HABITS: ClassVar[Habits]
-    STOCK_PARAMETERS: ClassVar[Mapping[str, float]]
     UNASKED_RATES: ClassVar[Mapping[int, float]]
-    MISSIONS: ClassVar[type[missions.MissionStore]]
     PAYLOAD: ClassVar[type[PayloadBay]]
     FORWARDING_BYTES: ClassVar[float]
     """The room in each port's buffer for forwarded messages."""
 
     def __init__(self, system_id: int, surroundings: Surroundings, seed: int) -> None:
-        self.system_id = system_id
-        self.time: float = 0.0
-        self.epoch: float = START_OF_2026_UNIX_S
-        """The Unix time at which `time` was 0."""
-        self.projection = self.FIRMWARE.projection(surroundings.home)
-        random = Random(f"{seed} {system_id}")
-        self.copter = Copter(self.BUILD, self.TUNING, self.HABITS, surroundings, random)
-        self.battery = Battery(surroundings.charge, self.FIRMWARE.counts_from_full)
-        self.origin: Ned = self.copter.home
-        """Where the local frame of its messages begins."""
-        self.parameters = ParameterTable(self.STOCK_PARAMETERS, self.FIRMWARE.integers_as_bytes)
-        self.parameters.update(self.FIRMWARE.recommended)
-        self.missions: missions.MissionStore = self.MISSIONS(lambda: self.home)
+        super().__init__(system_id, surroundings, seed)
         self.ports = [Port(system_id, self.UNASKED_RATES)]
-        self.mode: int = self._first_mode()
-        self.intended_mode: int = self.mode
         self.payload = self.PAYLOAD(system_id, self.parameters)
-        self.sea_level_pressure = HIGH_PRESSURE_HPA
-        self.throttle_stick: float | None = None
-        """From -1 at the bottom to 1; None until a pilot's radio is heard."""
-        self._booted = -UPTIME_AT_START_S
         self._inbox: list[tuple[Port, Message]] = []
         self._yaw_rate = 0.0
-
-    @property
-    def true_place(self) -> Place:
-        return self.projection.to_place(self.copter.airframe.position)
-
-    @property
-    def on_ground(self) -> bool:
-        return self.copter.airframe.on_ground
-
-    @property
-    def armed(self) -> bool:
-        return self.copter.armed
-
-    @property
-    def home(self) -> Place:
-        return self.projection.to_place(self.copter.home)
-
-    @property
-    def boot_ms(self) -> int:
-        return round((self.time - self._booted) * 1000) % 2**32
 
     def add_port(self) -> Port:
         self.ports.append(Port(self.system_id, self.UNASKED_RATES))
@@ -111,7 +56,7 @@ class Autopilot(ABC):
         self._inbox += self.ports[port].read(data)
 
     def advance(self, seconds: float) -> bytes:
-        """Let time pass, and return what was sent to the companion. Other ports keep theirs in `outbox`."""
+        """Let time pass, and return what was sent to the companion. Other ports buffer theirs."""
         steps = math.ceil(seconds / LONGEST_STEP_S - 1e-6)
         for _ in range(steps):
             dt = seconds / steps
@@ -125,7 +70,7 @@ class Autopilot(ABC):
         for port in self.ports:
             for message_id in port.streams_due(self.time):
                 self._send_telemetry(port, message_id)
-        return self.ports[0].outbox.take()
+        return self.ports[0].send_buffer.take()
 
     def reboot(self) -> None:
         """Start again, disarmed, keeping the parameters and the stored lists."""
@@ -150,13 +95,6 @@ class Autopilot(ABC):
         """Report another aircraft, as an ADS-B receiver would: by its pressure altitude."""
         self._broadcast(sensors.adsb_vehicle(icao, place, velocity, self.sea_level_pressure))
 
-    def landed_state(self) -> int:
-        return int(mav.MAV_LANDED_STATE_ON_GROUND if self.copter.landed else self._state_in_air())
-
-    def fence_is_on(self) -> bool:
-        """The geofence bit of SYS_STATUS, which only ArduCopter sets."""
-        return False
-
     @abstractmethod
     def emit_ranges(self, distances: Sequence[float], max_range: float) -> None:
         """Scan with up to 72 level beams, evenly spaced clockwise from north. Infinity is nothing seen."""
@@ -164,16 +102,6 @@ class Autopilot(ABC):
     @abstractmethod
     def pilot_takes_over(self) -> None:
         """A pilot selects the position-holding mode, and leaves the sticks centred."""
-
-    @abstractmethod
-    def passes_checks(self) -> bool:
-        """The pre-arm bit of SYS_STATUS."""
-
-    @abstractmethod
-    def _first_mode(self) -> int: ...
-
-    @abstractmethod
-    def _state_in_air(self) -> int: ...
 
     @abstractmethod
     def _enter(self, mode: int) -> None:
@@ -193,11 +121,11 @@ class Autopilot(ABC):
 
     def _broadcast(self, message: Message) -> None:
         for port in self.ports:
-            port.outbox.send(message)
+            port.send_buffer.send(message)
 
     def _send_telemetry(self, port: Port, message_id: int) -> None:
         if message := BUILDERS[message_id](self):
-            port.outbox.send(message)
+            port.send_buffer.send(message)
 
     def _take_yaw(self, target: Message) -> None:
         """Adopt the heading or the rate of turn of a SET_POSITION_TARGET_LOCAL_NED."""
@@ -223,7 +151,7 @@ class Autopilot(ABC):
                 size = len(message.get_msgbuf()) + FORWARDING_OVERHEAD if source is links[0] else 0
                 if port is not source and size <= room[port] and port.leads_to(system, component):
                     room[port] -= size
-                    port.outbox.forward(message)
+                    port.send_buffer.forward(message)
             if system in (0, self.system_id) and component in (0, mav.MAV_COMP_ID_AUTOPILOT1):
                 self._handle(source, message)
         self._inbox.clear()
@@ -236,10 +164,10 @@ class Autopilot(ABC):
             else:
                 result = self._obey(port, command, params)
             if result is not None:
-                port.outbox.send(mav.MAVLink_command_ack_message(command, result, 0, 0, *sender))
+                port.send_buffer.send(mav.MAVLink_command_ack_message(command, result, 0, 0, *sender))
         elif message.get_msgId() in _PARAMETER_REQUESTS:
             for reply in self.parameters.answer(message):
-                port.outbox.send(reply)
+                port.send_buffer.send(reply)
         elif message.get_msgId() in missions.MESSAGES:
             self.missions.handle(self.time, port, message)
         elif message.get_msgId() == mav.MAVLINK_MSG_ID_SET_MODE:

@@ -14,7 +14,7 @@ SAG_VOLTS = 0.15
 _CHARGES = np.linspace(0.0, 1.0, len(RESTING_CELL_VOLTS))
 
 
-class Battery:
+class SimulatedBattery:
     """With `counts_from_full` the monitor takes every pack for a full one, and counts what is drawn."""
 
     def __init__(self, charge: float, counts_from_full: bool) -> None:

@@ -3,8 +3,8 @@
 import math
 from typing import ClassVar
 
-from mavlink_bridge.payload import CAMERA_COMMANDS
-from mavlink_bridge.wire import BROADCAST, DEGREES_E7, Message, Outbox, mav, sender_of
+from mavlink_bridge.commands import CAMERA_COMMANDS
+from mavlink_bridge.framing import BROADCAST, DEGREES_E7, Message, SendBuffer, mav, sender_of
 
 HEARTBEAT_S = 1.0
 
@@ -23,14 +23,16 @@ class Component:
 
     def __init__(self, system_id: int) -> None:
         self._system_id = system_id
-        self._outbox = Outbox(system_id, self.ID)
+        self._send_buffer = SendBuffer(system_id, self.ID)
         self._last_heartbeat = -math.inf
 
     def step(self, now: float, messages: list[Message]) -> bytes:
         """Take in all that its link has brought, and return what it sends."""
         if now - self._last_heartbeat >= HEARTBEAT_S:
             self._last_heartbeat = now
-            self._outbox.send(mav.MAVLink_heartbeat_message(self.TYPE, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3))
+            self._send_buffer.send(
+                mav.MAVLink_heartbeat_message(self.TYPE, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3)
+            )
         for message in messages:
             system, component = (
                 getattr(message, "target_system", None),
@@ -38,14 +40,14 @@ class Component:
             )
             if system in (BROADCAST, self._system_id) and component in (BROADCAST, self.ID):
                 self._handle(message)
-        return self._outbox.take()
+        return self._send_buffer.take()
 
     def _handle(self, message: Message) -> None:
         raise NotImplementedError
 
     def _accept(self, command: Message) -> None:
         fields = (command.command, mav.MAV_RESULT_ACCEPTED, 0, 0, *sender_of(command))
-        self._outbox.send(mav.MAVLink_command_ack_message(*fields))
+        self._send_buffer.send(mav.MAVLink_command_ack_message(*fields))
 
 
 class Camera(Component):
@@ -84,6 +86,6 @@ class Gimbal(Component):
             if (message.command, message.param1) == wanted:
                 self._accept(message)
                 travel = (-math.pi, math.pi) * 3
-                self._outbox.send(
+                self._send_buffer.send(
                     mav.MAVLink_gimbal_device_information_message(0, b"", b"", b"", 0, 0, 0, 0, 0, *travel)
                 )

@@ -8,7 +8,7 @@ from mavlink_bridge.state import Ned
 from onboard.sim.autopilot.airframe import Airframe, Build, Steering, Surroundings
 from onboard.sim.autopilot.cascade import FREE, STILL, Aim, Cascade, Tuning
 from onboard.sim.autopilot.estimator import Estimator
-from onboard.sim.autopilot.shaper import Limits, Shaper
+from onboard.sim.autopilot.shaper import MotionLimits, Shaper
 
 ARRIVED_M = 0.5
 LOW_THROTTLE = 0.3
@@ -85,7 +85,7 @@ class Copter:
         self._shaper = None
         self._control(dt, aim)
 
-    def fly_shaped(self, dt: float, target: Aim, level: Limits, vertical: Limits) -> None:
+    def fly_shaped(self, dt: float, target: Aim, level: MotionLimits, vertical: MotionLimits) -> None:
         """Approach `target` smoothly, from the present motion if the last step was not shaped."""
         if self._shaper is None:
             keeps = self._habits.keeps_acceleration

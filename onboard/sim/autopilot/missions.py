@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from mavlink_bridge.download import UNSET, item_of, position_scale
+from mavlink_bridge.framing import Message, mav, sender_of
 from mavlink_bridge.items import MissionItem
 from mavlink_bridge.plans import LISTS
 from mavlink_bridge.state import Place
-from mavlink_bridge.wire import Message, mav, sender_of
 from onboard.sim.autopilot.port import Port
 
 MISSION = mav.MAV_MISSION_TYPE_MISSION
@@ -127,10 +127,10 @@ class MissionStore(ABC):
             self._end(upload, mav.MAV_MISSION_ACCEPTED)
         else:
             upload.last_asked = now
-            upload.port.outbox.send(self._request(upload))
+            upload.port.send_buffer.send(self._request(upload))
 
     def _end(self, upload: Upload, result: int) -> None:
-        upload.port.outbox.send(mav.MAVLink_mission_ack_message(*upload.sender, result, upload.type))
+        upload.port.send_buffer.send(mav.MAVLink_mission_ack_message(*upload.sender, result, upload.type))
         self._upload = None
 
     def _serve(self, port: Port, request: Message) -> None:
@@ -139,9 +139,9 @@ class MissionStore(ABC):
         if rows is None:
             _acknowledge(port, request, mav.MAV_MISSION_DENIED)
         elif request.get_msgId() == mav.MAVLINK_MSG_ID_MISSION_REQUEST_LIST:
-            port.outbox.send(mav.MAVLink_mission_count_message(*client, len(rows), kind))
+            port.send_buffer.send(mav.MAVLink_mission_count_message(*client, len(rows), kind))
         elif request.seq < len(rows):
-            port.outbox.send(item_message(client, rows[request.seq], kind))
+            port.send_buffer.send(item_message(client, rows[request.seq], kind))
         else:
             _acknowledge(port, request, mav.MAV_MISSION_INVALID_SEQUENCE)
 
@@ -231,4 +231,4 @@ def _objection(item: MissionItem) -> int:
 
 
 def _acknowledge(port: Port, request: Message, result: int) -> None:
-    port.outbox.send(mav.MAVLink_mission_ack_message(*sender_of(request), result, request.mission_type))
+    port.send_buffer.send(mav.MAVLink_mission_ack_message(*sender_of(request), result, request.mission_type))

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 
+from mavlink_bridge.framing import Message, mav
 from mavlink_bridge.parameters import float_as_integer, integer_as_float
-from mavlink_bridge.wire import Message, mav
 
 
 class ParameterTable(dict[str, float]):

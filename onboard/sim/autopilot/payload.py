@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
 from mavlink_bridge.channel import command_long
-from mavlink_bridge.payload import CAMERA_COMMANDS, GIMBAL_COMMANDS, TRIGGER_COMMANDS
+from mavlink_bridge.commands import CAMERA_COMMANDS, GIMBAL_COMMANDS, TRIGGER_COMMANDS
+from mavlink_bridge.framing import Parser, mav
 from mavlink_bridge.setpoints import quaternion
 from mavlink_bridge.state import Ned
-from mavlink_bridge.wire import Parser, mav
 from onboard.sim.autopilot.components import Camera, Gimbal
 from onboard.sim.autopilot.port import Port
 
@@ -36,7 +36,7 @@ class PayloadBay(ABC):
 
     def step(self, now: float, position: Ned) -> bytes:
         """Returns what the camera and the gimbal send to the autopilot."""
-        messages = self._parser.feed(self.port.outbox.take())
+        messages = self._parser.feed(self.port.send_buffer.take())
         return self.camera.step(now, messages) + self.gimbal.step(now, messages)
 
     @abstractmethod
@@ -44,7 +44,7 @@ class PayloadBay(ABC):
         """The MAV_RESULT of one of `PAYLOAD_COMMANDS`; None if the autopilot does not answer."""
 
     def _tell_camera(self, command: int, params: Sequence[float]) -> None:
-        self.port.outbox.send(command_long((self._system_id, Camera.ID), command, params))
+        self.port.send_buffer.send(command_long((self._system_id, Camera.ID), command, params))
 
     def _aim_gimbal(self, command: int, params: Sequence[float]) -> None:
         """Only the pitch is simulated. In a mode other than targeting, the gimbal is stowed level."""
@@ -56,7 +56,7 @@ class PayloadBay(ABC):
             return
         if math.isfinite(pitch):
             fields = (0, quaternion(0.0, math.radians(pitch), 0.0), math.nan, math.nan, math.nan)
-            self.port.outbox.send(
+            self.port.send_buffer.send(
                 mav.MAVLink_gimbal_device_set_attitude_message(self._system_id, Gimbal.ID, *fields)
             )
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from mavlink_bridge.wire import Message, Outbox, Parser, is_signed, mav
+from mavlink_bridge.framing import Message, Parser, SendBuffer, is_signed, mav
 
 EARLY_S = 1e-6
 """Lets a stream that is due at the very end of a step go out in it, despite rounding."""
@@ -13,7 +13,7 @@ class Port:
     def __init__(self, system_id: int, default_rates: Mapping[int, float]) -> None:
         self._parser = Parser()
         self._wants_signing = False
-        self.outbox = Outbox(system_id, mav.MAV_COMP_ID_AUTOPILOT1)
+        self.send_buffer = SendBuffer(system_id, mav.MAV_COMP_ID_AUTOPILOT1)
         self.heard: set[tuple[int, int]] = set()
         self._default_rates = default_rates
         self._intervals: dict[int, float] = {}
@@ -29,7 +29,7 @@ class Port:
     def want_signing(self, key: bytes) -> None:
         """Sign what is sent, and ignore what comes unsigned. A signature is not checked."""
         self._wants_signing = True
-        self.outbox.sign_with(key)
+        self.send_buffer.sign_with(key)
 
     def reset_streams(self) -> None:
         self._intervals = {message_id: 1 / rate for message_id, rate in self._default_rates.items()}

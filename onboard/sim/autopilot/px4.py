@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from mavlink_bridge import px4
+from mavlink_bridge.framing import Message, SendBuffer, mav
 from mavlink_bridge.state import TopSpeeds
-from mavlink_bridge.wire import Message, Outbox, mav
 from onboard.sim.autopilot import sensors
 from onboard.sim.autopilot.airframe import Build, Steering, Surroundings
 from onboard.sim.autopilot.base import ACCEPTED, FORCE, UNSUPPORTED, Autopilot
@@ -17,7 +17,7 @@ from onboard.sim.autopilot.fences import px4_is_breached
 from onboard.sim.autopilot.missions import Px4Missions
 from onboard.sim.autopilot.payload import Px4Payload
 from onboard.sim.autopilot.port import Port
-from onboard.sim.autopilot.shaper import LEAST_LIMIT, Limits
+from onboard.sim.autopilot.shaper import LEAST_LIMIT, MotionLimits
 from onboard.sim.autopilot.targets import IGNORE_THRUST, or_zero, read_aim, read_steering
 from onboard.sim.autopilot.telemetry import BUILDERS
 
@@ -34,7 +34,7 @@ BLIND_DESCENT_M_S = 0.8
 STICKS_LOST_S = 0.5
 STICK_MOVED = 300
 """Of 1000: the deflection that counts as a takeover."""
-VERTICAL = Limits(speed=1.5, acceleration=3.0, jerk=8.0)
+VERTICAL = MotionLimits(speed=1.5, acceleration=3.0, jerk=8.0)
 
 _TOP_SPEEDS = ("MPC_XY_VEL_MAX", "MPC_Z_VEL_MAX_UP", "MPC_Z_VEL_MAX_DN")
 _PILOTED = (px4.MANUAL, px4.ALTITUDE, px4.POSITION, px4.STABILIZED)
@@ -117,7 +117,7 @@ class Px4(Autopilot):
         self._over_home = False
         self._hold_point = FREE
         self._breached = False
-        self._scanner = Outbox(system_id, mav.MAV_COMP_ID_OBSTACLE_AVOIDANCE)
+        self._scanner = SendBuffer(system_id, mav.MAV_COMP_ID_OBSTACLE_AVOIDANCE)
 
     def emit_ranges(self, distances: Sequence[float], max_range: float) -> None:
         """The scanner speaks MAVLink, and is forwarded. PX4 would say nothing of one that was wired to it."""
@@ -168,9 +168,9 @@ class Px4(Autopilot):
 
     def _refuse(self, reason: str) -> int:
         """The companion gets an EVENT that it cannot read; only the other links get the text."""
-        self.ports[0].outbox.send(_Event(self.boot_ms))
+        self.ports[0].send_buffer.send(_Event(self.boot_ms))
         for port in self.ports[1:]:
-            port.outbox.send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_CRITICAL, reason.encode()))
+            port.send_buffer.send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_CRITICAL, reason.encode()))
         return REJECTED
 
     def _set_interval(self, port: Port, message_id: int, microseconds: float) -> int:
@@ -262,7 +262,7 @@ class Px4(Autopilot):
             copter.fly(dt, Aim(FREE, (math.nan, math.nan, BLIND_DESCENT_M_S)))
         else:
             values = self.parameters
-            level = Limits(
+            level = MotionLimits(
                 values["MPC_XY_CRUISE"], values["MPC_ACC_HOR"], values["MPC_JERK_AUTO"], SMOOTHING_GAIN
             )
             copter.fly_shaped(dt, self._own_target(), level, VERTICAL)

@@ -25,7 +25,7 @@ def serve(autopilot: Autopilot, links: Sequence[Link], warn: Callable[[str], Non
         autopilot.epoch = time.time() - autopilot.time - step
         links[0].write(autopilot.advance(step))
         for link, port in others:
-            link.write(port.outbox.take())
+            link.write(port.send_buffer.take())
         for trouble in {link.trouble for link in links if link.trouble} - told:
             told.add(trouble)
             warn(trouble)

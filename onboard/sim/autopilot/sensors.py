@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from mavlink_bridge.framing import DEGREES_E7, Message, mav
 from mavlink_bridge.sensors import SECTOR_IDS, UNKNOWN_DISTANCE, YAW_STEP
 from mavlink_bridge.state import Ned, Place
-from mavlink_bridge.wire import DEGREES_E7, Message, mav
 
 SECTORS = 72
 STANDARD_HPA = 1013.25

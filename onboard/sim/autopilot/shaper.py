@@ -13,7 +13,7 @@ LEAST_LIMIT = 0.1
 """A limit that a parameter sets to zero, or below, is taken as this."""
 
 
-class Limits(NamedTuple):
+class MotionLimits(NamedTuple):
     speed: float
     acceleration: float
     jerk: float
@@ -21,20 +21,22 @@ class Limits(NamedTuple):
     """Per second. Above jerk over acceleration, it makes a change of speed nearly the quickest possible."""
 
 
-class _Track:
+class _ShapedMotion:
     """The shaped motion in the level plane, or along the vertical."""
 
     def __init__(self, position: complex, velocity: complex, acceleration: complex) -> None:
         self.position, self.velocity, self.acceleration = position, velocity, acceleration
 
     def follow(
-        self, dt: float, limits: Limits, position: complex, velocity: complex, acceleration: complex
+        self, dt: float, limits: MotionLimits, position: complex, velocity: complex, acceleration: complex
     ) -> None:
         """The limits bind the correction; the target's own velocity and acceleration come on top."""
         self.position += (self.velocity + self.acceleration * dt / 2) * dt
         self.velocity += self.acceleration * dt
         if min(limits[:3]) < LEAST_LIMIT:
-            limits = Limits._make((*(max(limit, LEAST_LIMIT) for limit in limits[:3]), limits.least_gain))
+            limits = MotionLimits._make(
+                (*(max(limit, LEAST_LIMIT) for limit in limits[:3]), limits.least_gain)
+            )
         gain = max(limits.jerk / limits.acceleration, limits.least_gain)
         if not math.isnan(position.real):
             closing = _approach(position - self.position, gain / 2, limits.acceleration / 2)
@@ -48,10 +50,10 @@ class _Track:
 
 class Shaper:
     def __init__(self, start: Aim) -> None:
-        self._level = _Track(*(complex(vector[0], vector[1]) for vector in start))
-        self._vertical = _Track(*(vector[2] for vector in start))
+        self._level = _ShapedMotion(*(complex(vector[0], vector[1]) for vector in start))
+        self._vertical = _ShapedMotion(*(vector[2] for vector in start))
 
-    def follow(self, dt: float, target: Aim, level: Limits, vertical: Limits) -> Aim:
+    def follow(self, dt: float, target: Aim, level: MotionLimits, vertical: MotionLimits) -> Aim:
         """Advance towards `target`, and return where the shaped path now is."""
         position, velocity, acceleration = target
         flat, upright = self._level, self._vertical

@@ -2,8 +2,8 @@
 
 import math
 
+from mavlink_bridge.framing import Message
 from mavlink_bridge.state import Ned
-from mavlink_bridge.wire import Message
 from onboard.sim.autopilot.airframe import Steering
 from onboard.sim.autopilot.cascade import Aim
 

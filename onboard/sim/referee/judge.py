@@ -19,7 +19,7 @@ from onboard.sim.referee.solids import Solid, obstacles_of, outsides_of
 from onboard.sim.referee.surface import check_surface
 from onboard.sim.referee.tolerance import FLIGHT, PLAN, Tolerance
 from onboard.sim.referee.track import ROUNDING, Track, Truth
-from onboard.sim.referee.work import Done, first_to_do, jobs_of, missed_meetings, missed_places
+from onboard.sim.referee.work import Done, first_to_do, missed_meetings, missed_places, task_windows
 
 UNEVEN = 0.1
 """Metres by which a scanned floor may stand proud round the spot where a drone lands."""
@@ -107,11 +107,11 @@ def _apply_rules(
     for drone in mission.drones:
         violations += check_envelope(mission, drone, flown[drone.id], tolerance)
     done, missed = [], []
-    for job in jobs_of(mission, surprises):
-        if first := first_to_do(job, flown, limits.reach, tolerance):
+    for window in task_windows(mission, surprises):
+        if first := first_to_do(window, flown, limits.reach, tolerance):
             done.append(first)
-        elif job.closes == math.inf:
-            missed.append(Undone(job.task.id, "no drone did it"))
+        elif window.closes == math.inf:
+            missed.append(Undone(window.task.id, "no drone did it"))
     missed += [*missed_places(mission, tracks), *missed_meetings(mission, tracks, tolerance)]
     return Verdict(sorted(done, key=lambda row: row.time), missed, separation, clearance, violations)
 
@@ -146,11 +146,11 @@ def _broken_words(
     for drone in mission.drones:
         if (gap := math.dist(tracks[drone.id].points[0], drone.start)) > ROUNDING:
             yield f"plan: the route of drone {drone.id} begins {gap:.3g} m from its start"
-    jobs = {job.task.id: job for job in jobs_of(mission, surprises=False)}
+    windows = {window.task.id: window for window in task_windows(mission, surprises=False)}
     for route in plan.routes:
         own = {route.drone: tracks[route.drone]}
         for task in route.tasks:
-            if task not in jobs or not first_to_do(jobs[task], own, mission.limits.reach, PLAN):
+            if task not in windows or not first_to_do(windows[task], own, mission.limits.reach, PLAN):
                 yield f'plan: drone {route.drone} lists task "{task}" and does not do it'
     listed = {row.task for row in plan.undone} | {task for route in plan.routes for task in route.tasks}
     for row in missed:

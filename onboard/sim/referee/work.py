@@ -22,7 +22,7 @@ class Done(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
+class TaskWindow:
     """A task and the time in which it counts. At `opens` it is where the task says."""
 
     task: Task
@@ -30,28 +30,31 @@ class Job:
     closes: float = math.inf
 
 
-def jobs_of(mission: Mission, surprises: bool) -> list[Job]:
+def task_windows(mission: Mission, surprises: bool) -> list[TaskWindow]:
     """The tasks; with `surprises`, as the simulator's events add and cancel them."""
-    jobs = {task.id: Job(task) for task in mission.tasks}
+    windows = {task.id: TaskWindow(task) for task in mission.tasks}
     for event in sorted(mission.simulation.events if surprises else (), key=lambda event: event.time):
         if event.add_task is not None:
-            jobs[event.add_task.id] = Job(event.add_task, event.time)
-        if event.cancel_task is not None and (job := jobs.get(event.cancel_task)):
-            jobs[event.cancel_task] = Job(job.task, job.opens, event.time)
-    return list(jobs.values())
+            windows[event.add_task.id] = TaskWindow(event.add_task, event.time)
+        if event.cancel_task is not None and (window := windows.get(event.cancel_task)):
+            windows[event.cancel_task] = TaskWindow(window.task, window.opens, event.time)
+    return list(windows.values())
 
 
-def first_to_do(job: Job, tracks: Mapping[int, Track], reach: float, tolerance: Tolerance) -> Done | None:
+def first_to_do(
+    window: TaskWindow, tracks: Mapping[int, Track], reach: float, tolerance: Tolerance
+) -> Done | None:
     """Who did it first, of the drones that may."""
     finishes = [
         (time, drone)
         for drone, track in tracks.items()
-        if job.task.drone in (None, drone) and (time := _finish(job, track, reach, tolerance)) is not None
+        if window.task.drone in (None, drone)
+        and (time := _finish(window, track, reach, tolerance)) is not None
     ]
     if not finishes:
         return None
     time, drone = min(finishes)
-    return Done(job.task.id, drone, time)
+    return Done(window.task.id, drone, time)
 
 
 def missed_places(mission: Mission, tracks: Mapping[int, Track]) -> Iterator[Undone]:
@@ -80,15 +83,15 @@ def missed_meetings(mission: Mission, tracks: Mapping[int, Track], tolerance: To
             )
 
 
-def _finish(job: Job, track: Track, reach: float, tolerance: Tolerance) -> float | None:
-    """When this drone first completed the job."""
-    task = job.task
-    start, end = max(job.opens, track.times[0]), min(job.closes, track.times[-1])
+def _finish(window: TaskWindow, track: Track, reach: float, tolerance: Tolerance) -> float | None:
+    """When this drone first completed the task."""
+    task = window.task
+    start, end = max(window.opens, track.times[0]), min(window.closes, track.times[-1])
     if start > end:
         return None
     if (start, end) != (track.times[0], track.times[-1]):
         track = track.between(start, end)
-    track = track.seen_from(task.velocity, job.opens)
+    track = track.seen_from(task.velocity, window.opens)
     if task.at is not None:
         spans = track.spans_near(task.at, reach + ROUNDING)
         return next((enters + task.hold for enters, leaves in spans if leaves - enters >= task.hold), None)

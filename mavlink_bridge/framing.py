@@ -7,7 +7,7 @@ from typing import Any
 # The development dialect is the common one plus PX4's CURRENT_MODE.
 from pymavlink.dialects.v20 import development as mav
 
-__all__ = ["BROADCAST", "DEGREES_E7", "Message", "Outbox", "Parser", "is_signed", "mav", "sender_of"]
+__all__ = ["BROADCAST", "DEGREES_E7", "Message", "Parser", "SendBuffer", "is_signed", "mav", "sender_of"]
 
 Message = Any
 """A pymavlink message. Its type is `get_msgId()`: in some messages a field hides `id`."""
@@ -108,7 +108,7 @@ def _checksum_holds(frame: bytearray, message_id: int) -> bool:
     return bool(mav.x25crc(covered).crc == frame[end] | frame[end + 1] << 8)
 
 
-class Outbox:
+class SendBuffer:
     """Collects MAVLink 2 frames from one sender, numbered in order, until they are taken."""
 
     def __init__(self, system: int, component: int) -> None:

@@ -16,7 +16,7 @@ from onboard.mission.geodesy import Frame
 from onboard.mission.model import Mission, Point
 from onboard.sim.aircraft import FastAircraft, FullAircraft
 from onboard.sim.member import Member
-from onboard.sim.radio import Radio
+from onboard.sim.radio import SimulatedRadio
 from onboard.sim.script import Script
 
 ANYWHERE = (47.397742, 8.545594, 488.0)
@@ -61,7 +61,7 @@ class Record:
     timed_out: bool = False
 
 
-class Fleet:
+class Simulator:
     def __init__(
         self, mission: Mission, seed: int, fast: bool, budget_ms: float | None, logs: Path | None
     ) -> None:
@@ -86,7 +86,7 @@ class Fleet:
         radio = mission.simulation.radio
         self._warm_up = WARM_UP + 4 * radio.delay + 4 * radio.burst + 8 * radio.loss
         self._boot_ticks = {drone: chance.randrange(4) for drone in roster}
-        self._radio = Radio(radio, mission.radio_range, list(roster), chance.getrandbits(31))
+        self._radio = SimulatedRadio(radio, mission.radio_range, list(roster), chance.getrandbits(31))
         self._script = Script(mission, self._members, self._radio)
         self._operator = self._script.operator
         self._record = Record(positions={d: [] for d in roster}, landing={d: [] for d in roster})

@@ -9,11 +9,11 @@ from mavlink_bridge.commands import Command, Commands, Failure
 from mavlink_bridge.consent import Consent
 from mavlink_bridge.estimate import Estimate
 from mavlink_bridge.events import Severity
+from mavlink_bridge.framing import mav
 from mavlink_bridge.parameters import Parameters
 from mavlink_bridge.setpoints import Setpoints, is_sane
 from mavlink_bridge.state import AttitudeTarget, Demand, Land, Phase, PositionTarget, TakeOff
-from mavlink_bridge.status import Status
-from mavlink_bridge.wire import mav
+from mavlink_bridge.status import AutopilotStatus
 
 STALE_S = 1.5
 """With no position for this long we are flying blind, and leave the vehicle to its autopilot."""
@@ -60,10 +60,12 @@ _PHASES = {
 }
 
 
-class Flight:
+class Sequencer:
     """Every mode, arm, take-off and land command, and every setpoint, is sent from here."""
 
-    def __init__(self, channel: Channel, status: Status, estimate: Estimate, parameters: Parameters) -> None:
+    def __init__(
+        self, channel: Channel, status: AutopilotStatus, estimate: Estimate, parameters: Parameters
+    ) -> None:
         self._channel = channel
         self._firmware = channel.firmware
         self._status = status

@@ -4,14 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pymavlink.dialects.v10 import common as version_1
 
-from mavlink_bridge.wire import Outbox, Parser, mav
+from mavlink_bridge.framing import Parser, SendBuffer, mav
 
 
 def frames(count):
-    outbox = Outbox(1, 1)
+    send_buffer = SendBuffer(1, 1)
     for index in range(count):
-        outbox.send(mav.MAVLink_system_time_message(0, index))
-        yield outbox.take()
+        send_buffer.send(mav.MAVLink_system_time_message(0, index))
+        yield send_buffer.take()
 
 
 def test_noise_between_frames_loses_none():
@@ -45,9 +45,9 @@ def test_version_1_and_signed_frames_are_read():
 
 
 def test_unwanted_frames_are_checked_and_passed_over_whole():
-    outbox, (first, second) = Outbox(1, 1), frames(2)
-    outbox.send(mav.MAVLink_tunnel_message(0, 0, 1, len(first), first.ljust(128, b"x")))
-    carrier, parser = outbox.take(), Parser({mav.MAVLINK_MSG_ID_SYSTEM_TIME})
+    send_buffer, (first, second) = SendBuffer(1, 1), frames(2)
+    send_buffer.send(mav.MAVLink_tunnel_message(0, 0, 1, len(first), first.ljust(128, b"x")))
+    carrier, parser = send_buffer.take(), Parser({mav.MAVLINK_MSG_ID_SYSTEM_TIME})
     assert [message.time_boot_ms for message in parser.feed(carrier + second)] == [1]
     assert parser.frames_seen == 2
     assert [message.time_boot_ms for message in parser.feed(carrier[:12] + second + bytes(200))] == [1]
