@@ -39,7 +39,6 @@ class Agent:
         run.knowledge.observe(now, inputs, is_turn)
         snapshot = run.knowledge.snapshot(now)
         run.supervisor.observe(snapshot)
-        run.guidance.follow_state()
         if (done := run.guidance.work(snapshot)) is not None:
             snapshot = run.knowledge.record(snapshot, done)
         for answer in inputs.answers:
@@ -50,34 +49,34 @@ class Agent:
         if is_turn and snapshot.telemetry is not None:
             self._decide(run, snapshot)
         if is_turn:
-            self._tell(run, snapshot)
-        return self._outputs(run, snapshot, run.guidance.demand(snapshot))
+            self._confer(run, snapshot)
+        return self._outputs(run, snapshot, run.guidance.steer(snapshot))
 
     def _decide(self, run: MissionRun, snapshot: Snapshot) -> None:
         """Five times a second: which legs, by which path, in what airspace, and whether to go on at all."""
         supervisor, guidance = run.supervisor, run.guidance
         run.energy.count(snapshot)
         supervisor.force_landing_if_due(snapshot)
-        guidance.follow_state()
         if guidance.takes_legs(snapshot) and (
             assignment := run.sharing.assign(snapshot, supervisor.needs_legs)
         ):
             guidance.fly(snapshot, assignment)
         guidance.review_path(snapshot)
+        guidance.update_claim(snapshot)
         share = run.sharing.share(snapshot)
-        guidance.update_claim(snapshot, share)
+        guidance.look_ahead(snapshot, share)
         headway = guidance.headway(snapshot)
         if supervisor.judge(
             snapshot, headway, share, run.energy.why_spent(snapshot, run.home.place, headway)
         ):
             guidance.forget_attempts()
-        guidance.follow_state()
 
-    def _tell(self, run: MissionRun, snapshot: Snapshot) -> None:
-        """Five times a second: tell the other drones, the operator and the journal."""
+    def _confer(self, run: MissionRun, snapshot: Snapshot) -> None:
+        """Five times a second: share out the work, and tell the peers, the operator and the journal."""
         uploads, headway = self._uploads, run.guidance.headway(snapshot)
         report = progress_report(run, snapshot, headway)
-        run.broadcast(snapshot, report, uploads.pass_on(snapshot.now, snapshot))
+        plan, chunks = run.sharing.turn(snapshot, run.keeper.claim, report)
+        run.broadcast(report, uploads.pass_on(snapshot.now, snapshot), plan, chunks)
         leads = snapshot.peers.is_led_by_me(report)
         self._announcer.update(run, snapshot, headway, leads, uploads.digest, uploads.confirmed)
         uploads.remember(run, snapshot)

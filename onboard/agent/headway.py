@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from onboard.agent.events import Cause
+from onboard.agent.events import Cause, Hindrance
 from onboard.mission.model import Point, Task
 
 
@@ -33,3 +33,9 @@ class Headway:
     """Where a new plan can take it over."""
     progress: float | None = None
     """The plan time reached; None when off the plan."""
+
+    def why_held_up(self, quorate: bool) -> Cause:
+        """For a drone that is making no progress."""
+        if not quorate:
+            return Hindrance.NO_MAJORITY
+        return Hindrance.NO_PLAN if self.finished else self.hindrance or Hindrance.OUT_OF_REACH

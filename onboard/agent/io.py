@@ -139,7 +139,7 @@ class Outputs:
     packets: tuple[bytes, ...] = ()
     """To broadcast."""
     requests: tuple[Request, ...] = ()
-    """For `onboard.agent.planner`, off the control thread; the answers come back as inputs."""
+    """For `onboard.agent.plan_worker`, off the control thread; the answers come back as inputs."""
     actions: tuple[Action, ...] = ()
     notices: tuple[Notice, ...] = ()
     memory: Memory | None = None

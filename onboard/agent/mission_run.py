@@ -15,7 +15,7 @@ from onboard.agent.sharing.sharing import Sharing
 from onboard.agent.sharing.slot_swaps import SlotSwaps, is_leaderless
 from onboard.agent.supervisor import Supervisor
 from onboard.fleet.briefing import Briefing
-from onboard.fleet.document import Holding, Version
+from onboard.fleet.document import Chunk, Holding, Version
 from onboard.fleet.membership import Membership
 from onboard.fleet.messages import Broadcast, Hearsay, Message, PlanChunk, ProgressReport, Sightings
 from onboard.fleet.peers import RadioRange
@@ -70,9 +70,10 @@ class MissionRun:
             case Sightings(run=self.id):
                 self.knowledge.see(now, message.sightings)
 
-    def broadcast(self, snapshot: Snapshot, report: ProgressReport, briefing: Holding) -> None:
-        """Each turn: do this drone's part in sharing out the work, and tell the others all that they need."""
-        plan, chunks = self.sharing.turn(snapshot, self.keeper.claim, report)
+    def broadcast(
+        self, report: ProgressReport, briefing: Holding, plan: Holding, chunks: list[Chunk]
+    ) -> None:
+        """Each turn, with what it holds of the mission and of the plan, and the chunks that peers lack."""
         report, bulletin = replace(report, swaps=self.sharing.swaps), self._airspace.announce()
         self._outbox.send(Broadcast(self.id, bulletin, briefing, plan, self.knowledge.take_page(), report))
         self._outbox.send(

@@ -12,7 +12,7 @@ from onboard.agent.mission_run import MissionRun
 from onboard.agent.outbox import Outbox
 from onboard.agent.preflight import cautions
 from onboard.agent.sharing.sharing import Share
-from onboard.agent.supervisor import LANDINGS, Intent, State, Supervisor, hindrance
+from onboard.agent.supervisor import LANDINGS, Intent, State, Supervisor
 from onboard.fleet.messages import Flag, ProgressReport
 from onboard.mission.model import STILL
 from onboard.planning.result import Undone
@@ -160,7 +160,7 @@ def _trouble(
     if headway.too_close_to is not None:
         return events.TooClose(headway.too_close_to)
     if activity in (Activity.NO_MAJORITY, Activity.STUCK, Activity.BLOCKED):
-        return events.Waiting(hindrance(snapshot, headway))
+        return events.Waiting(headway.why_held_up(snapshot.peers.quorate))
     if supervisor.gave_up is not None:
         return events.HandedOn(supervisor.gave_up)
     has_stood_down = activity in (Activity.READY, Activity.LANDED) and not supervisor.in_control
@@ -176,7 +176,7 @@ def _undone(supervisor: Supervisor, snapshot: Snapshot, headway: Headway, share:
     is_cut_off = snapshot.began is not None and not quorate and supervisor.is_down(snapshot)
     if not (is_cut_off or supervisor.is_stuck(snapshot.now, headway)):
         return tuple(rows)
-    cause, named = hindrance(snapshot, headway), {row.task for row in rows}
+    cause, named = headway.why_held_up(snapshot.peers.quorate), {row.task for row in rows}
     waits = events.DroneWaits(snapshot.me, cause)
     if not quorate:
         # No new plan can be made, so what the last one found in the way may have gone since.

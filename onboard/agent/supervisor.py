@@ -1,13 +1,17 @@
-"""The drone's state machine: who has the vehicle, what the drone is to do, and when it gives up or goes home.
+"""The drone's state machine: who has the vehicle, and what the drone is to do.
 
 `State` changes only by `TRANSITIONS`. `Intent` is the standing order, which outlasts a change of state.
+Consent is leave to fly the vehicle. The bridge holds it: a start, a resume or a pilot gives it, and a
+takeover ends it. A drone that stands down gives it up, so that it cannot take off again unasked.
 """
 
+from collections.abc import Callable
 from enum import Enum, auto
 from typing import Literal
 
 from mavlink_bridge.state import Phase
 from onboard.agent.events import Cause, HandingOn, Hindrance, News, StayingDown
+from onboard.agent.going_home import why_go_home
 from onboard.agent.headway import Headway
 from onboard.agent.knowledge.snapshot import Snapshot, has_consent
 from onboard.agent.outbox import Outbox
@@ -22,7 +26,7 @@ LAND_REGARDLESS = 5.0
 """Seconds after which a drone told to land does so without a grant."""
 TAKE_OFF_TIMEOUT = 45.0
 """Seconds. ArduCopter can need 40 s after power-on before it arms."""
-STAND_DOWN = 3.0
+IDLE_ON_GROUND = 3.0
 """Seconds for which a drone on the ground keeps its consent with nothing to fly, in case a plan is coming."""
 
 
@@ -91,12 +95,17 @@ class Supervisor:
         """Its course, if it has one, does not serve its intent."""
         self.has_flown = False
         self._outbox = outbox
+        self._on_entry: list[Callable[[State], None]] = []
         self._told_to_land = False
         """Only the operator's word lets it land without a grant."""
         self._was_quorate = False
         self._entered_at = self._progress_at = self._busy_at = now
 
     # What changes it.
+
+    def on_entry(self, action: Callable[[State], None]) -> None:
+        """Have `action` called with each state as it is entered."""
+        self._on_entry.append(action)
 
     def advance(self, now: float, trigger: Trigger) -> None:
         """A trigger for which the present state has no transition changes nothing."""
@@ -105,6 +114,8 @@ class Supervisor:
             self.needs_legs |= state not in WITH_A_COURSE
             if trigger is Trigger.STAND_DOWN:
                 self._outbox.set_consent(False)
+            for action in self._on_entry:
+                action(state)
 
     def observe(self, snapshot: Snapshot) -> None:
         """Each step, before all else: follow what the autopilot says."""
@@ -141,19 +152,21 @@ class Supervisor:
         self.needs_legs = not serving
 
     def force_landing_if_due(self, snapshot: Snapshot) -> None:
-        if self._must_land(snapshot) and self.stalled(snapshot.now) > LAND_REGARDLESS:
+        if self._is_told_to_land(snapshot) and self.stalled(snapshot.now) > LAND_REGARDLESS:
             self._outbox.tell("trouble", News.FORCED_LANDING)
             self.advance(snapshot.now, Trigger.LANDING_NOT_GRANTED)
 
     def judge(self, snapshot: Snapshot, headway: Headway, share: Share, spent: Cause | None) -> bool:
-        """Each turn, after the claim. `spent` is why its energy allows no more work. True if it gives up."""
+        """Each turn, after the claim. `spent` is why its energy allows no more work. True if it goes home."""
         now = snapshot.now
         self._note_progress(snapshot, headway, share)
         if self.state is State.TAKING_OFF and now - self._entered_at > TAKE_OFF_TIMEOUT:
             self._outbox.tell("trouble", News.NO_TAKE_OFF)
             self.advance(now, Trigger.STAND_DOWN)
-        is_working = self.mode(snapshot) == Mode.WORKING and self.state in WITH_A_COURSE
-        cause = spent or self._why_give_up(snapshot, headway, share) if is_working else None
+        cause = None
+        if self.mode(snapshot) == Mode.WORKING and self.state in WITH_A_COURSE:
+            expects_legs = self.needs_legs or share.awaited
+            cause = why_go_home(snapshot, headway, spent, self.is_stuck(now, headway), expects_legs)
         if cause is not None:
             self._outbox.tell("trouble", HandingOn(cause))
             self._leave(now, Intent.LAND if snapshot.mission.finish == "land" else Intent.RETURN)
@@ -211,7 +224,7 @@ class Supervisor:
     def _awaits_plan(self, snapshot: Snapshot, share: Share) -> bool:
         return share.awaited and self.mode(snapshot) == Mode.WORKING
 
-    def _must_land(self, snapshot: Snapshot) -> bool:
+    def _is_told_to_land(self, snapshot: Snapshot) -> bool:
         """A struck drone too, which can be granted nothing."""
         is_ours = self.in_control and self.state not in LANDINGS
         return self._told_to_land and not self.paused and is_ours and not snapshot.vehicle.on_ground
@@ -225,35 +238,18 @@ class Supervisor:
         has_left = self.intent is not Intent.WORK and self.is_down(snapshot)
         # The time spent without a majority says nothing of whether its work can be done.
         has_regained, self._was_quorate = quorate and not self._was_quorate, quorate
-        if (is_content and not self._must_land(snapshot)) or is_autopilots or has_left:
+        if (is_content and not self._is_told_to_land(snapshot)) or is_autopilots or has_left:
             self._progress_at = snapshot.now
         if headway.getting_on or has_regained:
             self._progress_at = snapshot.now
-
-    def _why_give_up(self, snapshot: Snapshot, headway: Headway, share: Share) -> Cause | None:
-        if headway.has_work and snapshot.peers.quorate:
-            if self.is_stuck(snapshot.now, headway):
-                return hindrance(snapshot, headway)
-            if headway.task_eludes:
-                return Hindrance.TASK_ELUDES
-        must_land = snapshot.mission.finish != "hold" and not snapshot.mission.slots and not snapshot.goal
-        expects_more = self.needs_legs or headway.wants_plan or share.awaited
-        hovers = headway.finished and not headway.ends_in_landing and not snapshot.vehicle.on_ground
-        return Hindrance.NO_WAY_DOWN if must_land and hovers and not expects_more else None
 
     def _stand_down_if_idle(self, snapshot: Snapshot, headway: Headway, share: Share) -> None:
         """People walk up to a drone that stands idle, so it must not take off later on an old word."""
         now = snapshot.now
         if not (self.in_control and self.is_down(snapshot) and self.is_settled(snapshot, headway, share)):
             self._busy_at = now
-        elif now - self._busy_at > STAND_DOWN:
-            cause = hindrance(snapshot, headway) if self.is_stuck(now, headway) else Hindrance.NOTHING_TO_FLY
+        elif now - self._busy_at > IDLE_ON_GROUND:
+            why = headway.why_held_up(snapshot.peers.quorate)
+            cause = why if self.is_stuck(now, headway) else Hindrance.NOTHING_TO_FLY
             self._outbox.tell("progress", StayingDown(cause))
             self.advance(now, Trigger.STAND_DOWN)
-
-
-def hindrance(snapshot: Snapshot, headway: Headway) -> Cause:
-    """Why a drone that is stalled is not getting on."""
-    if not snapshot.peers.quorate:
-        return Hindrance.NO_MAJORITY
-    return Hindrance.NO_PLAN if headway.finished else headway.hindrance or Hindrance.OUT_OF_REACH

@@ -19,7 +19,7 @@ from mavlink_bridge.links import Link
 from mavlink_bridge.vehicle import Vehicle
 from onboard.agent.agent import Agent
 from onboard.agent.io import Setup
-from onboard.agent.planner.planner import Planner
+from onboard.agent.plan_worker.planner import Planner
 from onboard.control import solver
 from onboard.control.motion import PERIOD
 from onboard.errors import InputError

@@ -9,7 +9,7 @@ from time import thread_time
 
 from onboard.agent.agent import Agent
 from onboard.agent.io import Inputs, Order, Outputs, Setup
-from onboard.agent.planner.planner import Planner
+from onboard.agent.plan_worker.planner import Planner
 from onboard.agent.requests import Answer
 from onboard.control.motion import displaced
 from onboard.fleet import codec

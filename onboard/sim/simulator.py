@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from onboard.agent.io import Memory, Notice, Setup, Status
-from onboard.agent.planner.planner import Planner
+from onboard.agent.plan_worker.planner import Planner
 from onboard.control.motion import Setpoint
 from onboard.control.polyline import Polyline
 from onboard.fleet.briefing import Briefing

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import onboard.agent
-from onboard.agent.airspace.keeper import VOTE_TIMEOUT, Keeper
+from onboard.agent.airspace.keeper import VOTE_TIMEOUT, Keeper, Vote
 from onboard.agent.airspace.leeway import LeewayFinder
 from onboard.agent.course.course import Course
 from onboard.agent.course.leg import Leg, Purpose
@@ -50,7 +50,7 @@ class Rig:
 
     def vote(self, now):
         talk(self.airspace, *self.voters)
-        return self.keeper.take_grant(now)
+        return self.keeper.count_votes(now)
 
     def fly_to(self, arc, aside=0.0, **changes):
         self.course.place_reference(arc, 1.0)
@@ -82,7 +82,7 @@ def test_a_drone_that_a_pilot_flies_off_claims_its_run_on():
 def test_the_extent_grows_only_when_the_vote_is_in():
     rig = Rig().on_course(NORTH)
     rig.ask(1.0, 20.0)
-    rig.keeper.take_grant(1.2)
+    rig.keeper.count_votes(1.2)
     assert (rig.keeper.is_asking, rig.keeper.extent.front, rig.keeper.claim.held) == (True, 0, (START,))
     rig.vote(1.4)
     assert (rig.keeper.is_asking, rig.keeper.extent.front, rig.keeper.claim.held[-1]) == (
@@ -105,7 +105,7 @@ def test_an_extension_into_another_claim_lapses():
     rig = Rig().on_course(NORTH)
     rig.voters[0].stand(((1.0, 15.0, 10.0),), RADIUS)
     rig.ask(1.0, 20.0)
-    assert not rig.vote(1.4)
+    assert rig.vote(1.4) is Vote.WITHDRAWN
     assert (rig.keeper.is_asking, rig.keeper.extent.front) == (False, 0)
 
 
@@ -117,7 +117,7 @@ def test_an_unanswered_extension_is_withdrawn_and_the_next_is_half_as_long():
 
     whole = length()
     rig.ask(1.0, whole)
-    assert [rig.keeper.take_grant(1.0 + VOTE_TIMEOUT + late) for late in (0, 0.1)] == [False, True]
+    assert [rig.keeper.count_votes(1.0 + VOTE_TIMEOUT + late) for late in (0, 0.1)] == [None, Vote.UNANSWERED]
     assert (rig.keeper.claim.wanted, length()) == ((), pytest.approx(whole / 2))
 
 

@@ -9,7 +9,7 @@ import pytest
 from mavlink_bridge.state import Phase, TakeOff
 from onboard.agent.agent import Agent
 from onboard.agent.fence import Fence
-from onboard.agent.planner.planner import Planner
+from onboard.agent.plan_worker.planner import Planner
 from onboard.agent.requests import Answer
 from onboard.sim.member import Member
 from onboard.sim.point_mass import PointMass

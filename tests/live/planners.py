@@ -3,7 +3,7 @@
 import os
 import time
 
-from onboard.agent.planner.planner import Planner
+from onboard.agent.plan_worker.planner import Planner
 from onboard.agent.requests import Answer
 
 SLOW_PLAN = 2.0

@@ -1,12 +1,18 @@
 """The keeper of this drone's claim. No other part of the agent asks for airspace, or gives any back.
 
-The claim grows only by a vote, shrinks behind the drone, and is declared without a vote only to tell the
-truth about where the drone is. `onboard.fleet.airspace` is the protocol that carries it.
+- `ask` and then `count_votes` grow it, by a majority's grant. flight/way_ahead.py decides what to ask for.
+- `follow` releases what is behind the drone each turn, and `give_back` what is beyond a stop when it brakes.
+- `stand` declares it without a vote while the drone has no course. So does `follow`, with a wider radius,
+  when the drone has strayed or its position error has grown.
+
+The protocol in `onboard.fleet.airspace` carries it. That also withdraws what is wanted, but not yet granted,
+when it meets another drone's claim or a strike.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 from onboard.agent.airspace.extent import Extent
@@ -45,7 +51,13 @@ LOOK_BACK = 0.05
 """Metres behind the reference within which the drone counts as level with it."""
 
 
-class _Extension(NamedTuple):
+class Vote(Enum):
+    GRANTED = auto()
+    WITHDRAWN = auto()
+    UNANSWERED = auto()
+
+
+class _Asked(NamedTuple):
     """What is under vote: to which arc of the front leg, and with what leeway."""
 
     front: float
@@ -106,7 +118,7 @@ class Keeper:
     def begin_course(self) -> None:
         """A course begins at the place where the drone stands. Rest must be seen anew when it ends."""
         self._extent = Extent()
-        self._asked: _Extension | None = None
+        self._asked: _Asked | None = None
         self._slow_since = None
         self._round_trip = 2 * TURN
         """Seconds from asking to the grant, as a running mean."""
@@ -136,28 +148,30 @@ class Keeper:
         if not points:
             self._extent = extent.grown(end, {})
             return False
-        self._asked = _Extension(end, leeways, self._airspace.grants, now)
+        self._asked = _Asked(end, leeways, self._airspace.grants, now)
         self._airspace.want(points)
-        self.take_grant(now)
+        self.count_votes(now)
         return True
 
-    def take_grant(self, now: float) -> bool:
-        """Notice that the extension asked for was granted, or has lapsed. True if it went unanswered."""
+    def count_votes(self, now: float) -> Vote | None:
+        """How the vote on the extension asked for has ended; None if it has not, or there is none."""
         asked = self._asked
         if asked is None or self.claim is None:
-            return False
+            return None
         waited = now - asked.asked_at
-        if not self.claim.wanted:
-            self._asked = None
-            if self._airspace.grants > asked.grants:
-                self._extent = self._extent.grown(asked.front, asked.leeways)
-                self._round_trip += (waited - self._round_trip) / 4
-                self._boldness = 1.0
-        elif waited > VOTE_TIMEOUT:
+        if self.claim.wanted:
+            if waited <= VOTE_TIMEOUT:
+                return None
             self.withdraw()
             self._boldness = max(self._boldness / 2, LEAST_BOLDNESS)
-            return True
-        return False
+            return Vote.UNANSWERED
+        self._asked = None
+        if self._airspace.grants == asked.grants:
+            return Vote.WITHDRAWN
+        self._extent = self._extent.grown(asked.front, asked.leeways)
+        self._round_trip += (waited - self._round_trip) / 4
+        self._boldness = 1.0
+        return Vote.GRANTED
 
     def withdraw(self) -> None:
         self._airspace.withdraw()

@@ -3,11 +3,12 @@
 from mavlink_bridge.state import Land, Phase, TakeOff
 from onboard.agent.airspace.keeper import Keeper
 from onboard.agent.course.handover import LOWEST_TAKE_OFF
-from onboard.agent.course.leg import Leg, Purpose
+from onboard.agent.course.leg import Purpose
 from onboard.agent.events import Slowed, SpeedLimit
 from onboard.agent.flight.home import Home
 from onboard.agent.flight.navigator import Navigator
 from onboard.agent.flight.setpoints import Tracker
+from onboard.agent.going_home import landing_leg
 from onboard.agent.headway import Headway
 from onboard.agent.io import Demand
 from onboard.agent.knowledge.snapshot import Snapshot
@@ -32,6 +33,7 @@ class Guidance:
         """There is one in the states that have a course."""
         self._take_off: TakeOff | None = None
         self._slowed_by: SpeedLimit | None = None
+        supervisor.on_entry(self._enter)
 
     @property
     def is_in_strong_wind(self) -> bool:
@@ -45,15 +47,6 @@ class Guidance:
         navigator = self._steerable
         is_free = navigator is not None and not navigator.is_busy(snapshot)
         return is_free and self._supervisor.mode(snapshot) == Mode.WORKING
-
-    def follow_state(self) -> None:
-        """Drop the course, if the supervisor has gone to a state that has none."""
-        if self._navigator is not None and self._supervisor.state not in WITH_A_COURSE:
-            self._navigator.tasks.break_off()
-            self._navigator = None
-            self._tracker.release()
-        elif not self._supervisor.in_control:
-            self._tracker.release()
 
     def work(self, snapshot: Snapshot) -> str | None:
         """Each step. Returns a task that is now done."""
@@ -92,8 +85,8 @@ class Guidance:
             self._head_for_landing(snapshot, navigator)
             navigator.review(snapshot)
 
-    def update_claim(self, snapshot: Snapshot, share: Share) -> None:
-        """Each turn: bring the claim up to date, and ask for more of the course if the drone may move."""
+    def update_claim(self, snapshot: Snapshot) -> None:
+        """Each turn: keep the claim true to where the drone is. A course begins where it has come to rest."""
         supervisor = self._supervisor
         if self._navigator is not None:
             self._keeper.follow(snapshot, self._navigator.course, supervisor.state is State.TAKING_OFF)
@@ -102,13 +95,16 @@ class Guidance:
             if supervisor.state is State.STOPPING:
                 self._navigator = Navigator(place, home, self._keeper, self._outbox)
                 supervisor.advance(snapshot.now, Trigger.AT_REST)
+
+    def look_ahead(self, snapshot: Snapshot, share: Share) -> None:
+        """Each turn: brake for what has come into the claim, and ask for more of it if the drone may move."""
         if navigator := self._steerable:
             navigator.brake_for_danger(snapshot)
             if self._may_extend(snapshot, navigator, share):
                 navigator.extend(snapshot)
 
-    def demand(self, snapshot: Snapshot) -> Demand | None:
-        """Each step, after all else. None sends the vehicle nothing."""
+    def steer(self, snapshot: Snapshot) -> Demand | None:
+        """Each step, after all else: the demand, if any. Take-offs and landings begin and end here."""
         state, navigator = self._supervisor.state, self._navigator
         if state is State.STANDBY:
             return None
@@ -116,7 +112,7 @@ class Guidance:
             return Land()
         if snapshot.vehicle.phase is Phase.FLYING:
             return (
-                self._steer(snapshot, navigator)
+                self._follow(snapshot, navigator)
                 if navigator
                 else self._tracker.hover(snapshot.vehicle.motion)
             )
@@ -127,12 +123,22 @@ class Guidance:
         """Once the autopilot is landing, the course must stay as it is down to the ground."""
         return None if self._supervisor.state is State.LANDING else self._navigator
 
+    def _enter(self, state: State) -> None:
+        if state not in WITH_A_COURSE:
+            if self._navigator is not None:
+                self._navigator.tasks.break_off()
+            self._navigator = None
+            self._tracker.release()
+
     def _head_for_landing(self, snapshot: Snapshot, navigator: Navigator) -> None:
         intent, home = self._supervisor.intent, self._home.place
         if intent is not Intent.WORK and self._supervisor.needs_legs and home is not None:
-            east, north, _ = navigator.stopping_place(snapshot, snapshot.vehicle.run_on)
-            spot = home if intent is Intent.RETURN else (east, north, home[2])
-            self.fly(snapshot, Assignment([Leg.towards(Purpose.LAND, spot, snapshot.speed)]))
+            here = (
+                None
+                if intent is Intent.RETURN
+                else navigator.stopping_place(snapshot, snapshot.vehicle.run_on)
+            )
+            self.fly(snapshot, Assignment([landing_leg(snapshot, home, here)]))
 
     def _may_extend(self, snapshot: Snapshot, navigator: Navigator, share: Share) -> bool:
         """A working drone waits for a plan that allows for its margin. An escape waits for no plan."""
@@ -153,7 +159,7 @@ class Guidance:
             supervisor.advance(snapshot.now, Trigger.TAKE_OFF_GRANTED)
         return self._take_off
 
-    def _steer(self, snapshot: Snapshot, navigator: Navigator) -> Demand:
+    def _follow(self, snapshot: Snapshot, navigator: Navigator) -> Demand:
         tracker, course, motion = self._tracker, navigator.course, snapshot.vehicle.motion
         if self._supervisor.state is State.TAKING_OFF:
             navigator.end_take_off(snapshot)

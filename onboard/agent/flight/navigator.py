@@ -11,10 +11,10 @@ from onboard.agent.course.handover import take_off_height
 from onboard.agent.course.leg import ON_PATH, Leg, Purpose
 from onboard.agent.events import Braking, BreakingOffLine, Evading
 from onboard.agent.flight.evasion import danger_in_claim, escape
-from onboard.agent.flight.extension import Extender
 from onboard.agent.flight.limits import claim_speed, last_arc, stopping_arc
 from onboard.agent.flight.rerouting import Rerouter
 from onboard.agent.flight.tasks import TaskRunner
+from onboard.agent.flight.way_ahead import WayAhead
 from onboard.agent.headway import Headway
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
@@ -37,7 +37,7 @@ class Navigator:
         self._keeper = keeper
         self._outbox = outbox
         self._rerouter = Rerouter(home, outbox)
-        self._extender = Extender(keeper, self._rerouter)
+        self._way_ahead = WayAhead(keeper, self._rerouter)
         self._crowding = Crowding(outbox)
         self._passing_order: PassingOrder | None = None
         self._own_way_margin = math.inf
@@ -49,20 +49,20 @@ class Navigator:
     def fly(self, snapshot: Snapshot, assignment: Assignment) -> None:
         """Change to these legs, with no more braking than that needs."""
         self._passing_order, self._broke_off = assignment.passing_order, False
-        self._own_way_margin = math.inf if assignment.passing_order else snapshot.margins.total
-        self._extender.standoff.take_new_plan()
+        self._own_way_margin = math.inf if self._is_on_fleet_plan else snapshot.margins.total
+        self._way_ahead.standoff.take_new_plan()
         self._change(snapshot, assignment.legs)
 
     def halt(self, snapshot: Snapshot, run_on: RunOn | None = None, then: list[Leg] | None = None) -> None:
         """Stop, hard unless `run_on` is given. Whatever was asked for from the claim's old end is void."""
-        self._extender.take_grant(snapshot.now)
+        self._way_ahead.count_votes(snapshot.now)
         self._keeper.withdraw()
         self._rerouter.cancel()
         self.course.halt(stopping_arc(snapshot, self.course, self._keeper.extent, run_on), then)
 
     def work(self, snapshot: Snapshot) -> str | None:
         """Each step: notice grants, and do what is to be done here. Returns a task that is now done."""
-        self._extender.take_grant(snapshot.now)
+        self._way_ahead.count_votes(snapshot.now)
         step = self.tasks.step(snapshot, self.course)
         if step.moves_on:
             if not self._keeper.extent.front_leg:
@@ -116,7 +116,7 @@ class Navigator:
             if not following or following[0].purpose is Purpose.CHASE:
                 break
             self._enter_next_leg(snapshot)
-        self._extender.extend(snapshot, course, self._claim, self._passing_order)
+        self._way_ahead.extend(snapshot, course, self._claim, self._passing_order)
 
     def begin_take_off(self, snapshot: Snapshot) -> float | None:
         """The height for the autopilot to climb, if that is granted. The drone cannot stop short of it."""
@@ -174,7 +174,7 @@ class Navigator:
         )
 
     def headway(self, snapshot: Snapshot) -> Headway:
-        course, rerouter, standoff = self.course, self._rerouter, self._extender.standoff
+        course, rerouter, standoff = self.course, self._rerouter, self._way_ahead.standoff
         is_moving, is_committed = course.reference.speed > MOVING, self._is_committed(snapshot)
         is_blocked = self._broke_off or rerouter.lasting or standoff.wants_plan
         return Headway(
@@ -183,7 +183,7 @@ class Navigator:
             has_work=any(leg.task for leg in course.coming),
             ends_in_landing=course.coming[-1].purpose is Purpose.LAND,
             wants_plan=is_blocked or is_late(snapshot, course, self._progress),
-            hindrance=self._extender.hindrance,
+            hindrance=self._way_ahead.hindrance,
             behind_traffic=rerouter.failure is not None and not rerouter.lasting,
             task_eludes=self.tasks.is_eluded,
             too_close_to=self._crowding.beside,
@@ -201,6 +201,10 @@ class Navigator:
         return self._keeper.claim
 
     @property
+    def _is_on_fleet_plan(self) -> bool:
+        return self._passing_order is not None
+
+    @property
     def _ahead(self) -> float:
         return self._keeper.extent.ahead(self.course)
 
@@ -209,7 +213,7 @@ class Navigator:
         return self.course.coming[0].time_at(0.0 if self.course.changing else self._keeper.extent.tail)
 
     def _tether(self, snapshot: Snapshot) -> float:
-        with_the_fleet = self._passing_order is not None and self.course.leg.purpose is not Purpose.FLEE
+        with_the_fleet = self._is_on_fleet_plan and self.course.leg.purpose is not Purpose.FLEE
         return tether_speed(snapshot, self.course, self._progress) if with_the_fleet else math.inf
 
     def _lingers(self, snapshot: Snapshot) -> bool:

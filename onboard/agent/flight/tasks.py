@@ -65,9 +65,7 @@ class TaskRunner:
 
     def break_off(self) -> None:
         self._near_since = None
-        if self._payload_on is not None:
-            self._outbox.act(self._payload_on.on_exit)
-            self._payload_on = None
+        self._switch_off()
 
     def step(self, snapshot: Snapshot, course: Course) -> WorkStep:
         leg, task = course.leg, course.leg.task
@@ -99,6 +97,11 @@ class TaskRunner:
         if self._payload_on is None:
             self._outbox.act(task.on_entry)
             self._payload_on = task
+
+    def _switch_off(self) -> None:
+        if self._payload_on is not None:
+            self._outbox.act(self._payload_on.on_exit)
+            self._payload_on = None
 
     def _hold(self, snapshot: Snapshot, task: Task, place: Point) -> bool:
         """Time the drone's stay within reach of `place`. True once that has lasted for the task's hold."""

@@ -1,12 +1,9 @@
-"""Which drones the leader can plan for, which it must plan round, and what has changed since it planned."""
+"""Which drones the leader can plan for, and which it must plan round."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from onboard.agent.events import Cause, Change, DroneChanged, Replan
-from onboard.agent.knowledge.margins import PLANNING_SLACK
 from onboard.agent.knowledge.snapshot import Snapshot
-from onboard.fleet.document import Version
 from onboard.fleet.messages import Flag, Mode, ProgressReport
 from onboard.fleet.peers import Peers
 from onboard.fleet.shared_plan import SharedPlan
@@ -42,27 +39,6 @@ class Availability:
             frozenset(filter(has_done_its_part, down)),
             max(report.margin for report in (working or reports).values()),
         )
-
-    def change_from(self, running: SharedPlan | None, briefing: Version) -> Cause | None:
-        """What the running plan does not allow for."""
-        if running is None:
-            return Replan.BEGUN if self.working else None
-        planned = running.routes.keys() - self.apart
-        for drones, change in (
-            (planned - self.working.keys() - self.retired, Change.UNAVAILABLE),
-            (self.working.keys() - planned, Change.AVAILABLE),
-            (self.avoided - running.avoided - self.retired, Change.IN_THE_WAY),
-            (running.avoided - self.avoided if running.undone else (), Change.OUT_OF_THE_WAY),
-        ):
-            if drones:
-                return DroneChanged(min(drones), change)
-        if running.briefing != briefing:
-            return Replan.AMENDED
-        if not self.working:
-            return None
-        if running.undone and self.margin + 2 * PLANNING_SLACK < running.margin:
-            return Replan.ERROR_SHRANK
-        return Replan.ERROR_GREW if self.margin > running.margin else None
 
 
 def out_of_range(peers: Peers, running: SharedPlan) -> frozenset[int]:

@@ -1,6 +1,6 @@
 """Asks for more of the course to be claimed, and finds another way when it cannot be."""
 
-from onboard.agent.airspace.keeper import Keeper
+from onboard.agent.airspace.keeper import Keeper, Vote
 from onboard.agent.airspace.leeway import LeewayFinder
 from onboard.agent.airspace.right_of_way import PassingOrder, free_until, hazard_on
 from onboard.agent.airspace.standoff import Standoff
@@ -19,7 +19,7 @@ SHORTEST_EXTENSION = 0.05
 """Metres."""
 
 
-class Extender:
+class WayAhead:
     def __init__(self, keeper: Keeper, rerouter: Rerouter) -> None:
         self.standoff = Standoff()
         self.hindrance: Cause | None = None
@@ -27,8 +27,8 @@ class Extender:
         self._keeper = keeper
         self._rerouter = rerouter
 
-    def take_grant(self, now: float) -> None:
-        if self._keeper.take_grant(now):
+    def count_votes(self, now: float) -> None:
+        if self._keeper.count_votes(now) is Vote.UNANSWERED:
             self.hindrance = Hindrance.NO_GRANT
 
     def extend(self, snapshot: Snapshot, course: Course, claim: Claim, order: PassingOrder | None) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from onboard.agent.events import ClaimOf, Hindrance
 from onboard.agent.knowledge.hazards import fixed_obstacles
-from onboard.agent.planner.refuge import find_refuge
+from onboard.agent.plan_worker.refuge import find_refuge
 from onboard.agent.requests import Answer, Request
 from onboard.control.polyline import Polyline
 from onboard.errors import InputError
