@@ -110,8 +110,9 @@ class News(Phrase):
     FORCED_LANDING = "landing without a grant"
     NO_TAKE_OFF = "the autopilot did not take off; see its messages, then resume"
     CONTROL_LOST = "covey no longer has control; resume to give it back"
+    POSITION_LOST = "it has no position that it can use, and has let go; resume when it has one"
     PUSHED_OUT = "pushed out of its claim; widening it"
-    LEFT_ITS_CLAIM = "its course has left the claim that was granted"
+    LEFT_ITS_CLAIM = "its course has left the claim that was granted; braking"
     NO_SETPOINT = "the controller gave no answer; braking"
 
 

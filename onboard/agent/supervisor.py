@@ -47,9 +47,9 @@ class State(Enum):
 class Trigger(Enum):
     CONSENT_GIVEN = auto()
     CONSENT_LOST = auto()
-    """A pilot or a failsafe has taken over, or the position has gone."""
+    """A pilot or a failsafe has taken over."""
     STAND_DOWN = auto()
-    """The drone gives its consent up: it has landed, has nothing to fly, or did not lift."""
+    """The drone gives its consent up: it has landed, has nothing to fly, did not lift or has no position."""
     AT_REST = auto()
     TAKE_OFF_GRANTED = auto()
     AIRBORNE = auto()
@@ -98,6 +98,8 @@ class Supervisor:
         self._on_entry: list[Callable[[State], None]] = []
         self._told_to_land = False
         """Only the operator's word lets it land without a grant."""
+        self._has_stood_down = False
+        """It has given up its consent, and has yet to see that gone. Until then, the old one does not count."""
         self._was_quorate = False
         self._entered_at = self._progress_at = self._busy_at = now
 
@@ -113,6 +115,7 @@ class Supervisor:
             self.state, self._entered_at = state, now
             self.needs_legs |= state not in WITH_A_COURSE
             if trigger is Trigger.STAND_DOWN:
+                self._has_stood_down = True
                 self._outbox.set_consent(False)
             for action in self._on_entry:
                 action(state)
@@ -125,13 +128,18 @@ class Supervisor:
         if is_idle and self.state in LANDINGS:
             self._outbox.tell("progress", News.LANDED)
             self.advance(now, Trigger.STAND_DOWN)
+        elif vehicle is None and self.in_control:
+            # The position may come back at any time, and the drone must not then set off on an old word.
+            self._outbox.tell("trouble", News.POSITION_LOST)
+            self.advance(now, Trigger.STAND_DOWN)
         elif not has_consent(vehicle):
+            self._has_stood_down &= vehicle is None
             if is_flying_a_course:
                 self._outbox.tell("trouble", News.CONTROL_LOST)
             self.advance(now, Trigger.CONSENT_LOST)
         elif is_idle and self.state is State.TAKING_OFF and self.is_held_back:
             self.advance(now, Trigger.CALLED_OFF)
-        else:
+        elif not self._has_stood_down:
             self.advance(now, Trigger.CONSENT_GIVEN)
             self.has_flown |= is_flying_a_course
 
@@ -142,6 +150,7 @@ class Supervisor:
             self._leave(now, Intent.RETURN if verb == "return" else Intent.LAND)
             self._told_to_land = verb == "land"
         else:
+            self._has_stood_down = False
             self._outbox.set_consent(True)
             self.needs_legs |= self.intent is not Intent.WORK
             self.intent, self.paused, self.gave_up, self._told_to_land = Intent.WORK, False, None, False
@@ -160,7 +169,8 @@ class Supervisor:
         """Each turn, after the claim. `spent` is why its energy allows no more work. True if it goes home."""
         now = snapshot.now
         self._note_progress(snapshot, headway, share)
-        if self.state is State.TAKING_OFF and now - self._entered_at > TAKE_OFF_TIMEOUT:
+        has_not_lifted = self.state is State.TAKING_OFF and snapshot.vehicle.on_ground
+        if has_not_lifted and now - self._entered_at > TAKE_OFF_TIMEOUT:
             self._outbox.tell("trouble", News.NO_TAKE_OFF)
             self.advance(now, Trigger.STAND_DOWN)
         cause = None

@@ -55,7 +55,9 @@ class Rig:
     def fly_to(self, arc, aside=0.0, **changes):
         self.course.place_reference(arc, 1.0)
         east, north, up = self.course.here
-        self.keeper.follow(snapshot(9.0, flying((east + aside, north, up)), **changes), self.course, False)
+        return self.keeper.follow(
+            snapshot(9.0, flying((east + aside, north, up)), **changes), self.course, False
+        )
 
 
 def test_a_drone_on_the_ground_claims_where_it_stands():
@@ -162,6 +164,14 @@ def test_a_claim_that_widens_withdraws_what_it_wanted_with_the_old_radius(grante
     granted.fly_to(5.0, margins=worse)
     granted.vote(2.4)
     assert granted.keeper.claim == Claim(((0, 5, 10), (0, 20, 10)), 1.5 + worse.total)
+
+
+@pytest.mark.parametrize("error", [0.05, 1.0], ids=["the same radius", "a wider one"])
+def test_a_course_that_is_changed_under_the_claim_is_found_out(granted, error):
+    granted.course.legs[0] = replace(granted.course.leg, path=Polyline((START, (9.0, 100.0, 10.0))))
+    assert not granted.fly_to(5.0, margins=replace(MARGINS, error=error))
+    assert granted.keeper.claim.held[-1] == granted.course.leg.path.at(20)
+    assert told(granted.outbox) == [News.LEFT_ITS_CLAIM]
 
 
 @pytest.mark.parametrize("seed", range(20))

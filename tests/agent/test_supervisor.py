@@ -67,8 +67,8 @@ def test_only_consent_leads_out_of_standby_and_a_landing_leads_only_to_it():
 
 
 @pytest.mark.parametrize("state", IN_CONTROL)
-@pytest.mark.parametrize("vehicle", [flying(consent=False), flying(phase=Phase.OVERRIDDEN), None])
-def test_a_takeover_or_a_lost_position_ends_control_in_every_state(state, vehicle):
+@pytest.mark.parametrize("vehicle", [flying(consent=False), flying(phase=Phase.OVERRIDDEN)])
+def test_a_takeover_ends_control_in_every_state(state, vehicle):
     rig = Rig(state)
     rig.supervisor.observe(snapshot(1.0, vehicle))
     assert (rig.supervisor.state, rig.supervisor.needs_legs) == (State.STANDBY, True)
@@ -85,6 +85,25 @@ def test_a_touchdown_gives_up_consent_in_that_very_step(state):
         False,
         [News.LANDED],
     )
+
+
+@pytest.mark.parametrize("state", IN_CONTROL)
+def test_a_drone_that_loses_its_position_gives_up_its_consent(state):
+    rig = Rig(state)
+    rig.supervisor.observe(snapshot(1.0, None))
+    assert (rig.supervisor.state, rig.outbox.empty().consent) == (State.STANDBY, False)
+
+
+def test_after_standing_down_only_a_fresh_consent_counts():
+    supervisor, states = Rig(State.LANDING).supervisor, []
+    for vehicle in (standing(), standing(), None, standing(), standing(consent=False), standing()):
+        supervisor.observe(snapshot(1.0, vehicle))
+        states.append(supervisor.state)
+    assert states == [State.STANDBY] * 5 + [State.STOPPING]
+
+
+def test_a_slow_take_off_is_not_given_up_in_the_air():
+    assert Rig(State.TAKING_OFF).run(90, flying(phase=Phase.LAUNCHING)) is State.TAKING_OFF
 
 
 def test_nothing_but_a_start_or_a_resume_ever_gives_consent():

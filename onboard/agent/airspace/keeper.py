@@ -189,8 +189,12 @@ class Keeper:
         """Release what lies beyond that arc of the first leg. The others learn of it from `follow`."""
         self._extent = self._extent.cut_back(course, beyond)
 
-    def follow(self, snapshot: Snapshot, course: Course, taking_off: bool) -> None:
-        """Each turn: release what is behind the drone, and widen the claim if the drone has strayed."""
+    def follow(self, snapshot: Snapshot, course: Course, taking_off: bool) -> bool:
+        """Each turn: release what is behind the drone, and widen the claim if the drone has strayed.
+
+        False if the course has left what was granted, which only a fault of covey's own can bring about. The
+        claim is then moved with it, so that the others brake, and the drone must brake too.
+        """
         vehicle, tracking = snapshot.vehicle, snapshot.margins.tracking
         along, position = course.reference.along, vehicle.motion.position
         arc, _ = course.leg.path.nearest(position, min(self._extent.tail, along), along)
@@ -206,15 +210,17 @@ class Keeper:
         if stray and not self._stray:
             self._outbox.tell("trouble", News.PUSHED_OUT)
         self._stray = stray
-        self._declare(held, self._radius(snapshot))
+        return self._declare(held, self._radius(snapshot))
 
-    def _declare(self, held: tuple[Point, ...], radius: float) -> None:
-        if self.claim is None or radius > self.claim.radius:
+    def _declare(self, held: tuple[Point, ...], radius: float) -> bool:
+        """The path is checked against what was granted even when the radius grows."""
+        granted = self.claim.radius if self.claim else 0.0
+        is_inside = self._airspace.narrow(held, min(radius, granted))
+        if radius > granted or not is_inside:
             self._airspace.stand(held, radius)
-        elif not self._airspace.narrow(held, radius):
-            # This is a fault of covey's own. Saying where the drone is going lets the others brake for it.
+        if not is_inside:
             self._outbox.tell("trouble", News.LEFT_ITS_CLAIM)
-            self._airspace.stand(held, radius)
+        return is_inside
 
     def _radius(self, snapshot: Snapshot) -> float:
         return snapshot.mission.limits.separation / 2 + snapshot.margins.total + self._stray

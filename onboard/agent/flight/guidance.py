@@ -89,7 +89,10 @@ class Guidance:
         """Each turn: keep the claim true to where the drone is. A course begins where it has come to rest."""
         supervisor = self._supervisor
         if self._navigator is not None:
-            self._keeper.follow(snapshot, self._navigator.course, supervisor.state is State.TAKING_OFF)
+            if not self._keeper.follow(
+                snapshot, self._navigator.course, supervisor.state is State.TAKING_OFF
+            ):
+                self.brake(snapshot)
         elif (place := self._keeper.stand(snapshot)) is not None:
             home = self._home.settle(snapshot, place)
             if supervisor.state is State.STOPPING:
