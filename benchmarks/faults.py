@@ -1,7 +1,7 @@
 """The fleet under faults, and what it costs on the radio. Flights are `--fast` unless the row says full.
 
-- The campaign flies small sites (2 to 12 drones, buildings) with the random faults of
-  `covey campaign`. By default 44 fast flights and 2 full; `--full` flies 1,000 and 50.
+- The campaign flies small sites (2 to 12 drones, buildings, 3 to 15 m/s) with the random faults of
+  `covey campaign`. By default 44 fast flights and 2 full; `--full` flies 300 and 30.
 - Crossed sites have no faults, but moving obstacles that sweep over the tasks.
   By default 10 are flown, and 200 with `--full`.
 - The slowdown is the median, over sites, of the time at 30% loss and 0.3 s delay to that on a perfect radio.
@@ -33,7 +33,7 @@ RADIO_BYTES_PER_S = 5760
 
 
 def run(full: bool = False) -> Iterator[Row]:
-    fast_flights, full_flights = (1000, 50) if full else (44, 2)
+    fast_flights, full_flights = (300, 30) if full else (44, 2)
     yield _campaign(range(fast_flights), True)
     yield _campaign(range(2000, 2000 + full_flights), False)
     yield _crossed(200 if full else 10)

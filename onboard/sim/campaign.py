@@ -45,7 +45,8 @@ def trial(mission: Mission, seed: int, fast: bool) -> Trial:
     plan = solve(mission, budget_ms=1, seed=0)
     faulty = with_faults(mission, seed, SLOWER_THAN_PLANNED * plan.makespan + TAKE_OFF)
     outcome = fly(faulty, fast=fast)
-    undone = unexcused(faulty, outcome.flight.undone, outcome.record.last_claims)
+    ends = {drone: track[-1] for drone, track in outcome.record.positions.items()}
+    undone = unexcused(faulty, outcome.flight.undone, outcome.record.last_claims, ends)
     failures = outcome.flight.violations + [f"undone: {row.task}: {row.reason}" for row in undone]
     return Trial(seed, faulty, outcome.flight, failures)
 

@@ -14,7 +14,7 @@ from onboard.mission.model import Mission, Point
 from onboard.planning.pipeline import solve
 from onboard.planning.result import Undone, goal_name, slot_name
 from onboard.sim.faults import margins_for
-from onboard.sim.ground import worst_gps_error
+from onboard.sim.ground import Ground, worst_gps_error
 from onboard.sim.referee.endings import ending_name, lost_drones
 
 ANSWERING = 10.0
@@ -30,26 +30,42 @@ class _Need(NamedTuple):
 
 
 def unexcused(
-    mission: Mission, undone: Sequence[Undone], claims: Mapping[int, Sequence[Claim]]
+    mission: Mission,
+    undone: Sequence[Undone],
+    claims: Mapping[int, Sequence[Claim]],
+    ends: Mapping[int, Point],
 ) -> list[Undone]:
-    """The rows that covey has to answer for. `claims` are each drone's in its companion's last seconds."""
-    lost = lost_drones(mission)
-    if not undone or len(lost) == len(mission.drones) or not _keeps_a_majority(mission):
+    """The rows that covey has to answer for.
+
+    `claims` are each drone's in its companion's last seconds, and `ends` are where the drones truly ended.
+    """
+    if not undone or not _keeps_a_majority(mission):
         return []
     margins = margins_for(mission, worst_gps_error(mission))
-    margin = margins.planned
     struck = {event.strike for event in mission.simulation.events}
-    abandoned = [claim for drone in lost - struck for claim in claims[drone]]
-    own_radius = mission.limits.separation / 2 + margin
-    impossible = _impossible(with_reach_for(mission, margins.error), lost, margin)
+    abandoned = [claim for drone in lost_drones(mission) - struck for claim in claims[drone]]
+
+    def is_taken(places: tuple[Point, ...]) -> bool:
+        own_radius = mission.limits.separation / 2 + margins.planned
+        return any(_core.path_gap(places, claim.path) < claim.radius + own_radius for claim in abandoned)
+
+    down = (drone.id for drone in mission.drones if Ground.of(mission, drone).is_touched(ends[drone.id]))
+    lost = lost_drones(mission) | {drone for drone in down if is_taken(_column(mission, ends[drone]))}
+    if len(lost) == len(mission.drones):
+        return []
+    impossible = _impossible(with_reach_for(mission, margins.error), lost, margins.planned)
     needs = dict(_needs(mission))
 
     def is_excused(name: str) -> bool:
         drones, places = needs[name]
-        taken = (_core.path_gap(places, claim.path) < claim.radius + own_radius for claim in abandoned)
-        return name in impossible or bool(drones & lost) or (bool(places) and any(taken))
+        return name in impossible or bool(drones & lost) or (bool(places) and is_taken(places))
 
     return [row for row in undone if not is_excused(row.task)]
+
+
+def _column(mission: Mission, spot: Point) -> tuple[Point, ...]:
+    """What a take-off or a landing there needs at the least."""
+    return spot, displaced(spot, (0.0, 0.0, 1.0), mission.limits.separation)
 
 
 def _keeps_a_majority(mission: Mission) -> bool:
@@ -87,8 +103,7 @@ def _impossible(mission: Mission, lost: set[int], margin: float) -> set[str]:
 
 def _needs(mission: Mission) -> Iterator[tuple[str, _Need]]:
     for drone in mission.drones:
-        home = mission.home_of(drone)
-        column = home, displaced(home, (0.0, 0.0, 1.0), mission.limits.separation)
+        column = _column(mission, mission.home_of(drone))
         yield ending_name(mission, drone.id), _Need(frozenset({drone.id}), column)
         yield goal_name(drone.id), _Need(frozenset({drone.id}), (drone.goal,) if drone.goal else ())
     for index, slot in enumerate(mission.slots):

@@ -104,6 +104,7 @@ OVER_TASK_1 = {2: [Claim((FIELD[0],), 2.0)]}
         ("1", [KILL_2], OVER_TASK_1, True),
         ("1", [KILL_2, {"time": 20, "strike": 2}], OVER_TASK_1, False),
         ("1", [KILL_2, {"time": 20, "restart": 2}], OVER_TASK_1, False),
+        ("1", [KILL_2], {2: [Claim(((0.0, 0.0, 4.0), (16.0, 0.0, 4.0)), 2.0)]}, True),
         ("pinned", [KILL_2], {2: []}, True),
         ("pinned", [KILL_3], {3: []}, False),
         ("buried", [], {}, True),
@@ -118,7 +119,7 @@ def test_what_is_undone_is_excused_by_the_facts_whatever_reason_is_given(name, e
     tasks = [FIELD[0], {"id": "pinned", "at": FIELD[4], "drone": 2}, {"id": "buried", "at": (0, 42, 6)}]
     row = Undone(name, "inside the claim of drone 2 and drone 3; it is in touch with no majority")
     faulty = mission(LINE, tasks, events, obstacles=[WALL])
-    assert unexcused(faulty, [row], claims) == ([] if excused else [row])
+    assert unexcused(faulty, [row], claims, dict(enumerate(LINE, 1))) == ([] if excused else [row])
 
 
 def run_campaign(tmp_path, *options):
