@@ -99,7 +99,7 @@ class Supervisor:
         self._told_to_land = False
         """Only the operator's word lets it land without a grant."""
         self._has_stood_down = False
-        """It has given up its consent, and has yet to see that gone. Until then, the old one does not count."""
+        """It has given up its consent and has yet to see it gone. Until then the old one does not count."""
         self._was_quorate = False
         self._entered_at = self._progress_at = self._busy_at = now
 
