@@ -58,7 +58,7 @@ class Bounds:
     stop: float
     """The arc at which to come to rest."""
     granted: float
-    """The arc at which the claim on this path ends; not before `stop`."""
+    """The arc that the run-on may reach, which is as a rule the end of the claim; not before `stop`."""
     speed: float
     margin: float
     """How far the drone may stray."""

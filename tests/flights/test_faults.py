@@ -136,3 +136,19 @@ def test_nobody_flies_after_a_drone_lost_out_of_range_until_it_is_struck():
 def test_a_fleet_that_was_long_without_a_majority_goes_back_to_work():
     events = [{"time": 9, "cut": {"drones": [drone], "seconds": 70}} for drone in (1, 2)]
     assert not said(completed(mission(LINE, FIELD, events)), "handing on")
+
+
+@pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
+def test_a_companion_that_dies_on_the_way_down_does_not_run_on_into_the_ground(autopilot):
+    def landing(events):
+        return flown(mission([(0, 0, 0)], [(0, 3, 6)], events, {"autopilot": autopilot}, limits={"speed": 5}))
+
+    whole = landing([])
+    done, track = (
+        said(whole, "task 1 done")[0],
+        zip(whole.record.times, whole.record.positions[1], strict=True),
+    )
+    low = [time for time, (_, _, height) in track if time > done and 0 < height < 2]
+    ends = [end_of(landing([{"time": time, "kill": 1}]), 1)[2] for time in low[::2]]
+    assert ends[0] > 0, "it hovers if it had not yet handed the landing over"
+    assert ends[-1] == 0, "and lands if it had"

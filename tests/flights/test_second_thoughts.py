@@ -160,7 +160,7 @@ def test_a_pause_during_touchdown_gives_no_airspace_back(order):
     plain = mission(ALONE, [(0, 5, 3)])
     record = flown(plain).record
     heights = zip(record.times, record.positions[1], strict=True)
-    order(max(time for time, (_, _, up) in heights if up >= LANDING_HEIGHT) + 0.2, "pause")
+    order(max(time for time, (_, _, up) in heights if up >= LANDING_HEIGHT / 2), "pause")
     assert not said(flown(plain), "pushed out")
 
 

@@ -5,7 +5,7 @@ from onboard.agent.airspace.extent import Extent
 from onboard.agent.airspace.radio_range import hearing_speed
 from onboard.agent.course.course import Course
 from onboard.agent.course.handover import landing_height
-from onboard.agent.course.leg import Purpose
+from onboard.agent.course.leg import Leg, Purpose
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.control.reference import ACCELERATION, sight_speed
 from onboard.fleet.claim import Claim
@@ -13,10 +13,18 @@ from onboard.fleet.claim import Claim
 
 def last_arc(snapshot: Snapshot, course: Course, extent: Extent) -> float:
     """Where the reference is to come to rest. In a landing that is short of the ground."""
-    leg, arc = course.leg, extent.granted(course) if course.halt_at is None else course.halt_at
-    if leg.purpose is not Purpose.LAND or not leg.routed:
+    path, arc = course.leg.path, extent.granted(course) if course.halt_at is None else course.halt_at
+    if not _ends_on_ground(course.leg):
         return arc
-    return min(arc, max(leg.path.length - landing_height(snapshot, leg.path), course.reference.along))
+    return min(arc, max(path.length - landing_height(snapshot, path), course.reference.along))
+
+
+def run_on_arc(snapshot: Snapshot, course: Course, extent: Extent) -> float:
+    """How far the run-on may reach: to the end of the claim, but not into the ground."""
+    arc = extent.granted(course)
+    if not _ends_on_ground(course.leg):
+        return arc
+    return max(min(arc, course.leg.path.length - snapshot.margins.total), last_arc(snapshot, course, extent))
 
 
 def stopping_arc(snapshot: Snapshot, course: Course, extent: Extent, run_on: RunOn | None) -> float:
@@ -31,3 +39,7 @@ def stopping_arc(snapshot: Snapshot, course: Course, extent: Extent, run_on: Run
 def claim_speed(snapshot: Snapshot, claim: Claim) -> float:
     """The most for which airspace is claimed: it must stop for what it sees, and be heard by all it meets."""
     return min(sight_speed(snapshot.vehicle.sensor_range, snapshot.clearance), hearing_speed(snapshot, claim))
+
+
+def _ends_on_ground(leg: Leg) -> bool:
+    return leg.purpose is Purpose.LAND and leg.routed
