@@ -13,7 +13,7 @@ from onboard.fleet.messages import Sighting
 from onboard.link import commands
 from onboard.link.fleet_link import FleetLink
 from onboard.service.command_server import CommandServer, PendingCommand
-from onboard.service.companion import Companion, Turn
+from onboard.service.companion import Companion, StepResult
 from onboard.service.journal import Entry
 from onboard.service.log import Step
 from onboard.service.planner import PlannerProcess
@@ -59,14 +59,14 @@ class Loop:
         pending = self._server.next_command()
         if pending is not None:
             given, pending = self._take_on(pending, given)
-        turn = self._companion.step(now, given)
-        self._outside.autopilot.write(turn.to_autopilot)
-        self._publish(now, turn)
+        result = self._companion.step(now, given)
+        self._outside.autopilot.write(result.to_autopilot)
+        self._publish(now, result)
         if pending is not None:
-            pending.close(next((notice.text for notice in turn.notices if notice.kind == "refusal"), None))
+            pending.close(next((notice.text for notice in result.notices if notice.kind == "refusal"), None))
         if self._server.owes_reports:
             self._server.report(now, self._condition(now), _tasks(self._status))
-        self._outside.recorder.record(Step(now, turn.inputs, turn.outputs, time.perf_counter() - began))
+        self._outside.recorder.record(Step(now, result.inputs, result.outputs, time.perf_counter() - began))
 
     def _read(self, now: float) -> Inputs:
         outside = self._outside
@@ -106,9 +106,9 @@ class Loop:
                 pending.close(None)
         return given, None
 
-    def _publish(self, now: float, turn: Turn) -> None:
-        outside, outputs = self._outside, turn.outputs
-        self._entry = Entry(outputs.memory or self._entry.memory, self._companion.stored_plan)
+    def _publish(self, now: float, result: StepResult) -> None:
+        outside, outputs = self._outside, result.outputs
+        self._entry = Entry(outputs.memory or self._entry.memory, self._companion.plan.fingerprint)
         outside.journal_keeper.keep(now, self._entry)
         self._on_air_by = min(self._on_air_by, now + JOURNAL_PATIENCE)
         if outside.journal_keeper.tried.memory.boot == self._entry.memory.boot or now > self._on_air_by:
@@ -118,7 +118,7 @@ class Loop:
             outside.planner.ask(request)
         if outputs.status.state != self._status.state or now > self._notice_lapses:
             self._notice = None
-        for notice in turn.notices:
+        for notice in result.notices:
             self._notice, self._notice_lapses = notice.text, now + NOTICE_LIFE
             outside.say(notice.text)
         self._status = outputs.status
@@ -134,9 +134,9 @@ class Loop:
             struck=status.struck,
             in_flight=self._companion.is_in_flight(now),
             peers_in_flight=status.peers_in_flight,
-            reading_plan=self._companion.reading_plan,
+            reading_plan=self._companion.plan.is_being_read,
             not_ready=self._companion.vehicle.why_not_ready(now),
-            note=status.trouble or self._companion.refused_plan or self._notice,
+            note=status.trouble or self._companion.plan.refusal or self._notice,
             cautions=status.cautions,
         )
 

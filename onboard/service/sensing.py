@@ -3,16 +3,17 @@
 import cmath
 import contextlib
 import math
+from collections.abc import Sequence
 from typing import Protocol
 
 from pydantic import ValidationError
 
 from mavlink_bridge.events import RangeScan, Traffic
-from mavlink_bridge.state import Ned
 from onboard.fleet.messages import Sighting
 from onboard.mission.caps import MAX_SPEED
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Cylinder, Mission, Obstacle, Point, Polygon
+from onboard.service.frames import swap_axes
 
 SMALLEST_CELL, LARGEST_CELL = 0.25, 2.0
 """Metres. Between these, the lattice is as coarse as the mission's clearance."""
@@ -47,13 +48,10 @@ TRAFFIC_NEAR = 500.0
 OWN_TRANSPONDER = 5.0
 """Metres within which an ADS-B report is this drone's own."""
 
-
-def swap_axes(vector: Point | Ned) -> Point:
-    """East, north, up to north, east, down, and back."""
-    return (vector[1], vector[0], -vector[2])
+SensorReading = RangeScan | Traffic
 
 
-class Knowledge(Protocol):
+class KnownObstacles(Protocol):
     """What an `onboard.agent.agent.Agent` knows to be there already."""
 
     def expects(self, point: Point) -> bool:
@@ -64,14 +62,14 @@ class Knowledge(Protocol):
 
 
 class Sensing:
-    def __init__(self, mission: Mission, frame: Frame, known: Knowledge) -> None:
+    def __init__(self, mission: Mission, frame: Frame, known: KnownObstacles) -> None:
         self._frame = frame
         self._known = known
         self._cell = min(max(mission.limits.clearance, SMALLEST_CELL), LARGEST_CELL)
         self._ground = mission.ground
         self._quiet_until: dict[str, float] = {}
 
-    def sightings(self, now: float, readings: list[RangeScan | Traffic], here: Point) -> list[Sighting]:
+    def sightings(self, now: float, readings: Sequence[SensorReading], here: Point) -> list[Sighting]:
         """What is news in `readings`, for a drone at `here`."""
         if readings:
             self._quiet_until = {key: until for key, until in self._quiet_until.items() if until > now}

@@ -12,7 +12,9 @@ from onboard.control.motion import PERIOD, displaced
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Drone, Mission, Point
 from onboard.service.companion import Companion
-from onboard.service.sensing import Sensing, swap_axes
+from onboard.service.frames import swap_axes
+from onboard.service.host import AgentHost
+from onboard.service.sensing import SensorReading
 from onboard.sim import autopilot
 from onboard.sim.ground import Ground
 from onboard.sim.point_mass import PointMass
@@ -61,8 +63,7 @@ class FastAircraft:
         self._mission = mission
         self._frame = frame
         self._senses = Senses(mission.simulation)
-        self._sensing: Sensing | None = None
-        self._agent: Agent | None = None
+        self._host: AgentHost | None = None
         self._demand: Demand | None = None
         self._time = 0.0
 
@@ -81,26 +82,20 @@ class FastAircraft:
         self._body.charge = share
 
     def boot(self, agent: Agent) -> None:
-        self._agent = agent
-        if self._mission.simulation.hidden_obstacles or self._mission.simulation.traffic:
-            self._sensing = Sensing(self._mission, self._frame, agent)
+        self._host = AgentHost(agent, self._body)
+        self._host.sense_for(self._mission, self._frame)
 
     def kill(self) -> None:
-        self._agent = self._demand = None
-        self._body.consent(False)
+        self._host = self._demand = None
+        self._body.withdraw_consent()
 
     def take_over(self) -> None:
-        self._body.consent(False)
+        self._body.withdraw_consent()
 
     def think(self, now: float, inputs: Inputs) -> tuple[Inputs, Outputs]:
-        assert self._agent is not None, "only a companion that runs is asked to think"
-        vehicle = self._body.state(GPS_EPOCH + self._time)
-        here = vehicle.motion.position
-        seen = self._sensing.sightings(now, self._readings(here), here) if self._sensing else ()
-        inputs = Inputs(vehicle, inputs.packets, inputs.orders, inputs.answers, tuple(seen))
-        outputs = self._agent.step(now, inputs)
-        if outputs.consent is not None:
-            self._body.consent(outputs.consent)
+        assert self._host is not None, "only a companion that runs is asked to think"
+        state = self._body.state(GPS_EPOCH + self._time)
+        inputs, outputs = self._host.step(now, inputs, state, self._readings(state.motion.position))
         self._demand = outputs.demand
         return inputs, outputs
 
@@ -108,9 +103,9 @@ class FastAircraft:
         self._body.advance(self.PERIOD, self._demand)
         self._time = time + self.PERIOD
 
-    def _readings(self, estimate: Point) -> list[RangeScan | Traffic]:
+    def _readings(self, estimate: Point) -> list[SensorReading]:
         """What the bridge would make of the sensors' messages."""
-        readings: list[RangeScan | Traffic] = [
+        readings: list[SensorReading] = [
             Traffic(icao, "", *self._frame.to_global(position), swap_axes(velocity), 0.0)
             for icao, position, velocity in self._senses.traffic(self._time)
         ]
@@ -173,9 +168,9 @@ class FullAircraft:
     def think(self, now: float, inputs: Inputs) -> tuple[Inputs, Outputs]:
         assert self._companion is not None, "only a companion that runs is asked to think"
         self._companion.receive(now, self._unread)
-        turn = self._companion.step(now, inputs)
-        self._autopilot.receive(turn.to_autopilot)
-        return turn.inputs, turn.outputs
+        result = self._companion.step(now, inputs)
+        self._autopilot.receive(result.to_autopilot)
+        return result.inputs, result.outputs
 
     def fly(self, time: float) -> None:
         for icao, position, velocity in self._senses.traffic(time):

@@ -91,11 +91,14 @@ class PointMass:
             sensor_range=self._sensor_range,
         )
 
-    def consent(self, given: bool) -> None:
-        self._consent = given
-        if given and self._phase is Phase.OVERRIDDEN:
+    def consent(self) -> None:
+        self._consent = True
+        if self._phase is Phase.OVERRIDDEN:
             self._enter(Phase.READY if self._is_down else Phase.FLYING)
-        elif not given and self._phase not in (Phase.READY, Phase.LANDING, Phase.OVERRIDDEN):
+
+    def withdraw_consent(self) -> None:
+        self._consent = False
+        if self._phase not in (Phase.READY, Phase.LANDING, Phase.OVERRIDDEN):
             self._enter(Phase.OVERRIDDEN)
 
     def advance(self, seconds: float, demand: Demand | None) -> None:

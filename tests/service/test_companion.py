@@ -56,12 +56,12 @@ class Bench:
         for step in range(round(seconds / PERIOD)):
             self.now += PERIOD
             self.companion.receive(self.now, self.autopilot.advance(PERIOD))
-            turn = self.companion.step(self.now, Inputs(orders=() if step else orders))
+            result = self.companion.step(self.now, Inputs(orders=() if step else orders))
             self.agent.outputs = Outputs(Status("ready"), outputs.get("demand"))
-            self.autopilot.receive(turn.to_autopilot)
-            self.sent += self.parser.feed(turn.to_autopilot)
-            self.notices += turn.notices
-        return turn.inputs.vehicle
+            self.autopilot.receive(result.to_autopilot)
+            self.sent += self.parser.feed(result.to_autopilot)
+            self.notices += result.notices
+        return result.inputs.vehicle
 
     def upload(self, origin):
         return self.run(0.1, Order("upload", mission=Mission(version=1, origin=origin)))
@@ -141,7 +141,7 @@ def test_a_ground_stations_plan_is_uploaded_once_even_over_a_restart(kind):
     bench.run(7)
     (mission,) = bench.agent.uploads
     assert [task.at[1] for task in mission.tasks] == pytest.approx([20, 30], abs=0.1)
-    bench.restart(bench.companion.stored_plan)
+    bench.restart(bench.companion.plan.fingerprint)
     bench.run(7)
     assert bench.agent.uploads == []
     bench.store((16, 20), (16, 40))
