@@ -101,7 +101,7 @@ def plan_office(robots: int) -> Outcome:
         given = mission(robots, Path(folder))
         plan, seconds = timed(lambda: onboard.plan(given, strategy="dpct"))
         megabytes = peak_megabytes()
-        faults = [*plan.undone, *judge_plan(given, plan).violations, *plan.notes]
+        faults = [*plan.undone, *map(str, judge_plan(given, plan).violations), *plan.notes]
     verdict = (
         str(faults) if faults else f"meetings kept, {plan.distance:.0f} m, ends at {plan.makespan:.0f} s"
     )

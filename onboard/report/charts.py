@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
+from onboard.agent.status import Activity
 from onboard.report.figure import AXIS, BAD, CAUTION, INK, PAPER, Figure, Trace, as_text, figure, numbers
 from onboard.report.logs import Remark, Sample
 from onboard.report.measures import Curve, Curves, all_values
@@ -70,6 +71,7 @@ def timeline(
 def _states(drone: int, rows: Sequence[Sample], colour: str) -> Trace:
     firsts = [next(spell) for _, spell in groupby(rows, key=lambda row: row.state)]
     starts, states = [row.time for row in firsts], [row.state for row in firsts]
+    flying = [state == Activity.FLYING.value for state in states]
     return {
         "type": "bar",
         "orientation": "h",
@@ -77,12 +79,12 @@ def _states(drone: int, rows: Sequence[Sample], colour: str) -> Trace:
         "base": numbers(starts),
         "x": numbers(np.diff(starts, append=rows[-1].time)),
         "text": [as_text(state) for state in states],
-        "textposition": ["none" if state == "flying" else "inside" for state in states],
+        "textposition": ["none" if is_flying else "inside" for is_flying in flying],
         "insidetextanchor": "middle",
         "textangle": 0,
         "textfont": {"color": INK, "size": 11},
         "hoverinfo": "text",
-        "marker": {"color": colour, "opacity": [0.8 if state == "flying" else 0.25 for state in states]},
+        "marker": {"color": colour, "opacity": [0.8 if is_flying else 0.25 for is_flying in flying]},
     }
 
 

@@ -15,6 +15,7 @@ from onboard.report.logs import Remark, read_logs
 from onboard.report.measures import Curves, all_values
 from onboard.report.page import HtmlPage, Tile, duration, metres, moment
 from onboard.report.views import Scene, key_of, map_view, space_view
+from onboard.sim.referee import Rule
 from onboard.sim.referee.judge import until_struck
 
 ROW_PIXELS, AXIS_PIXELS = 34, 50
@@ -34,7 +35,7 @@ def write_report(path: Path, logs: Iterable[Path], simulated: Simulated | None =
     page = HtmlPage(title, headline(account), good=not (account.undone or violations))
     page.notes(account.warnings)
     page.tiles(_tiles(account, tracking, timing))
-    breaches = [line.split(": ", 1) for line in violations]
+    breaches = [(violation.heading, violation.what_happened) for violation in violations]
     page.table("Limits broken", ("rule", "what happened"), breaches, "bad")
     page.table("Undone", ("what", "why"), [(row.task, row.reason) for row in account.undone], "bad")
     _add_views(page, account, colours, replans)
@@ -67,12 +68,12 @@ def _tiles(account: Account, tracking: Curves, timing: Curves) -> Iterator[Tile]
         "Duration", duration(account.duration), f"{counted(len(account.tracks), 'drone')}, {metres(distance)}"
     )
     for rule, least, limit in (
-        ("separation", verdict.min_separation, limits.separation),
-        ("clearance", verdict.min_clearance, limits.clearance),
+        (Rule.SEPARATION, verdict.min_separation, limits.separation),
+        (Rule.CLEARANCE, verdict.min_clearance, limits.clearance),
     ):
         if least is not None:
-            broken = any(line.startswith(rule) for line in verdict.violations)
-            yield Tile(f"Least {rule}", metres(least), f"limit {limit:g} m", broken)
+            broken = any(violation.rule is rule for violation in verdict.violations)
+            yield Tile(f"Least {rule.value}", metres(least), f"limit {limit:g} m", broken)
     if len(errors := all_values(tracking)):
         yield Tile("Tracking, RMS", metres(np.sqrt(np.mean(errors**2))), f"worst {metres(errors.max())}")
     if len(steps := all_values(timing)):

@@ -6,17 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from onboard.agent.status import Activity
 from onboard.control.solver import Solver
 from onboard.errors import InputError
 from onboard.mission.model import Mission
 from onboard.planning.arguments import checked_seed
 from onboard.planning.result import Undone
-from onboard.sim.referee import Truth, Verdict, judge
+from onboard.sim.referee import Rule, Truth, Verdict, Violation, judge
 from onboard.sim.referee.endings import ending_name
 from onboard.sim.simulator import Progress, Record, Simulator
 
 HIGHEST_ID = 255
 """MAVLink's."""
+UNENDING = Violation(Rule.PROGRESS, "the fleet was still flying when the simulator gave up")
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def fly(
         {drone: np.array(flags) for drone, flags in record.landing.items()},
     )
     verdict = judge(mission, truth)
-    unending = ["progress: the fleet was still flying when the simulator gave up"] if record.timed_out else []
+    unending = [UNENDING] if record.timed_out else []
     left = [*verdict.missed, *verdict.unfinished]
     flight = Flight(
         done=[done.task for done in verdict.done],
@@ -87,7 +89,7 @@ def fly(
         min_clearance=verdict.min_clearance,
         tracking_rms=math.sqrt(float(np.mean(np.square(record.tracking or [0.0])))),
         radio_bytes_per_s=round(record.radio_bytes_per_s, 1),
-        violations=[*verdict.violations, *unending],
+        violations=[str(violation) for violation in (*verdict.violations, *unending)],
     )
     return Outcome(flight, truth, verdict, record)
 
@@ -108,7 +110,9 @@ def _reason(missed: Undone, mission: Mission, record: Record) -> str:
     """The fleet's own reason if it gave one, preferring a drone that has a majority behind it."""
     if not record.statuses:
         return "no drone's companion was left running"
-    statuses = sorted(record.statuses.values(), key=lambda status: status.state == "no majority")
+    statuses = sorted(
+        record.statuses.values(), key=lambda status: Activity(status.state) is Activity.NO_MAJORITY
+    )
     if any(missed.task in status.done for status in statuses):
         return "the fleet took it as done, but the true flight did not do it"
     given = [row.reason for status in statuses for row in status.undone if row.task == missed.task]
@@ -117,5 +121,6 @@ def _reason(missed: Undone, mission: Mission, record: Record) -> str:
         status = record.statuses.get(drone)
         given += filter(None, (record.reasons.get(missed.task), status.trouble if status else None))
     refused = [notice.text for _, _, notice in record.notices if notice.kind == "refusal"]
-    idle = ["no drone was under covey's control"] if all(s.state == "pilot" for s in statuses) else []
+    all_piloted = all(Activity(status.state) is Activity.PILOT for status in statuses)
+    idle = ["no drone was under covey's control"] if all_piloted else []
     return next(iter([*given, *idle, *reversed(refused), missed.reason]))

@@ -11,14 +11,14 @@ from onboard.control.polyline import Polyline
 from onboard.fleet import codec
 from onboard.fleet.messages import Broadcast
 from onboard.mission.geodesy import Frame
-from onboard.sim.referee import Truth, judge
+from onboard.sim.referee import Rule, Truth, judge
 from tests.live.field import FRAME
 from tests.live.rig import pause_until, stop
 
 FULL_SPEED = 4.7
 """Metres a second, of the 5 allowed."""
 SAMPLE_PERIOD = 0.05
-RULES = ("separation", "clearance", "keep-in")
+RULES = (Rule.SEPARATION, Rule.CLEARANCE, Rule.KEEP_IN)
 """Speed is not judged: positions are stamped on arrival, which is too rough for it."""
 
 
@@ -114,7 +114,7 @@ def _figures(rig, field, began, ended, mishap):
     return Figures(
         duration=ended - began,
         missed=[row.task for row in verdict.missed],
-        violations=[line for line in verdict.violations if line.startswith(RULES)],
+        violations=[str(violation) for violation in verdict.violations if violation.rule in RULES],
         separation=verdict.min_separation,
         clearance=verdict.min_clearance,
         tracking_rms=float(np.sqrt(np.mean(errors**2))),

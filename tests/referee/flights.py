@@ -33,4 +33,4 @@ def plan(*trajectories, listed=(), undone=(), **keys):
 
 
 def rules(verdict):
-    return [line.partition(":")[0] for line in verdict.violations]
+    return [violation.heading for violation in verdict.violations]

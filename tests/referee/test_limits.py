@@ -17,7 +17,9 @@ def test_a_lone_drone_in_open_air_has_nothing_to_measure():
 def test_drones_that_pass_between_two_samples_are_caught():
     verdict = fly(EAST, [(0, 40, 2, 5), (10, 0, 2, 5)], period=10)
     assert verdict.min_separation == pytest.approx(2)
-    assert verdict.violations == ["separation: drones 1 and 2 were 2 m apart at 5.0 s (limit 3 m)"]
+    assert list(map(str, verdict.violations)) == [
+        "separation: drones 1 and 2 were 2 m apart at 5.0 s (limit 3 m)"
+    ]
 
 
 def test_each_spell_is_one_violation():
@@ -99,7 +101,7 @@ def test_a_drone_stays_inside_every_keep_in_zone():
     wide = {"cylinder": {"centre": [20, 0], "radius": 20.5}}
     notched = {"polygon": {"points": [[-1, -5], [41, -5], [41, 5], [13, 5], [12, -1], [11, 5], [-1, 5]]}}
     assert rules(plan(EAST, keep_in=[wide])) == []
-    (line,) = plan(EAST, keep_in=[wide, notched]).violations
+    (line,) = map(str, plan(EAST, keep_in=[wide, notched]).violations)
     assert "outside keep-in zone 2" in line
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from onboard.sim.referee.solids import Solid
 from onboard.sim.referee.track import ROUNDING, Floats, Track, lengths, runs
+from onboard.sim.referee.violation import Rule, Violation
 
 PRECISION = 1e-4
 """Metres by which the true least distance may be under the one found."""
@@ -23,8 +24,8 @@ CUTS = np.array([0.25, 0.5, 0.75])
 
 def check_clearance(
     tracks: Mapping[int, Track], solids: Sequence[Solid], limit: float
-) -> tuple[float | None, list[str]]:
-    """The least distance to any solid, 0 inside one, and a line for each time that it was under `limit`."""
+) -> tuple[float | None, list[Violation]]:
+    """The least distance to any solid, 0 inside one, and a violation for each spell under `limit`."""
     least, violations = math.inf, []
     for drone, track in tracks.items():
         for solid in solids:
@@ -33,14 +34,17 @@ def check_clearance(
             for time, distance in _episodes(times, distances, limit):
                 where = f"{distance:.4g} m from" if distance > 0 else "inside"
                 violations.append(
-                    f"clearance: drone {drone} was {where} {solid.name} at {time:.1f} s (limit {limit:g} m)"
+                    Violation(
+                        Rule.CLEARANCE,
+                        f"drone {drone} was {where} {solid.name} at {time:.1f} s (limit {limit:g} m)",
+                    )
                 )
     return (float(least) if least < math.inf else None), violations
 
 
-def check_keep_in(tracks: Mapping[int, Track], outsides: Sequence[Solid]) -> list[str]:
+def check_keep_in(tracks: Mapping[int, Track], outsides: Sequence[Solid]) -> list[Violation]:
     return [
-        f"keep-in: drone {drone} was {-distance:.3g} m outside {outside.name} at {time:.1f} s"
+        Violation(Rule.KEEP_IN, f"drone {drone} was {-distance:.3g} m outside {outside.name} at {time:.1f} s")
         for drone, track in tracks.items()
         for outside in outsides
         for time, distance in _episodes(*_measure(track, outside, limit=0.0, least=0.0), limit=0.0)

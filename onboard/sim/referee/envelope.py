@@ -7,41 +7,48 @@ import numpy as np
 from onboard.mission.model import GROUND_TOLERANCE, Drone, Mission
 from onboard.sim.referee.tolerance import Tolerance
 from onboard.sim.referee.track import ROUNDING, Floats, Track, lengths, runs
+from onboard.sim.referee.violation import Rule, Violation
 
 
-def check_envelope(mission: Mission, drone: Drone, track: Track, tolerance: Tolerance) -> Iterator[str]:
-    """A line for each spell outside a limit."""
+def check_envelope(mission: Mission, drone: Drone, track: Track, tolerance: Tolerance) -> Iterator[Violation]:
+    """A violation for each spell outside a limit."""
     limits, ground = mission.limits, mission.home_of(drone)[2]
     who = f"drone {drone.id}"
     yield from _speed(who, track, mission.speed_of(drone), tolerance)
     if limits.ceiling is not None:
         for time, height in _peaks(track.times, track.points[:, 2], limits.ceiling + tolerance.height):
-            yield f"ceiling: {who} rose to {height:.4g} m at {time:.1f} s (limit {limits.ceiling:g} m)"
+            yield Violation(
+                Rule.CEILING, f"{who} rose to {height:.4g} m at {time:.1f} s (limit {limits.ceiling:g} m)"
+            )
     if limits.floor is not None:
         for time, height in _low_flight(track, limits.floor - tolerance.height, ground, tolerance.column):
-            yield f"floor: {who} flew at {height:.4g} m at {time:.1f} s (limit {limits.floor:g} m)"
+            yield Violation(
+                Rule.FLOOR, f"{who} flew at {height:.4g} m at {time:.1f} s (limit {limits.floor:g} m)"
+            )
     if mission.bounds is not None:
         yield from _bounds(who, track, np.array(mission.bounds), ground, tolerance)
     if drone.endurance is not None:
         flown = _time_in_the_air(track, ground, tolerance.column)
         if flown > drone.endurance + ROUNDING:
-            yield f"endurance: {who} flew for {flown:.1f} s (limit {drone.endurance:g} s)"
+            yield Violation(Rule.ENDURANCE, f"{who} flew for {flown:.1f} s (limit {drone.endurance:g} s)")
 
 
-def _speed(who: str, track: Track, limit: float, tolerance: Tolerance) -> Iterator[str]:
+def _speed(who: str, track: Track, limit: float, tolerance: Tolerance) -> Iterator[Violation]:
     speeds = (track.steps - ROUNDING) / np.maximum(np.diff(track.times), ROUNDING**2)
     for time, speed in _peaks(track.times, speeds, limit * (1 + tolerance.speed) + tolerance.drift):
-        yield f"speed: {who} flew at {speed:.4g} m/s at {time:.1f} s (limit {limit:g} m/s)"
+        yield Violation(Rule.SPEED, f"{who} flew at {speed:.4g} m/s at {time:.1f} s (limit {limit:g} m/s)")
 
 
-def _bounds(who: str, track: Track, corners: Floats, ground: float, tolerance: Tolerance) -> Iterator[str]:
+def _bounds(
+    who: str, track: Track, corners: Floats, ground: float, tolerance: Tolerance
+) -> Iterator[Violation]:
     """The lower face is a floor: a drone may take off and land through it."""
     low, high = corners
     excess = np.maximum((low - track.points)[:, :2].max(axis=1), (track.points - high).max(axis=1))
     under = _low_flight(track, low[2] - tolerance.bounds, ground, tolerance.column)
     spells = [*_peaks(track.times, excess, tolerance.bounds), *((time, low[2] - up) for time, up in under)]
     for time, distance in spells:
-        yield f"bounds: {who} was {distance:.3g} m outside them at {time:.1f} s"
+        yield Violation(Rule.BOUNDS, f"{who} was {distance:.3g} m outside them at {time:.1f} s")
 
 
 def _peaks(times: Floats, values: Floats, limit: float) -> Iterator[tuple[float, float]]:

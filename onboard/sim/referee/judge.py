@@ -19,6 +19,7 @@ from onboard.sim.referee.solids import Solid, obstacles_of, outsides_of
 from onboard.sim.referee.surface import check_surface
 from onboard.sim.referee.tolerance import FLIGHT, PLAN, Tolerance
 from onboard.sim.referee.track import ROUNDING, Track, Truth
+from onboard.sim.referee.violation import Rule, Violation
 from onboard.sim.referee.work import Done, first_to_do, missed_meetings, missed_places, task_windows
 
 UNEVEN = 0.1
@@ -35,8 +36,7 @@ class Verdict:
     """None for a single drone."""
     min_clearance: float | None
     """From obstacles, keep-out zones and the map; 0 inside one, and None where there are none."""
-    violations: list[str]
-    """One line for each spell outside a limit. It begins with the rule's name and a colon."""
+    violations: list[Violation]
     unfinished: list[Undone] = field(default_factory=list)
     """The drones of a flight that did not end as `finish` asks, in rows such as "return of drone 2"."""
 
@@ -52,7 +52,9 @@ def judge(mission: Mission, truth: Truth) -> Verdict:
     for drone in mission.drones:
         landing = None if truth.landing is None else truth.landing[drone.id]
         violations += check_surface(mission, drone.id, flown[drone.id], Ground.of(mission, drone), landing)
-    violations += [f"{row.task}: {row.reason}" for row in missed_meetings(mission, tracks, FLIGHT)]
+    violations += [
+        Violation(Rule.MEETING, row.reason, row.task) for row in missed_meetings(mission, tracks, FLIGHT)
+    ]
     return replace(verdict, violations=violations, unfinished=list(missed_endings(mission, tracks)))
 
 
@@ -64,7 +66,9 @@ def judge_plan(mission: Mission, plan: Plan) -> Verdict:
     """
     routes = {route.drone: route for route in plan.routes if route.trajectory}
     if absent := [drone.id for drone in mission.drones if drone.id not in routes]:
-        return Verdict([], [], None, None, [f"plan: drone {drone} has no route" for drone in absent])
+        return Verdict(
+            [], [], None, None, [Violation(Rule.PLAN, f"drone {drone} has no route") for drone in absent]
+        )
     end = max((route.trajectory[-1][0] for route in routes.values()), default=0.0)
     tracks = {drone.id: _track_of(routes[drone.id], end) for drone in mission.drones}
     verdict = _apply_rules(mission, tracks, PLAN, surprises=False)
@@ -142,17 +146,17 @@ def _track_of(route: Route, end: float) -> Track:
 
 def _broken_words(
     mission: Mission, plan: Plan, tracks: Mapping[int, Track], missed: list[Undone]
-) -> Iterator[str]:
+) -> Iterator[Violation]:
     for drone in mission.drones:
         if (gap := math.dist(tracks[drone.id].points[0], drone.start)) > ROUNDING:
-            yield f"plan: the route of drone {drone.id} begins {gap:.3g} m from its start"
+            yield Violation(Rule.PLAN, f"the route of drone {drone.id} begins {gap:.3g} m from its start")
     windows = {window.task.id: window for window in task_windows(mission, surprises=False)}
     for route in plan.routes:
         own = {route.drone: tracks[route.drone]}
         for task in route.tasks:
             if task not in windows or not first_to_do(windows[task], own, mission.limits.reach, PLAN):
-                yield f'plan: drone {route.drone} lists task "{task}" and does not do it'
+                yield Violation(Rule.PLAN, f'drone {route.drone} lists task "{task}" and does not do it')
     listed = {row.task for row in plan.undone} | {task for route in plan.routes for task in route.tasks}
     for row in missed:
         if row.task not in listed:
-            yield f'plan: "{row.task}" is missed and not listed as undone: {row.reason}'
+            yield Violation(Rule.PLAN, f'"{row.task}" is missed and not listed as undone: {row.reason}')

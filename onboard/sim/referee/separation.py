@@ -6,10 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from onboard.sim.referee.track import ROUNDING, Track, lengths
+from onboard.sim.referee.violation import Rule, Violation
 
 
-def check_separation(tracks: Mapping[int, Track], limit: float) -> tuple[float | None, list[str]]:
-    """The least distance between any two, and a line for each time that a pair was closer than `limit`.
+def check_separation(tracks: Mapping[int, Track], limit: float) -> tuple[float | None, list[Violation]]:
+    """The least distance between any two, and a violation for each time that a pair was closer than `limit`.
 
     A pair is judged for as long as both have a track.
     """
@@ -31,7 +32,10 @@ def check_separation(tracks: Mapping[int, Track], limit: float) -> tuple[float |
             for start, end in offset.spans_near((0.0, 0.0, 0.0), limit - ROUNDING):
                 worst = np.where((times >= start) & (times <= end), distances, np.inf).argmin()
                 violations.append(
-                    f"separation: drones {drone} and {other} were {distances[worst]:.4g} m apart "
-                    f"at {times[worst]:.1f} s (limit {limit:g} m)"
+                    Violation(
+                        Rule.SEPARATION,
+                        f"drones {drone} and {other} were {distances[worst]:.4g} m apart "
+                        f"at {times[worst]:.1f} s (limit {limit:g} m)",
+                    )
                 )
     return (least if least < math.inf else None), violations

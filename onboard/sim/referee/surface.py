@@ -10,6 +10,7 @@ from onboard.mission.model import Mission
 from onboard.sim import battery
 from onboard.sim.ground import TOUCHING, Ground, worst_gps_error
 from onboard.sim.referee.track import ROUNDING, Floats, Track, lengths, runs
+from onboard.sim.referee.violation import Rule, Violation
 
 Flags = NDArray[np.bool_]
 
@@ -23,21 +24,25 @@ SHORTEST_STAY = 2.0
 
 def check_surface(
     mission: Mission, drone: int, track: Track, ground: Ground, landing: Flags | None
-) -> Iterator[str]:
-    """A line for each spell outside a rule. `landing` is as in `Truth`."""
+) -> Iterator[Violation]:
+    """A violation for each spell outside a rule. `landing` is as in `Truth`."""
     who = f"drone {drone}"
     heights = np.array([point[2] - ground.under(point) for point in map(tuple, track.points.tolist())])
     leaving = _taking_off(track, heights, drift=2 * worst_gps_error(mission))
     for time in _strikes(track, heights, leaving, landing):
-        yield f"ground: {who} touched it at {time:.1f} s, and was not landing"
+        yield Violation(Rule.GROUND, f"{who} touched it at {time:.1f} s, and was not landing")
     if not mission.planar:
         for time, distance in _skims(track, heights, leaving):
-            yield f"ground: {who} moved {distance:.3g} m sideways just above it, from {time:.1f} s"
+            yield Violation(
+                Rule.GROUND, f"{who} moved {distance:.3g} m sideways just above it, from {time:.1f} s"
+            )
     if (seconds := mission.simulation.battery) is not None:
         drained = _drained(track, heights, mission)
         if drained[-1] > seconds:
             time = track.times[1 + np.searchsorted(drained, seconds)]
-            yield f"battery: {who} ran out in the air at {time:.1f} s (limit {seconds:g} s of hover)"
+            yield Violation(
+                Rule.BATTERY, f"{who} ran out in the air at {time:.1f} s (limit {seconds:g} s of hover)"
+            )
 
 
 def _taking_off(track: Track, heights: Floats, drift: float) -> Flags:
