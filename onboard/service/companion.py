@@ -6,7 +6,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from mavlink_bridge.events import Report, Severity, StoredPlan, Traffic, TunnelPayload
+from mavlink_bridge.events import Report, Severity, StoredPlan, TunnelPayload
 from mavlink_bridge.vehicle import Vehicle
 from onboard.agent.io import FRESH, Inputs, Notice, Order, Outputs
 from onboard.errors import InputError
@@ -74,7 +74,8 @@ class Companion:
         self._site.observe(telemetry)
         given = replace(given, orders=self._orders(now, given.orders))
         state = state_in_frame(telemetry, self.vehicle.home, frame) if telemetry and frame else None
-        inputs, outputs = self._host.step(now, given, state, self._take_readings())
+        readings, self._readings = self._readings, []
+        inputs, outputs = self._host.step(now, given, state, readings)
         if outputs.mission is not None:
             self._adopt(outputs.mission)
         for action in outputs.actions:
@@ -95,11 +96,6 @@ class Companion:
             except InputError as error:
                 self.tell(Notice("refusal", str(error)))
         return tuple(orders)
-
-    def _take_readings(self) -> list[SensorReading]:
-        """Ranges do not count on the ground, where a sensor sees grass and the crew."""
-        readings, self._readings = self._readings, []
-        return [reading for reading in readings if self._site.airborne or isinstance(reading, Traffic)]
 
     def _adopt(self, mission: Mission) -> None:
         self.plan.forget_refusal()

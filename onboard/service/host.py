@@ -6,6 +6,7 @@ The companion uses this with a real autopilot, and the fast simulator with a poi
 from collections.abc import Sequence
 from typing import Protocol
 
+from mavlink_bridge.events import Traffic
 from onboard.agent.io import Inputs, Outputs, VehicleState
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Mission
@@ -42,7 +43,9 @@ class AgentHost:
         """Run the agent on `given` and the vehicle's news. Returns all that it got, and what it gave."""
         sightings = given.sightings
         if readings and state is not None and self._sensing is not None:
-            sightings += tuple(self._sensing.sightings(now, readings, state.motion.position))
+            # Ranges do not count on the ground, where a sensor sees grass and the crew.
+            counted = [reading for reading in readings if not state.on_ground or isinstance(reading, Traffic)]
+            sightings += tuple(self._sensing.sightings(now, counted, state.motion.position))
         inputs = Inputs(state, given.packets, given.orders, given.answers, sightings)
         outputs = self._agent.step(now, inputs)
         if outputs.consent:

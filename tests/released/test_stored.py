@@ -11,7 +11,7 @@ import pytest
 from mcap.reader import make_reader
 
 import onboard
-from onboard.service.folder import read_fleet
+from onboard.link.folder import read_fleet
 from onboard.service.journal import Journal
 from onboard.service.log import Log, as_logged
 from tests.cli.test_failures import covey
