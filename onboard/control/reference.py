@@ -67,6 +67,8 @@ class Bounds:
     pace: Pace | None = None
     leeways: Mapping[int, Leeway] = field(default_factory=dict)
     """By segment of the path."""
+    speed_up: float = ACCELERATION
+    """The most acceleration that the wind leaves for speeding up."""
 
     @property
     def room(self) -> float:

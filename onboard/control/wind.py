@@ -16,12 +16,14 @@ DRAG = 0.3
 """Per second. That of a draggy multirotor, so that the lean is not underestimated."""
 MOST_DRAG = GRAVITY * math.tan(math.radians(23))
 """m/s2 that may go to drag. The rest of the 30 degrees that a vehicle can lean is for gusts and braking."""
+MOST_PUSH = GRAVITY * math.tan(math.radians(26))
+"""m/s2 that may go to drag and to speeding up together."""
 STRONG_WIND = 1.15 * DRAG * WIND_LIMIT
 """m/s2 of drag in a hover that shows a wind beyond the limit, and not just a gust."""
 AVERAGING, LASTING = 2.0, 10.0
 """Seconds over which the wind is averaged: for the speed, and for calling it strong."""
-LEAST_SPEED = 2.0
-"""m/s, which is left to it in any wind."""
+LEAST_SPEED, LEAST_SPEED_UP = 2.0, 0.5
+"""m/s and m/s2, which are left to it in any wind."""
 LONGEST_GAP = 1.0
 """Seconds between two estimates beyond which they give no acceleration."""
 
@@ -31,6 +33,8 @@ class Wind:
         self._hover_drag = [0.0, 0.0]
         """The acceleration, east and north, with which the vehicle would have to push to stand still."""
         self._lasting_drag = 0.0
+        self._observed = 0.0
+        """Seconds. Until there are enough to average over, the wind is the mean of them all."""
         self._last: tuple[float, Point] | None = None
 
     @property
@@ -47,19 +51,28 @@ class Wind:
         self._last = made, motion.velocity
         if seconds > LONGEST_GAP:
             return
+        self._observed += seconds
+        weight = seconds / min(self._observed, AVERAGING)
         for axis in range(2):
             speed = motion.velocity[axis]
             drag = push[axis] - (speed - old_velocity[axis]) / seconds - DRAG * speed
-            self._hover_drag[axis] += (drag - self._hover_drag[axis]) * seconds / AVERAGING
+            self._hover_drag[axis] += (drag - self._hover_drag[axis]) * weight
         self._lasting_drag += (math.hypot(*self._hover_drag) - self._lasting_drag) * seconds / LASTING
 
     def top_speed(self, direction: Point) -> float:
         """Along that unit vector."""
+        return max(self._spare(MOST_DRAG, direction) / DRAG, LEAST_SPEED)
+
+    def speed_up(self, direction: Point, speed: float) -> float:
+        """The most acceleration along that unit vector, for a drone that flies along it at `speed`."""
+        return max(self._spare(MOST_PUSH, direction) - DRAG * speed, LEAST_SPEED_UP)
+
+    def _spare(self, push: float, direction: Point) -> float:
+        """What the wind leaves of a level push, as an acceleration along that unit vector."""
         level = math.hypot(direction[0], direction[1])
         if not level:
             return math.inf
         east, north = self._hover_drag
         against = (east * direction[0] + north * direction[1]) / level
         across = (east * direction[1] - north * direction[0]) / level
-        spare = math.sqrt(max(MOST_DRAG**2 - across**2, 0.0)) - against
-        return max(spare / DRAG / level, LEAST_SPEED)
+        return (math.sqrt(max(push**2 - across**2, 0.0)) - against) / level

@@ -154,3 +154,9 @@ def test_it_stops_as_soon_as_it_can_for_a_drone_that_is_left_behind():
         reference.advance(PERIOD, EAST.at(0.0), whole(EAST), 1)
     assert reference.speed == 0
     assert reference.along < soonest
+
+
+def test_a_wind_that_limits_speeding_up_does_not_limit_braking():
+    accelerations = [step[2] for step in steps(Reference(EAST), replace(whole(EAST, 10.0), speed_up=1.0))]
+    assert max(accelerations) == pytest.approx(1.0)
+    assert min(accelerations) < -0.9 * ACCELERATION

@@ -168,7 +168,7 @@ class Guidance:
             navigator.end_take_off(snapshot)
             self._supervisor.advance(snapshot.now, Trigger.AIRBORNE)
         seconds = tracker.begin_step(snapshot.now, motion)
-        bounds = navigator.bounds(snapshot, tracker.wind.top_speed(course.direction))
+        bounds = navigator.bounds(snapshot, tracker.wind)
         targets = course.advance(seconds, motion.position, bounds, tracker.horizon)
         if navigator.is_over_landing_spot(snapshot):
             self._supervisor.advance(snapshot.now, Trigger.OVER_LANDING_SPOT)

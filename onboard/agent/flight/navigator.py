@@ -22,6 +22,7 @@ from onboard.agent.requests import Answer
 from onboard.agent.sharing.meetings import is_late, tether_speed
 from onboard.agent.sharing.sharing import Assignment
 from onboard.control.reference import Bounds
+from onboard.control.wind import Wind
 from onboard.fleet.claim import Claim
 from onboard.mission.model import Point
 
@@ -159,9 +160,10 @@ class Navigator:
     def stopping_place(self, snapshot: Snapshot, run_on: RunOn | None) -> Point:
         return self.course.leg.path.at(stopping_arc(snapshot, self.course, self._keeper.extent, run_on))
 
-    def bounds(self, snapshot: Snapshot, wind_speed: float) -> Bounds:
+    def bounds(self, snapshot: Snapshot, wind: Wind) -> Bounds:
         """What the reference must keep to in this step."""
         course, extent, vehicle = self.course, self._keeper.extent, snapshot.vehicle
+        wind_speed = wind.top_speed(course.direction)
         return Bounds(
             last_arc(snapshot, course, extent),
             run_on_arc(snapshot, course, extent),
@@ -171,6 +173,7 @@ class Navigator:
             vehicle.top_speeds,
             course.leg.pace(snapshot.clock),
             extent.leeways[0],
+            wind.speed_up(course.direction, course.reference.speed),
         )
 
     def headway(self, snapshot: Snapshot) -> Headway:

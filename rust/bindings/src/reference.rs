@@ -31,6 +31,7 @@ struct BoundsFields {
     room: f64,
     run_on: RunOnFields,
     pace: Option<PaceFields>,
+    speed_up: f64,
 }
 
 impl From<RunOnFields> for RunOn {
@@ -100,6 +101,7 @@ fn advance_reference(
         agility,
         stop: bounds.stop,
         speed,
+        speed_up: bounds.speed_up,
         pace: bounds
             .pace
             .map(|PaceFields { arc, speed }| Pace { arc, speed }),

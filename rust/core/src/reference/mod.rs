@@ -46,6 +46,8 @@ pub struct Governor {
     pub stop: f64,
     /// The speed to keep where nothing slows it.
     pub speed: f64,
+    /// The most acceleration that the wind leaves it for speeding up.
+    pub speed_up: f64,
     /// The timetable, if it flies by one.
     pub pace: Option<Pace>,
 }
@@ -101,7 +103,13 @@ impl Governor {
     fn acceleration(&self, now: Progress, seconds: f64, ahead: f64) -> f64 {
         let agility = self.agility;
         let is_safe = |acceleration| self.can_stop(now.along, now.after(seconds, acceleration));
-        let mut high = agility.towards(now, self.wish(now, ahead), agility.acceleration, seconds);
+        let wish = self.wish(now, ahead);
+        let most = if wish > now.speed {
+            agility.acceleration.min(self.speed_up)
+        } else {
+            agility.acceleration
+        };
+        let mut high = agility.towards(now, wish, most, seconds);
         if is_safe(high) {
             return high;
         }
