@@ -110,16 +110,16 @@ def _free_spots(
     spots = spots[shapely.intersects_xy(zones.flyable_part(around, mission, _climb(mission), room), *spots.T)]
     free = ((east, north) for east, north in spots.tolist())
     if mission.map:
-        occupancy, berth = read_map(mission.map), mission.limits.clearance + room
-        free = (spot for spot in free if _is_empty(occupancy, (*spot, mission.ground), berth))
+        occupancy, gap = read_map(mission.map), mission.limits.clearance + room
+        free = (spot for spot in free if _is_empty(occupancy, (*spot, mission.ground), gap))
     return list(islice(free, count))
 
 
-def _is_empty(occupancy: OccupancyMap, ground: Point, berth: float) -> bool:
-    """Whether the map leaves a drone room to stand at `ground`, for `berth` metres all round."""
+def _is_empty(occupancy: OccupancyMap, ground: Point, gap: float) -> bool:
+    """Whether the map leaves a drone room to stand at `ground`, for `gap` metres all round."""
     spot: NDArray[np.float64] = np.subtract(occupancy.unplace(ground), occupancy.corner)
-    low = (spot + np.array((-berth, -berth, STANDING_HEIGHTS[0]))) / occupancy.resolution
-    high = (spot + np.array((berth, berth, STANDING_HEIGHTS[1]))) / occupancy.resolution
+    low = (spot + np.array((-gap, -gap, STANDING_HEIGHTS[0]))) / occupancy.resolution
+    high = (spot + np.array((gap, gap, STANDING_HEIGHTS[1]))) / occupancy.resolution
     if occupancy.walled and ((low[:2] < 0).any() or (high[:2] > occupancy.shape[:2]).any()):
         return False
     axes = 2 if occupancy.flat else 3

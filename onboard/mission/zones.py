@@ -74,13 +74,13 @@ def flyable_part(
         area &= footprint(zone).buffer(-room)
     if site.bounds:
         area &= shapely.box(*site.bounds[0][:2], *site.bounds[1][:2])
-    berth = site.limits.clearance + room
+    gap = site.limits.clearance + room
     for shape in [*site.keep_out, *(obstacle for obstacle in site.obstacles if obstacle.velocity == STILL)]:
         bottom, top = shape.heights
-        if bottom - berth < heights[1] and heights[0] < top + berth:
+        if bottom - gap < heights[1] and heights[0] < top + gap:
             outline = footprint(shape)
-            if outline.distance(area) < berth:
-                area -= outline.buffer(berth, join_style="mitre")
+            if outline.distance(area) < gap:
+                area -= outline.buffer(gap, join_style="mitre")
     return area
 
 

@@ -8,6 +8,7 @@ from onboard.agent.course.handover import landing_height
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.control.reference import ACCELERATION, sight_speed
+from onboard.control.wind import Wind
 from onboard.fleet.claim import Claim
 
 
@@ -34,6 +35,11 @@ def stopping_arc(snapshot: Snapshot, course: Course, extent: Extent, run_on: Run
     if run_on is not None and reference.speed:
         arc = max(arc, reference.along + run_on.distance(reference.speed, ACCELERATION))
     return min(arc, last_arc(snapshot, course, extent))
+
+
+def top_speed(snapshot: Snapshot, course: Course, claim: Claim, wind: Wind) -> float:
+    """The least of what its leg, its sensor, its radio and the wind allow. Bends slow it further."""
+    return min(course.leg.speed, claim_speed(snapshot, claim), wind.top_speed(course.direction))
 
 
 def claim_speed(snapshot: Snapshot, claim: Claim) -> float:

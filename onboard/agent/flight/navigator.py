@@ -11,7 +11,7 @@ from onboard.agent.course.handover import take_off_height
 from onboard.agent.course.leg import ON_PATH, Leg, Purpose
 from onboard.agent.events import Braking, BreakingOffLine, Evading
 from onboard.agent.flight.evasion import danger_in_claim, escape
-from onboard.agent.flight.limits import claim_speed, last_arc, run_on_arc, stopping_arc
+from onboard.agent.flight.limits import last_arc, run_on_arc, stopping_arc, top_speed
 from onboard.agent.flight.rerouting import Rerouter
 from onboard.agent.flight.tasks import TaskRunner
 from onboard.agent.flight.way_ahead import WayAhead
@@ -163,11 +163,10 @@ class Navigator:
     def bounds(self, snapshot: Snapshot, wind: Wind) -> Bounds:
         """What the reference must keep to in this step."""
         course, extent, vehicle = self.course, self._keeper.extent, snapshot.vehicle
-        wind_speed = wind.top_speed(course.direction)
         return Bounds(
             last_arc(snapshot, course, extent),
             run_on_arc(snapshot, course, extent),
-            min(course.leg.speed, claim_speed(snapshot, self._claim), self._tether(snapshot), wind_speed),
+            min(top_speed(snapshot, course, self._claim, wind), self._tether(snapshot)),
             snapshot.margins.tracking,
             vehicle.run_on,
             vehicle.top_speeds,
