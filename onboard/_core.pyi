@@ -57,6 +57,23 @@ _Segment = tuple[
 ]
 """Its ends, their arcs, its direction, its top speed, its spur and its keels."""
 
+@final
+class MotionLimits:
+    def __new__(
+        cls, acceleration: float, jerk: float, climb: float, descent: float, level: float
+    ) -> MotionLimits: ...
+    @property
+    def acceleration(self) -> float: ...
+    @property
+    def jerk(self) -> float: ...
+    @property
+    def climb(self) -> float: ...
+    @property
+    def descent(self) -> float: ...
+    @property
+    def ramp(self) -> float: ...
+    def speed_along(self, direction: tuple[float, float, float]) -> float: ...
+
 def advance_reference(
     agility: _Agility,
     progress: _Progress,

@@ -7,12 +7,12 @@ from typing import Literal
 from onboard.agent import events
 from onboard.agent.airspace.radio_range import least_range
 from onboard.agent.events import Cause, Refusal
-from onboard.agent.knowledge.margins import keeps_reach
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.mission_run import MissionRun
 from onboard.control.wind import WIND_LIMIT
 from onboard.fleet.claim import Claim
 from onboard.mission.model import Point
+from onboard.planning.reach import keeps_reach
 
 
 def why_not_start(

@@ -43,6 +43,8 @@ class Request:
     budget_ms: float = BUDGET_IN_FLIGHT_MS
     seed: int = 0
     number: int = 0
+    error: float = 0.0
+    """The part of the margin that is the position error."""
 
 
 @dataclass(frozen=True)

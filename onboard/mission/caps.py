@@ -30,4 +30,6 @@ MAX_HEIGHT = 10_000.0
 """Metres above or below sea level, or above home."""
 MAX_SPEED = 400.0
 """Metres a second, which covers an airliner as traffic."""
+MAX_ACCELERATION, MAX_JERK = 50.0, 1e9
+"""In metres and seconds. So great a jerk stands for no limit."""
 MAX_SECONDS = 1e6

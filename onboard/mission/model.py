@@ -10,8 +10,10 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from onboard.mission.caps import (
+    MAX_ACCELERATION,
     MAX_COORDINATE,
     MAX_HEIGHT,
+    MAX_JERK,
     MAX_NAME_LENGTH,
     MAX_RANGE,
     MAX_SECONDS,
@@ -29,6 +31,8 @@ Length = Annotated[float, Field(ge=SMALLEST, le=MAX_COORDINATE)]
 Gap = Annotated[float, Field(ge=SMALLEST, le=MAX_RANGE)]
 Margin = Annotated[float, Field(ge=0, le=MAX_RANGE)]
 Speed = Annotated[float, Field(ge=SMALLEST, le=MAX_SPEED)]
+Acceleration = Annotated[float, Field(ge=0.05, le=MAX_ACCELERATION)]
+Jerk = Annotated[float, Field(ge=0.05, le=MAX_JERK)]
 Rate = Annotated[float, Field(ge=-MAX_SPEED, le=MAX_SPEED)]
 Velocity = tuple[Rate, Rate, Rate]
 Seconds = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
@@ -84,6 +88,10 @@ def _require_corners(corners: tuple[Point, Point] | None, key: str) -> None:
 
 class Limits(Model):
     speed: Speed = 5.0
+    acceleration: Acceleration = 2.5
+    jerk: Jerk = 4.0
+    climb: Speed = 2.5
+    descent: Speed = 1.5
     separation: Gap = 3.0
     clearance: Margin = 1.0
     reach: Gap = 0.5
@@ -131,6 +139,10 @@ class Task(Model):
     """An upper limit on the way to this task and along its line."""
     yaw: Degrees | None = None
     """Degrees clockwise from north, held at the task."""
+    reach: Gap | None = None
+    """In place of `limits.reach`."""
+    stop: bool = False
+    """The drone comes to rest here, or at both ends of the line."""
     on_entry: tuple[Action, ...] = ()
     """Sent on reaching the place, or the end of the line where the drone enters it."""
     on_exit: tuple[Action, ...] = ()
@@ -150,6 +162,17 @@ class Task(Model):
     def points(self) -> tuple[Point, ...]:
         """Its one place, or the points of its line, at time 0."""
         return (self.at,) if self.at is not None else self.line or ()
+
+    @property
+    def rests_at_entry(self) -> bool:
+        """Whether the drone comes to rest at its place, or where it enters its line."""
+        works_there = self.hold or self.yaw is not None or self.on_entry or self.on_exit
+        return self.stop or bool(self.at is not None and works_there)
+
+    @property
+    def rests_at_exit(self) -> bool:
+        """Whether the drone comes to rest at its place, or where it leaves its line."""
+        return self.rests_at_entry or self.hold > 0
 
 
 class Cylinder(Model):
@@ -322,6 +345,8 @@ class Mission(Model):
     """Latitude, longitude and metres above mean sea level; the last is None where no file gave it."""
     strategy: Strategy = "auto"
     objective: Objective = "makespan"
+    motion: Literal["real", "ideal"] = "real"
+    """Under "ideal" a plan changes speed at once and climbs as fast as it cruises. No flight does."""
     finish: Literal["return", "land", "hold"] = "return"
     keep_order: bool = False
     """One drone flies the tasks in the order given."""
@@ -380,6 +405,9 @@ class Mission(Model):
 
     def speed_of(self, drone: Drone) -> float:
         return drone.speed or self.limits.speed
+
+    def reach_of(self, task: Task) -> float:
+        return task.reach or self.limits.reach
 
     def home_of(self, drone: Drone) -> Point:
         return drone.home or (drone.start[0], drone.start[1], self.ground)

@@ -38,6 +38,7 @@ def solve(
     budget_ms: float,
     seed: int,
     margin: float = 0.0,
+    error: float = 0.0,
     world: World | None = None,
     running: Mapping[int, Sequence[str]] | None = None,
     tracked: TrackedBound | None = None,
@@ -47,14 +48,14 @@ def solve(
     """Plan a mission by its strategy. What cannot be done is in `undone`; the rest keeps every limit.
 
     - `margin` is how far a drone may stray: it is added to the clearance, and twice to the separation.
-      `world` must have been made with it.
+      `world` must have been made with it. `error` is the part of it that is the position error.
     - `running` has each drone's tasks in the plan being flown, and `tracked` is that plan's. The tasks
       stay with their drones unless a change is a real gain.
     - `bound` asks for a lower bound, which flight has no use for. A proved one loads CP-SAT.
     - `deadline`, on the clock of `time.monotonic`, cuts the searches short, so that the result no
       longer depends on the inputs alone.
     """
-    space = FreeSpace(mission, world or World(mission, margin), margin)
+    space = FreeSpace(mission, world or World(mission, margin), margin, error)
     drones = tuple(prepare_drone(mission, space, drone) for drone in mission.drones)
     if not drones:
         undone = [Undone(task.id, "no drone is flying") for task in mission.tasks]

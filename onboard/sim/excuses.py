@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from onboard import _core
-from onboard.agent.knowledge.margins import with_reach_for
+from onboard.agent.knowledge.margins import Margins
 from onboard.control.motion import displaced
 from onboard.fleet.claim import Claim
 from onboard.mission.model import Mission, Point
@@ -53,7 +53,7 @@ def unexcused(
     lost = lost_drones(mission) | {drone for drone in down if is_taken(_column(mission, ends[drone]))}
     if len(lost) == len(mission.drones):
         return []
-    impossible = _impossible(with_reach_for(mission, margins.error), lost, margins.planned)
+    impossible = _impossible(mission, lost, margins)
     needs = dict(_needs(mission))
 
     def is_excused(name: str) -> bool:
@@ -88,8 +88,8 @@ def _keeps_a_majority(mission: Mission) -> bool:
     return 2 * len(voters) > len(in_force) or (2 * len(voters) == len(in_force) and min(in_force) in voters)
 
 
-def _impossible(mission: Mission, lost: set[int], margin: float) -> set[str]:
-    """What the drones that are left could not have done with that margin, knowing every obstacle."""
+def _impossible(mission: Mission, lost: set[int], margins: Margins) -> set[str]:
+    """What the drones that are left could not have done with those margins, knowing every obstacle."""
     added = (event.add_obstacle for event in mission.simulation.events if event.add_obstacle)
     known = {
         "drones": tuple(drone for drone in mission.drones if drone.id not in lost),
@@ -97,7 +97,9 @@ def _impossible(mission: Mission, lost: set[int], margin: float) -> set[str]:
         "obstacles": (*mission.obstacles, *mission.simulation.hidden_obstacles, *added),
         "meetings": (),
     }
-    plan = solve(mission.model_copy(update=known), budget_ms=1, seed=0, margin=margin)
+    plan = solve(
+        mission.model_copy(update=known), budget_ms=1, seed=0, margin=margins.planned, error=margins.error
+    )
     return {row.task for row in plan.undone}
 
 

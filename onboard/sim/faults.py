@@ -6,9 +6,10 @@ from itertools import combinations
 
 import shapely
 
-from onboard.agent.knowledge.margins import Margins, keeps_reach
+from onboard.agent.knowledge.margins import Margins
 from onboard.control.wind import WIND_LIMIT
 from onboard.mission.model import Cut, Cylinder, Event, FlatPoint, GpsChange, Mission, Obstacle, Point, Radio
+from onboard.planning.reach import keeps_reach
 from onboard.world.world import World
 
 WORST_LOSS = 0.5

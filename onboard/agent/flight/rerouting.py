@@ -5,7 +5,6 @@ import math
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.agent.events import Cause, GoingRound, OnTheLine, Verbatim
 from onboard.agent.knowledge.hazards import fixed_obstacles
-from onboard.agent.knowledge.margins import with_reach_for
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
 from onboard.agent.requests import Answer, Request
@@ -56,6 +55,7 @@ class Rerouter:
                 snapshot.to_plan_round(avoided, peers.claims, margin),
                 snapshot.hazards.sensed(),
                 snapshot.hazards.passing(snapshot.clock, snapshot.clearance),
+                error=snapshot.margins.error,
             )
             self._asked, self._round = self._outbox.ask(request), thing
 
@@ -83,7 +83,7 @@ def _stands(peers: Peers, drone: int, blocker: int | None) -> bool:
 
 def _solo_mission(snapshot: Snapshot, leg: Leg, start: Point, home: Point) -> Mission:
     """Only to get this drone from `start` to the end of that leg, inside its own fence."""
-    mission, fence = with_reach_for(snapshot.mission, snapshot.margins.error), snapshot.vehicle.fence
+    mission, fence = snapshot.mission, snapshot.vehicle.fence
     # The leg may end beside its task, and a new way must not add to that.
     goal = leg.task.points[0] if leg.task and leg.purpose is Purpose.VISIT else leg.goal
     ending = {"home": goal} if leg.purpose is Purpose.LAND else {"goal": goal, "home": home}

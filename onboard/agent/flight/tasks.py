@@ -7,12 +7,12 @@ from typing import NamedTuple
 from onboard.agent.course.course import Course
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.agent.events import TaskDone, TaskMissed
-from onboard.agent.knowledge.margins import arrival
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
 from onboard.agent.sharing.remaining import carried
 from onboard.control.reference import slope_speed
 from onboard.mission.model import Point, Task
+from onboard.planning.reach import arrival
 
 HOLD_SLACK = 0.3
 """Seconds added to every hold, for clocks that differ and estimates that lag."""

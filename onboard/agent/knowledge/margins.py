@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from onboard.control.reference import RUN_ON_SHARE
 from onboard.fleet.claim import ROUNDING
-from onboard.mission.model import Mission
-from onboard.planning.prepare.free_space import NUDGE
+from onboard.planning.reach import REACH_SHARE, STEADY
 
 TRACKING_AT_REST = 0.15
 TRACKING_PER_SPEED = 0.045
@@ -14,38 +13,10 @@ TRACKING_PER_SPEED = 0.045
 SMALLEST_ERROR = 0.05
 ERROR_STEP = 1.25
 """The position error allowed for moves in steps of this factor, so that noise does not change every plan."""
-REACH_SHARE = 0.95
-"""Of a task's reach, how much a drone counts on."""
-UNSURE_SHARE = 0.75
-"""The same, where its position error is too large to be taken off."""
-STEADY = 0.3
-"""Metres from a place within which a hovering drone can be relied on to bring its estimate."""
-STEADY_SHARE = 0.6
-"""Of a reach that is itself about that small: the least of it that the position error must leave."""
-SETTLING_ROOM, SETTLING_SHARE = 0.2, 0.2
-"""Metres of that which a plan leaves for the drone to settle in, or that share of it if that is less."""
 PLANNING_SLACK = 0.04
 """Metres by which a plan keeps each drone further off than its claim needs, so that its paths can be granted.
 
 Of the two shares between a pair, a drone that waits its turn leaves one to the drone that passes."""
-
-
-def keeps_reach(reach: float, error: float) -> bool:
-    """Whether that position error leaves a drone a way to be sure that it is within `reach`."""
-    return REACH_SHARE * reach - error >= min(STEADY, STEADY_SHARE * reach)
-
-
-def arrival(reach: float, error: float) -> float:
-    """How near a drone's estimate must come to a task: near enough to be sure, if that can be had."""
-    return REACH_SHARE * reach - error if keeps_reach(reach, error) else UNSURE_SHARE * reach
-
-
-def with_reach_for(mission: Mission, error: float) -> Mission:
-    """A plan may move a task by part of its reach, and must not count on what the position error takes."""
-    reach, near = mission.limits.reach, arrival(mission.limits.reach, error)
-    movable = max(near - SETTLING_ROOM, (1 - SETTLING_SHARE) * near)
-    limits = mission.limits.model_copy(update={"reach": min(reach, movable / NUDGE)})
-    return mission.model_copy(update={"limits": limits})
 
 
 @dataclass(frozen=True)

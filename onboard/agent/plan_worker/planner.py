@@ -59,6 +59,7 @@ def _solve(request: Request, world: World, deadline: float | None) -> Plan:
         budget_ms=request.budget_ms,
         seed=request.seed,
         margin=request.margin,
+        error=request.error,
         world=world,
         running=dict(request.running),
         tracked=request.tracked,

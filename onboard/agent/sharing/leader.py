@@ -111,6 +111,7 @@ class Leader:
             running=tuple((r.drone, tuple(r.tasks)) for r in running.routes.values()) if running else (),
             tracked=self._tracked,
             budget_ms=BUDGET_IN_FLIGHT_MS if running else first_budget,
+            error=fleet.margin - snapshot.margins.tracking,
             seed=setup.seed + round(snapshot.clock),
         )
         self._pending = self._outbox.ask(request), attempt, draft

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 from onboard.agent.events import Cause, PinnedToAbsent, Unplannable
 from onboard.agent.knowledge.hazards import fixed_obstacles
-from onboard.agent.knowledge.margins import with_reach_for
 from onboard.agent.knowledge.snapshot import Snapshot, listing, speed_of
 from onboard.agent.sharing.availability import Availability
 from onboard.agent.sharing.meetings import by_the_clock, to_plan
@@ -45,10 +44,7 @@ def remaining_mission(
     snapshot: Snapshot, fleet: Availability, tasks: Sequence[Task], clock: float, pace: float
 ) -> Mission:
     """Those tasks for the working drones, from that mission time on, at the share `pace` of their speeds."""
-    mission, reports = (
-        with_reach_for(snapshot.mission, fleet.margin - snapshot.margins.tracking),
-        fleet.working,
-    )
+    mission, reports = snapshot.mission, fleet.working
     # The planner keeps twice the margin inside `within`, and twice more outside the separation.
     closest = mission.limits.separation + 4 * fleet.margin
     meetings = [to_plan(m, clock, closest) for m in mission.meetings if set(m.drones) <= reports.keys()]

@@ -52,7 +52,7 @@ class Endings:
         # Only the flight margin is a reason to move a goal.
         pushed = self._parking.push_apart(goals) if space.margin else goals
         for drone, goal, moved in zip(drones, goals, pushed, strict=True):
-            near = math.dist(moved, goal) <= space.nudge
+            near = math.dist(moved, goal) <= space.nudge()
             point = moved if moved == goal or (near and space.world.clear(goal, moved)) else goal
             if self._parking.has_room(point):
                 self._parking.take(point)

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from onboard.mission.model import Mission, Point
 from onboard.planning.geometry import length_of
+from onboard.planning.reach import movable
 from onboard.world.blockage import Relation
 from onboard.world.limits import box_of, limits_of
+from onboard.world.motion import motion_limits
 from onboard.world.world import World
 
 CLIMBS = (2.0, 1.5, 1.0, 0.5, 0.25, 3.0, 5.0, 10.0, 20.0)
 """Metres to rise straight up where no safe height says more, the preferred first: above head height."""
-NUDGE = 0.6
-"""The share of `reach` by which a place may be moved. The rest is left for the error of the flight."""
 STOPPING = 2.5
 """Seconds that braking at a task and setting off again cost in flight, though not in a plan."""
 DRAWN_TOO_HIGH = "part of the plan is drawn higher than the limits allow, and no drone crosses lower near it"
@@ -21,12 +21,16 @@ DRAWN_TOO_HIGH = "part of the plan is drawn higher than the limits allow, and no
 class FreeSpace:
     """A mission's world, and what its limits come to with this margin."""
 
-    def __init__(self, mission: Mission, world: World, margin: float) -> None:
+    def __init__(self, mission: Mission, world: World, margin: float, error: float = 0.0) -> None:
+        self.mission = mission
         self.world = world
         self.margin = margin
+        self.error = error
+        """The position error, which is a part of the margin."""
+        self.motion = motion_limits(mission.limits) if mission.motion == "real" else None
+        """None where speed changes at once, and a climb is as fast as cruise."""
         self.ground = mission.ground
         self.separation = mission.limits.separation + 2 * margin
-        self.nudge = NUDGE * mission.limits.reach
         self.stopping = STOPPING if margin else 0.0
         """Seconds to allow at each task when sharing the work out."""
         low, high = box_of(limits_of(mission, margin))
@@ -34,14 +38,18 @@ class FreeSpace:
         ceiling = box_of(limits_of(mission, 0.0))[1][2]
         self._drawn_too_high = any(up > ceiling for path in mission.drawn for _, _, up in path)
 
-    def usable(self, point: Point) -> Point | str:
+    def nudge(self, reach: float | None = None) -> float:
+        """How far a place may be moved, if that is its reach and not the mission's."""
+        return movable(reach or self.mission.limits.reach, self.error)
+
+    def usable(self, point: Point, reach: float | None = None) -> Point | str:
         """The point, or if it is only too near something a free one within reach; else why not."""
         blockage = self.world.blockage(point)
         if blockage is None:
             return point
         if blockage.relation is not Relation.TOO_CLOSE:
             return str(blockage)
-        return self.world.nearest_free(point, self.nudge) or self.with_margin(str(blockage))
+        return self.world.nearest_free(point, self.nudge(reach)) or self.with_margin(str(blockage))
 
     def with_margin(self, reason: str) -> str:
         return f"{reason}, with the flight margin of {self.margin:.2g} m" if self.margin else reason

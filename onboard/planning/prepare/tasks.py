@@ -10,6 +10,7 @@ from onboard.mission.model import STILL, Point, Task
 from onboard.planning.geometry import ahead, chase_seconds, length_of
 from onboard.planning.prepare.drones import PreparedDrone
 from onboard.planning.prepare.free_space import FreeSpace
+from onboard.planning.reach import passable, passing_reach
 from onboard.planning.timing.itinerary import Stop
 from onboard.world.blockage import Blockage, Relation
 
@@ -31,7 +32,8 @@ class PreparedTask(NamedTuple):
     """The seconds that allocation counts for standing there."""
 
     def reversed(self) -> "PreparedTask":
-        return self._replace(stop=replace(self.stop, points=self.stop.points[::-1]), places=self.places[::-1])
+        stop = replace(self.stop, points=self.stop.points[::-1], leeway=self.stop.leeway[::-1])
+        return self._replace(stop=stop, places=self.places[::-1])
 
     def speed_for(self, drone: PreparedDrone) -> float:
         return min(drone.speed, self.stop.speed or math.inf)
@@ -48,18 +50,22 @@ def prepare_task(task: Task, space: FreeSpace, drones: Sequence[PreparedDrone]) 
         if not drones:
             return f"only drone {task.drone} may do it, and that drone is not flying"
     still = task.velocity == STILL
-    places = _usable(task.points, space) if still else _intercept_places(task, space, drones)
+    places = _usable(task, task.points, space) if still else _intercept_places(task, space, drones)
     if isinstance(places, str):
         return places
     stop = Stop(places if still else task.points, task.id, task.hold, task.velocity, task.speed)
+    within = passable(passing_reach(space.mission, task), space.error)
+    moved = map(math.dist, task.points, stop.points)
+    leeway = tuple(max(within - metres, 0.0) for metres in moved)
+    stop = replace(stop, rests=(task.rests_at_entry, task.rests_at_exit), leeway=leeway)
     return PreparedTask(task.id, stop, places, task.drone, task.hold + space.stopping)
 
 
-def _usable(points: Sequence[Point], space: FreeSpace) -> tuple[Point, ...] | str:
+def _usable(task: Task, points: Sequence[Point], space: FreeSpace) -> tuple[Point, ...] | str:
     """The place or line, moved a little where it is too near something; or why that does not help."""
     usable = []
     for point in points:
-        found = space.usable(point)
+        found = space.usable(point, space.mission.reach_of(task))
         if isinstance(found, str):
             return found
         usable.append(found)
@@ -85,7 +91,7 @@ def _intercept_places(
     if soonest == math.inf:
         return "it moves away faster than any drone can follow"
     options = (
-        _usable([ahead(point, task.velocity, soonest + delay) for point in task.points], space)
+        _usable(task, [ahead(point, task.velocity, soonest + delay) for point in task.points], space)
         for delay in CHASE_DELAYS
     )
     first = next(options)

@@ -27,6 +27,10 @@ class Stop:
     """
     due: float = 0.0
     """The drone does not leave before this time, and flies no faster than it must to be through by then."""
+    rests: tuple[bool, bool] = (False, False)
+    """Whether the drone comes to rest at the first point, and at the last. It always does for a hold."""
+    leeway: tuple[float, ...] = ()
+    """For each point, the metres by which the path may miss it; for a line, also the segments beside it."""
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,7 @@ def _apply_rules(
         violations += check_envelope(mission, drone, flown[drone.id], tolerance)
     done, missed = [], []
     for window in task_windows(mission, surprises):
-        if first := first_to_do(window, flown, limits.reach, tolerance):
+        if first := first_to_do(window, flown, mission.reach_of(window.task), tolerance):
             done.append(first)
         elif window.closes == math.inf:
             missed.append(Undone(window.task.id, "no drone did it"))
@@ -154,7 +154,8 @@ def _broken_words(
     for route in plan.routes:
         own = {route.drone: tracks[route.drone]}
         for task in route.tasks:
-            if task not in windows or not first_to_do(windows[task], own, mission.limits.reach, PLAN):
+            window = windows.get(task)
+            if window is None or not first_to_do(window, own, mission.reach_of(window.task), PLAN):
                 yield Violation(Rule.PLAN, f'drone {route.drone} lists task "{task}" and does not do it')
     listed = {row.task for row in plan.undone} | {task for route in plan.routes for task in route.tasks}
     for row in missed:

@@ -5,6 +5,7 @@ mod allocation;
 mod dstar;
 mod grid;
 mod meeting;
+mod motion;
 mod reference;
 mod routing;
 mod timing;
@@ -21,6 +22,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     dstar::register(module)?;
     grid::register(module)?;
     meeting::register(module)?;
+    motion::register(module)?;
     reference::register(module)?;
     timing::register(module)?;
     world::register(module)?;

@@ -8,6 +8,7 @@ pub mod allocation;
 pub mod geometry;
 pub mod grid;
 pub mod meeting;
+pub mod motion;
 mod parallel;
 pub mod queue;
 pub mod reference;

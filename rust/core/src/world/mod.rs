@@ -188,6 +188,17 @@ impl World {
         self.blocker(a, b).is_none()
     }
 
+    /// As `unobstructed`, but the segment may come `slack` metres nearer to anything than is to be kept.
+    pub fn unobstructed_but_for(&self, a: Point, b: Point, slack: f64) -> bool {
+        let limits = self.limits.grown(slack + TOLERANCE);
+        let is_passed = |solid: &Solid| {
+            let least = (solid.keep - slack).max(Solid::LEAST_KEEP);
+            !solid.blocks(a, b) || solid.distance(a, b, solid.keep) >= least
+        };
+        let mut near = self.solids_near(a, b).map(|index| self.solid(index));
+        limits.contains(a) && limits.contains(b) && near.all(is_passed)
+    }
+
     /// As `unobstructed`, for take-off and landing: no lower limit, and no clearance from what is underfoot.
     pub fn column_clear(&self, a: Point, b: Point) -> bool {
         let surface = a[2].min(b[2]) + UNDERFOOT;

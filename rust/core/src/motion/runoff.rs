@@ -1,0 +1,169 @@
+//! Airspace beside a path, for the run-on to end in.
+//!
+//! Past a stop or a bend the run-on goes straight on, in a curve it fans out, and on a slope it levels off.
+//! A runoff is the capsule that holds it for one stretch of the path, whichever of those it is.
+
+use super::envelope::Envelope;
+use super::profile::Profile;
+use super::room::{Excursion, Room};
+use crate::geometry::{add, distance, dot, point_to_segment, scale, sub, Point};
+
+/// A stretch ends where its capsule would grow wider than this share of the run-on's length,
+const WIDTH_SHARE: f64 = 0.15;
+/// or than these metres, if that is more,
+const LEAST_WIDTH: f64 = 0.75;
+/// and this many times what its widest single place needs.
+const SPREAD: f64 = 1.3;
+/// m/s beyond the speed foreseen for which it is made, as a drone may come a little faster.
+const SPARE_SPEED: f64 = 0.1;
+
+/// All within `width` of a straight line. The claim's radius comes on top of that.
+#[derive(Clone, Copy, Debug)]
+pub struct Runoff {
+    /// The ends of the line.
+    pub axis: [Point; 2],
+    /// Metres.
+    pub width: f64,
+    /// The first and the last arc whose run-on it was made for. It is given back after the last.
+    pub stretch: (f64, f64),
+}
+
+impl Runoff {
+    /// A capsule is convex, so with the ends of the rays it holds all that lies between them.
+    pub(super) fn holds(&self, arc: f64, excursion: &Excursion, slack: f64) -> bool {
+        let is_inside =
+            |point| point_to_segment(point, self.axis[0], self.axis[1]) <= self.width + slack;
+        arc <= self.stretch.1 && excursion.points().all(is_inside)
+    }
+
+    /// About the thinnest capsule round the excursions, of which there is at least one.
+    fn around(excursions: &[(f64, Excursion)]) -> Self {
+        let ((from, first), (until, last)) = (&excursions[0], &excursions[excursions.len() - 1]);
+        let points: Vec<Point> = excursions
+            .iter()
+            .flat_map(|(_, each)| each.points())
+            .collect();
+        let middle = |points: &[Point]| {
+            let sum = points.iter().copied().fold([0.0; 3], add);
+            scale(sum, 1.0 / points.len() as f64)
+        };
+        let halfway = &excursions[excursions.len() / 2].1;
+        let directions = [
+            sub(middle(&last.ends), middle(&first.starts)),
+            sub(middle(&halfway.ends), middle(&halfway.starts)),
+        ];
+        let [one, other] = directions.map(|direction| fit(&points, direction));
+        let (axis, width) = if one.1 <= other.1 { one } else { other };
+        Self {
+            axis,
+            width,
+            stretch: (*from, *until),
+        }
+    }
+}
+
+/// The axis and the width of a capsule round the points that runs along `direction`.
+fn fit(points: &[Point], direction: Point) -> ([Point; 2], f64) {
+    let unit = scale(direction, 1.0 / dot(direction, direction).sqrt().max(1e-12));
+    let along = |point: Point| dot(sub(point, points[0]), unit);
+    let flat = |point: Point| sub(point, scale(unit, along(point)));
+    let furthest = |from: Point| {
+        let by_distance = |a: &Point, b: &Point| distance(*a, from).total_cmp(&distance(*b, from));
+        points
+            .iter()
+            .copied()
+            .map(flat)
+            .max_by(by_distance)
+            .unwrap_or(from)
+    };
+    let edge = furthest(points[0]);
+    let centre = scale(add(edge, furthest(edge)), 0.5);
+    let width = distance(furthest(centre), centre);
+    // The round ends hold some of the points, so the axis can be shorter than they spread.
+    let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+    for &point in points {
+        let cap = (width.powi(2) - distance(flat(point), centre).powi(2))
+            .max(0.0)
+            .sqrt();
+        (low, high) = (low.min(along(point) + cap), high.max(along(point) - cap));
+    }
+    ([low, high].map(|end| add(centre, scale(unit, end))), width)
+}
+
+/// The runoffs that `room` lacks for flying `profile` as far as the arc `until`, at `share` of its speed.
+///
+/// `profile` was made under `envelope`. They are in order, and hold nothing that obstacles rule out.
+pub fn runoffs_for(
+    envelope: &Envelope,
+    profile: &Profile,
+    room: &Room,
+    until: f64,
+    share: f64,
+) -> Vec<Runoff> {
+    let (path, stations) = (&envelope.path, &envelope.stations);
+    // One station past `until`, so that the way to it is covered too.
+    let count = stations.partition_point(|station| station.arc < until) + 1;
+    let needs = stations
+        .iter()
+        .take(count)
+        .enumerate()
+        .map(|(index, station)| {
+            let (speed, acceleration) = profile.motion_at(index);
+            let surged = share * (speed + room.run_on.surge * acceleration.max(0.0));
+            let excursion = |spare: f64| {
+                let surged = (surged + spare).min(station.room);
+                let steady = (share * speed + spare).min(surged);
+                room.excursion(path, station.arc, &station.place, steady, surged)
+            };
+            let is_lacking =
+                excursion(0.0).is_some_and(|needed| !room.is_claimed(station.arc, &needed));
+            (
+                is_lacking,
+                excursion(SPARE_SPEED).map(|wanted| (station.arc, wanted)),
+            )
+        });
+    let (lacking, wanted): (Vec<bool>, Vec<_>) = needs.unzip();
+    let is_near_a_lack = |index: usize| {
+        lacking[index.saturating_sub(1)..lacking.len().min(index + 2)].contains(&true)
+    };
+    let (mut runoffs, mut run) = (Vec::new(), Vec::new());
+    for (index, wanted) in wanted.into_iter().enumerate() {
+        match wanted.filter(|_| is_near_a_lack(index)) {
+            Some(excursion) => run.push(excursion),
+            None => cover(&std::mem::take(&mut run), &mut runoffs),
+        }
+    }
+    cover(&run, &mut runoffs);
+    runoffs
+}
+
+/// Cuts the excursions of consecutive stations into stretches, each of which begins with the last one's end.
+fn cover(run: &[(f64, Excursion)], runoffs: &mut Vec<Runoff>) {
+    let widest = |index: usize| {
+        let (_, Excursion { starts, ends }) = &run[index];
+        let alone = Runoff::around(&run[index..=index]).width;
+        (SPREAD * alone)
+            .max(LEAST_WIDTH)
+            .max(WIDTH_SHARE * distance(starts[0], ends[0]))
+    };
+    let mut first = 0;
+    while first < run.len() {
+        let mut last = (first + 1).min(run.len() - 1);
+        let mut allowed = widest(first).max(widest(last));
+        let mut runoff = Runoff::around(&run[first..=last]);
+        while last + 1 < run.len() {
+            allowed = allowed.max(widest(last + 1));
+            let longer = Runoff::around(&run[first..=last + 1]);
+            if longer.width > allowed {
+                break;
+            }
+            (runoff, last) = (longer, last + 1);
+        }
+        runoffs.push(runoff);
+        first = if last + 1 == run.len() {
+            run.len()
+        } else {
+            last
+        };
+    }
+}
