@@ -5,6 +5,8 @@ use covey_core::motion::{Limits, RunOn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::allocation::require;
+
 /// What a drone can follow.
 #[pyclass(frozen, module = "onboard._core")]
 pub struct MotionLimits(pub Limits);
@@ -50,6 +52,14 @@ impl MotionLimits {
 
     fn speed_along(&self, direction: Point) -> f64 {
         self.0.speed_along(direction)
+    }
+
+    /// From rest to rest along a polyline, at no more than `speed`.
+    fn seconds(&self, points: Vec<Point>, speed: f64) -> PyResult<f64> {
+        let finite = points.as_flattened().iter().all(|part| part.is_finite());
+        require(finite, "the points must be finite")?;
+        require(speed > 0.0, "the speed must be positive")?;
+        Ok(self.0.seconds(&points, speed))
     }
 }
 

@@ -13,6 +13,7 @@
 mod air;
 mod curve;
 mod envelope;
+mod estimate;
 mod limits;
 mod path;
 mod profile;
