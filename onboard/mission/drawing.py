@@ -1,16 +1,19 @@
 """What a geographic file holds, still in degrees: the one thing that all of their readers give."""
 
+import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal
 
 from onboard.mission.caps import MAX_COORDINATE, MAX_HEIGHT, MAX_SECONDS
-from onboard.mission.errors import ContentError
+from onboard.mission.errors import ContentError, Warnings
 from onboard.mission.model import SMALLEST, Action
 
 LatLon = tuple[float, float]
 Role = Literal["keep_in", "keep_out"]
 ABOVE_GROUND_AS_HOME = "heights above the ground are taken as above home; the terrain is not followed"
+LEAST_RADIUS, GREATEST_RADIUS = 0.1, 100.0
+"""Metres: the accept radii that are believed. No drone holds a smaller one, and a larger marks no place."""
 
 
 class Datum(Enum):
@@ -36,6 +39,17 @@ def lat_lon(latitude: float, longitude: float, where: str) -> LatLon:
         cause = f"{given} are not degrees; they look like projected coordinates in metres"
         raise ContentError(where, cause, "Export the file again in WGS84 degrees (EPSG:4326)")
     raise ContentError(where, f"{given} are not a place", "Give WGS84 degrees")
+
+
+def reach_from(radius: float | None, where: str, warnings: Warnings) -> float | None:
+    """A waypoint's accept radius as a task's reach. Ground stations write 0 or NaN for none."""
+    if not radius or math.isnan(radius):
+        return None
+    if LEAST_RADIUS <= radius <= GREATEST_RADIUS:
+        return radius
+    span = f"{LEAST_RADIUS:g} to {GREATEST_RADIUS:g} m"
+    warnings.add(where, f"the accept radius is not within {span}, so limits.reach is used instead")
+    return None
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +80,8 @@ class DrawnStop:
     on_entry: tuple[Action, ...] = ()
     on_exit: tuple[Action, ...] = ()
     payload_span: tuple[int, int] | None = None
+    reach: float | None = None
+    stop: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.hold <= MAX_SECONDS:

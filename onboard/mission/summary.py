@@ -12,6 +12,8 @@ from onboard.mission.wording import counted
 ROWS_SHOWN = 40
 WIDEST_NAME = 32
 """Characters. A longer name pushes only its own row out of line."""
+MOTION_UNITS = {"speed": "m/s", "acceleration": "m/s^2", "jerk": "m/s^3", "climb": "m/s", "descent": "m/s"}
+"""The other limits are distances."""
 
 
 def warnings_of(reading: Reading) -> tuple[str, ...]:
@@ -23,9 +25,10 @@ def as_json(reading: Reading) -> dict[str, object]:
     occupancy = read_map(mission.map) if mission.map else None
     return {
         "origin": mission.origin,
-        "tasks": [{"id": task.id, "points": task.points} for task in mission.tasks],
+        "tasks": [_task(task) for task in mission.tasks],
         "drones": [{"id": drone.id, "start": drone.start} for drone in mission.drones],
         "limits": mission.limits.model_dump(),
+        "motion": mission.motion,
         "obstacles": len(mission.obstacles),
         "keep_in": len(mission.keep_in),
         "keep_out": len(mission.keep_out),
@@ -38,10 +41,11 @@ def as_json(reading: Reading) -> dict[str, object]:
 
 
 def as_lines(mission: Mission) -> list[str]:
-    limits = mission.limits.model_dump(exclude_none=True)
+    distances = mission.limits.model_dump(exclude_none=True, exclude=set(MOTION_UNITS))
     lines = [
         f"origin    {_origin(mission)}",
-        f"limits    {', '.join(map(_limit, limits.items()))}",
+        f"limits    {', '.join(f'{key} {metres:g} m' for key, metres in distances.items())}",
+        f"motion    {_motion(mission)}",
         f"zones     {len(mission.keep_in)} keep-in, {len(mission.keep_out)} keep-out, "
         f"{counted(len(mission.obstacles), 'obstacle')}, {counted(len(mission.rally), 'rally point')}",
     ]
@@ -54,9 +58,17 @@ def as_lines(mission: Mission) -> list[str]:
     return lines
 
 
-def _limit(limit: tuple[str, float]) -> str:
-    key, value = limit
-    return f"{key} {value:g} {'m/s' if key == 'speed' else 'm'}"
+def _task(task: Task) -> dict[str, object]:
+    return {
+        "id": task.id,
+        "points": task.points,
+        **task.model_dump(include={"reach", "stop"}, exclude_defaults=True),
+    }
+
+
+def _motion(mission: Mission) -> str:
+    limits = ", ".join(f"{key} {getattr(mission.limits, key):g} {unit}" for key, unit in MOTION_UNITS.items())
+    return f"{limits}; ideal, so a plan keeps only the speed" if mission.motion == "ideal" else limits
 
 
 def _cells(occupancy: OccupancyMap) -> dict[str, float]:
@@ -106,6 +118,10 @@ def _notes(task: Task) -> str:
         notes.append(f"start of a line of {len(task.line)} points, {length:.0f} m")
     if task.hold:
         notes.append(f"hold {task.hold:g} s")
+    if task.stop:
+        notes.append("stop")
+    if task.reach:
+        notes.append(f"reach {task.reach:g} m")
     if task.speed:
         notes.append(f"{task.speed:g} m/s")
     if task.yaw is not None:

@@ -64,6 +64,8 @@ def _task(id: str, placed: PlacedStop, usual: float, top: float) -> Task:
         hold=stop.hold,
         speed=speed if speed < top else None,
         yaw=stop.yaw,
+        reach=stop.reach,
+        stop=stop.stop,
         on_entry=stop.on_entry,
         on_exit=stop.on_exit,
         payload_span=stop.payload_span,

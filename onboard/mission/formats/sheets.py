@@ -31,6 +31,7 @@ ALIASES = {
     "hold": ("hold", "holdtime", "delay", "wait", "loiter"),
     "speed": ("speed", "velocity"),
     "yaw": ("yaw", "heading"),
+    "reach": ("reach", "acceptradius", "acceptanceradius"),
     "radius": ("radius", "raggio", "rayon"),
 }
 """The titles of each column, in lower case, without accents, spaces, units or `FILLERS`."""
@@ -60,7 +61,7 @@ ANGLES = dict.fromkeys(("deg", "degree", "degrees"), 1.0)
 UNITS = DISTANCES | SPEEDS | TIMES | ANGLES
 """What turns each into metres, seconds and degrees."""
 UNITS_OF = {"speed": SPEEDS, "hold": TIMES, "yaw": ANGLES, "radius": DISTANCES}
-UNITS_OF |= dict.fromkeys(("altitude", "amsl", "agl", "elevation"), LENGTHS)
+UNITS_OF |= dict.fromkeys(("altitude", "amsl", "agl", "elevation", "reach"), LENGTHS)
 ANGLE = re.compile(
     r"([NSEW]?) ?([-+]?[\d.,]+) ?"
     r"(?:[°º] ?(?:([\d.,]+) ?['\u2032\u2019] ?(?:([\d.,]+) ?(?:[\"\u2033\u201d]|''))?)?)?"

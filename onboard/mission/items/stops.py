@@ -92,6 +92,7 @@ def _line(walk: Walk, visits: Sequence[ItemVisit]) -> DrawnStop:
         walk.warnings.add(
             visits[0].place.where, "the line from here has several yaws, and is flown without them"
         )
+    reaches = [visit.reach for visit in visits if visit.reach]
     return DrawnStop(
         places=tuple(visit.place for visit in visits),
         speed=min(speeds, default=None),
@@ -99,6 +100,7 @@ def _line(walk: Walk, visits: Sequence[ItemVisit]) -> DrawnStop:
         on_entry=state.settings + state.running,
         on_exit=stoppers,
         payload_span=(first, last) if last - first < len(visits) - 1 else None,
+        reach=min(reaches) if len(reaches) == len(visits) else None,
     )
 
 
@@ -106,4 +108,12 @@ def _point(walk: Walk, visit: ItemVisit) -> DrawnStop:
     if visit.payload.running:
         walk.warnings.add(visit.place.where, "the camera is not kept running on the way from here")
     actions = visit.shots or visit.payload.settings
-    return DrawnStop((visit.place,), hold=visit.hold, speed=visit.speed, yaw=visit.yaw, on_entry=actions)
+    return DrawnStop(
+        places=(visit.place,),
+        hold=visit.hold,
+        speed=visit.speed,
+        yaw=visit.yaw,
+        on_entry=actions,
+        reach=visit.reach,
+        stop=visit.stop,
+    )

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from mavlink_bridge.items import MissionItem
-from onboard.mission.drawing import Datum, DrawnFlight, Place
+from onboard.mission.drawing import Datum, DrawnFlight, Place, reach_from
 from onboard.mission.errors import ContentError, Warnings
 from onboard.mission.items import commands, payload
 from onboard.mission.items.payload import Payload
@@ -40,6 +40,9 @@ class ItemVisit:
     """The settings in force at the last of them."""
     parting_shot: bool = False
     """Triggering by distance ends here with one last picture."""
+    reach: float | None = None
+    stop: bool = False
+    """The item is a loiter, where a multicopter comes to rest even with no time to wait."""
 
 
 class Walk:
@@ -102,7 +105,11 @@ class Walk:
             self._height = _altitude_of(item), _datum_of(item)
         place = Place(item.latitude, item.longitude, *self._height, where(item))
         self.flights[-1].places.append(place)
-        self.visits.append(ItemVisit(place, item.seq, hold, self._yaw(item), self._speed, self._payload))
+        visit = ItemVisit(place, item.seq, hold, self._yaw(item), self._speed, self._payload)
+        if item.command == commands.WAYPOINT:
+            visit.reach = reach_from(item.params[1], where(item), self.warnings)
+        visit.stop = item.command in commands.LOITERS
+        self.visits.append(visit)
 
     def _stay(self, item: MissionItem, hold: float) -> None:
         text = (
