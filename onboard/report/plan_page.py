@@ -13,6 +13,11 @@ from onboard.report.page import HtmlPage, Tile, duration, metres, moment
 from onboard.report.views import Scene, key_of, map_view, space_view
 from onboard.sim.referee.track import Track
 
+TIMED_AS = {
+    "real": "with the time to speed up, turn and climb",
+    "ideal": "at full speed, with no time to accelerate",
+}
+
 
 def write_plan_page(path: Path, mission: Mission, plan: Plan) -> None:
     """Write the plan's map, its animated 3D view, its routes and what it leaves undone."""
@@ -32,7 +37,7 @@ def write_plan_page(path: Path, mission: Mission, plan: Plan) -> None:
         [
             Tile("Tasks", f"{len(doers)} of {len(mission.tasks)}", bad=len(doers) < len(mission.tasks)),
             Tile("Fleet", counted(len(tracks), "drone"), f"strategy {plan.strategy}"),
-            Tile("Time to finish", duration(plan.makespan), "at full speed, with no time to accelerate"),
+            Tile("Time to finish", duration(plan.makespan), TIMED_AS[mission.motion]),
             Tile("Distance", metres(plan.distance), "all drones together"),
         ]
     )

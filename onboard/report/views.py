@@ -25,6 +25,7 @@ from onboard.report.figure import (
     figure,
     numbers,
 )
+from onboard.report.thinning import thinned
 from onboard.sim.referee.track import Floats, Track
 from onboard.sim.referee.work import TaskWindow, task_windows
 
@@ -163,7 +164,7 @@ def _flight(scene: Scene, in_3d: bool) -> Iterator[Trace]:
 
 
 def _path(drone: int, track: Track, colour: str, in_3d: bool) -> Trace:
-    kept = np.unique(np.linspace(0, len(track.times) - 1, MOST_POINTS).astype(int))
+    kept = thinned(track, MOST_POINTS)
     return coordinates(track.points[kept], in_3d) | {
         "mode": "lines",
         "name": f"drone {drone}",
