@@ -21,9 +21,10 @@ def items_of(route: UntimedRoute, mission: Mission, frame: Frame) -> list[Missio
     It ends with waypoints and a landing, never a return to launch: that would leave the route that is clear.
     """
 
-    def placed(command: int, point: Point, hold: float = 0.0, yaw: float | None = None) -> MissionItem:
+    def placed(
+        command: int, point: Point, hold: float = 0.0, radius: float = 0.0, yaw: float | None = None
+    ) -> MissionItem:
         latitude, longitude, _ = frame.to_global(point)
-        radius = mission.limits.reach if command == commands.WAYPOINT else 0.0
         params = (hold, radius, 0.0, math.nan if yaw is None else yaw % NORTH or NORTH)
         return MissionItem(
             0, commands.FRAME_HOME, command, params, latitude, longitude, point[2] - route.pad[2]
@@ -32,28 +33,16 @@ def items_of(route: UntimedRoute, mission: Mission, frame: Frame) -> list[Missio
     if not route.waypoints:
         return []
     items, speed = [placed(commands.TAKEOFF, route.waypoints[0].at)], None
-    for waypoint, wanted in zip(route.waypoints[1:], _speeds(route, mission)[1:], strict=True):
+    for waypoint, wanted in zip(route.waypoints[1:], route.speeds(mission)[1:], strict=True):
         if wanted != speed:
             speed = wanted
             params = (commands.GROUND_SPEED, speed, THROTTLE_UNCHANGED)
             items.append(commands.without_position(0, commands.CHANGE_SPEED, params))
-        task = waypoint.task
-        hold = task.hold if task and waypoint.step == len(task.points) - 1 else 0.0
-        items.append(placed(commands.WAYPOINT, waypoint.at, hold, task.yaw if task else None))
+        yaw = waypoint.task.yaw if waypoint.task else None
+        items.append(placed(commands.WAYPOINT, waypoint.at, waypoint.hold, waypoint.radius, yaw))
         items += map(_command, _actions(waypoint))
     items.append(placed(commands.LAND if route.landing else commands.LOITER_UNLIMITED, route.path[-1]))
     return [replace(item, seq=seq) for seq, item in enumerate(items, 1)]
-
-
-def _speeds(route: UntimedRoute, mission: Mission) -> list[float]:
-    """On the way to each waypoint. A task's speed holds for the bends that lead to it."""
-    top, speeds = mission.speed_of(route.drone), []
-    speed = top
-    for waypoint in reversed(route.waypoints):
-        if waypoint.task:
-            speed = min(top, waypoint.task.speed or top)
-        speeds.append(speed)
-    return speeds[::-1]
 
 
 def _actions(waypoint: Waypoint) -> Iterator[Action]:

@@ -26,10 +26,20 @@ def warnings_of(export: ApartRoutes, paths: Sequence[Path], mission: Mission) ->
         )
     if export.imbalance:
         warnings.append(_why_unshared(export.imbalance, mission.limits.separation, export.margin))
+    if narrowed := listed(_narrowed(export, mission)):
+        warnings.append(
+            f"the accept radius is less than the reach where there is no room to cut the corner: {narrowed}"
+        )
     present = {path for suffix in SUFFIXES.values() for path in paths[0].parent.glob(f"drone-*{suffix}")}
     if stale := listed(map(str, sorted(present - set(paths)))):
         warnings.append(f"left from an earlier export, and not apart from these routes: {stale}")
     return tuple(warnings)
+
+
+def _narrowed(export: ApartRoutes, mission: Mission) -> list[str]:
+    """The tasks that have a waypoint with a narrowed radius."""
+    waypoints = (waypoint for route in export.routes for waypoint in route.waypoints)
+    return list({w.task.id: None for w in waypoints if w.task and w.radius < mission.reach_of(w.task)})
 
 
 def _why_unshared(imbalance: Imbalance, separation: float, margin: float) -> str:

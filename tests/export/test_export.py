@@ -20,6 +20,7 @@ from onboard.export.apart import keep_apart
 from onboard.export.plan_files import write_plan_files
 from onboard.mission.geodesy import Frame
 from onboard.mission.model import Drone, Limits, Mission, Task
+from onboard.world.motion import LANDING_SECONDS, TAKE_OFF_SECONDS
 from tests.mission import samples
 
 DEMO = Path(__file__).parents[2] / "examples/demo.plan"
@@ -139,7 +140,7 @@ def test_lines_nearer_than_the_separation_go_to_one_drone_with_the_reason(tmp_pa
     result, files = exported(mission, tmp_path)
     assert (sorted(len(route.tasks) for route in result.routes), result.margin) == ([0, 0, 96], 1)
     (warning,) = summary.warnings_of(result, files, mission)
-    assert "takes 2.9 times as long as planned" in warning
+    assert "takes 2.8 times as long as planned" in warning
     assert "Space the tasks more than 12 m apart" in warning
 
 
@@ -203,3 +204,94 @@ def test_an_exported_trigger_interval_is_started_and_stopped_as_px4_needs(tmp_pa
     (plan,) = tmp_path.glob("*.plan")
     items = json.loads(plan.read_text())["mission"]["items"]
     assert [item["params"][:3] for item in items if item["command"] == 2003] == [[1, -1, 0], [-1, -1, 1]]
+
+
+def made(tasks, drones=({"id": 1, "start": (0, 0, 0)},), **keys):
+    tasks = [{"id": str(id), **task} for id, task in enumerate(tasks, 1)]
+    keys |= {"origin": samples.HOME, "transit_height": 10, "drones": drones, "tasks": tasks}
+    return Mission.model_validate({"version": 1, **keys})
+
+
+def waypoints_in(path, mission):
+    """The place, hold and accept radius of each waypoint of a .plan."""
+    items = [item for item in json.loads(path.read_text())["mission"]["items"] if item["frame"] == 3]
+    placed = zip(flown(path, mission)[1:], items, strict=True)
+    return [(place, *item["params"][:2]) for place, item in placed if item["command"] == 16]
+
+
+def cut_corners(path, mission):
+    """Points all over the triangles within which the accept radii let an autopilot turn."""
+    waypoints, places = waypoints_in(path, mission), np.array(flown(path, mission)[1:])
+    for (at, _, radius), before, after in zip(waypoints, places, places[2:], strict=False):
+        back, on = (radius * (end - at) / np.linalg.norm(end - at) for end in (before, after))
+        shares = itertools.product(np.linspace(0, 1, 21), repeat=2)
+        yield from (at + a * back + b * on for a, b in shares if a + b <= 1 and radius > 0.5)
+
+
+def test_each_task_has_its_own_radius_and_a_hold_wherever_it_rests(tmp_path):
+    tasks = [
+        {"at": (0, 40, 10), "reach": 4},
+        {"at": (40, 40, 10), "stop": True, "reach": 0.3},
+        {"at": (80, 40, 10), "hold": 0.4},
+        {"at": (120, 40, 10), "yaw": 90},
+        {"line": [(160, 40, 10), (160, 80, 10), (120, 80, 10)], "stop": True, "reach": 2},
+        {"line": [(80, 80, 10), (40, 80, 10)], "hold": 3},
+    ]
+    mission = made(tasks, keep_order=True)
+    result, (file,) = exported(mission, tmp_path)
+    holds, radii = zip(*(rest for _, *rest in waypoints_in(file, mission)), strict=True)
+    assert holds == (0, 1, 1, 1, 1, 0, 1, 0, 3, 0)
+    assert radii == (4, 0.3, 0.5, 0.5, 2, 2, 2, 0.5, 0.5, 0.5)
+    assert summary.warnings_of(result, [file], mission) == ()
+    assert [task.reach for task in onboard.load(file).tasks] == list(radii)
+
+
+def test_a_radius_is_narrowed_where_the_corner_would_be_cut_through_a_mast(tmp_path):
+    mast = {"cylinder": {"centre": (5, 55), "radius": 0.2}}
+    tasks = [{"at": (0, 60, 10), "reach": 25}, {"at": (60, 60, 10), "reach": 25}]
+    mission = made(tasks, keep_order=True, obstacles=[mast])
+    result, (file,) = exported(mission, tmp_path)
+    (_, _, narrowed), (_, _, whole), _ = waypoints_in(file, mission)
+    assert (narrowed, whole) == (pytest.approx(10 - 2.2 * math.sqrt(2), abs=0.25), 25)
+    assert min(math.dist(point[:2], (5, 55)) for point in cut_corners(file, mission)) >= 2.2 - 0.01
+    assert summary.warnings_of(result, [file], mission)[0].endswith("cut the corner: 1")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_wide_radii_keep_the_routes_apart_and_above_the_floor(tmp_path, seed):
+    rng = random.Random(seed)
+    places = [(rng.uniform(-40, 60), rng.uniform(-50, 50), rng.choice((10, 14))) for _ in range(25)]
+    mission = site(places, reach=8)
+    result, files = exported(mission, tmp_path)
+    cuts = [np.reshape(list(cut_corners(file, mission)), (-1, 3)) for file in files]
+    swept = [np.vstack([sampled(flown(f, mission)), cut]) for f, cut in zip(files, cuts, strict=True)]
+    gaps = [KDTree(a).query(b, distance_upper_bound=9)[0].min() for a, b in itertools.combinations(swept, 2)]
+    assert min(gaps) >= 3 + 2 * result.margin - 0.05
+    assert np.vstack(cuts)[:, 2].min() >= 9.99
+
+
+@pytest.mark.parametrize("finish", ["return", "land", "hold"])
+def test_the_waypoints_are_only_the_tasks_and_the_tops_of_the_columns(tmp_path, finish):
+    places = [(0, 60, 10), (60, 60, 20), (60, 0, 15)]
+    mission = made([{"at": at} for at in places], keep_order=True, finish=finish, limits={"reach": 5})
+    _, (file,) = exported(mission, tmp_path)
+    end = {"return": [(0, 0, 10), (0, 0, 0)], "land": [(60, 0, 0)], "hold": [(60, 0, 15)]}[finish]
+    np.testing.assert_allclose(flown(file, mission), [(0, 0, 0), (0, 0, 10), *places, *end], atol=0.01)
+
+
+def test_a_route_is_timed_with_its_climb_its_stops_and_its_descent(tmp_path):
+    mission = made([{"at": (0, 100, 10), "stop": True}])
+    (route,) = exported(mission, tmp_path)[0].routes
+    legs = [(10, 2.5), (100, 5), (100, 5), (10, 1.5)]
+    from_rest_to_rest = sum(length / speed + speed / 2.5 + 2.5 / 4 for length, speed in legs)
+    on_the_ground = TAKE_OFF_SECONDS + LANDING_SECONDS
+    assert route.seconds(mission) == pytest.approx(from_rest_to_rest + 1 + on_the_ground, rel=0.03)
+
+
+@pytest.mark.parametrize("endurance", [70, 85, 100, 115])
+def test_a_drone_gets_only_the_work_that_it_can_last_as_exported(tmp_path, endurance):
+    tasks = [{"at": (20 * (i % 2), 10 * i, 10), "stop": True} for i in range(1, 21)]
+    mission = made(tasks, [{"id": 1, "start": (0, 0, 0), "endurance": endurance}], motion="ideal")
+    result, _ = exported(mission, tmp_path)
+    assert 0.75 * endurance < result.routes[0].seconds(mission) <= endurance
+    assert len(result.routes[0].tasks) + len(result.undone) == 20

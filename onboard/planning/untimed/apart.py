@@ -10,10 +10,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
-from onboard.mission.model import Mission, Point
+from onboard.mission.model import Drone, Mission, Point
 from onboard.planning.plan import plan
+from onboard.planning.prepare.free_space import FreeSpace
 from onboard.planning.result import Plan, Undone
 from onboard.planning.untimed.owners import airspace_of, is_clear, owners_apart, pinned_to, present_owners
+from onboard.planning.untimed.radii import cuts_of, with_radii
 from onboard.planning.untimed.route import UntimedRoute, Waypoint, skeleton
 from onboard.world.shapes import Capsule
 from onboard.world.world import World
@@ -24,6 +26,11 @@ MUCH_LONGER = 1.25
 """A margin is given up only if, for its sake, the longest flight would be this many times as long."""
 MOST_ORDERS = 8
 """In which the drones are routed, for each margin."""
+MOST_PLANS = 5
+"""That are tried, each with less work for the drones that the one before would have exhausted."""
+
+Taken = dict[int, list[tuple[Point, ...]]]
+"""By drone: the polylines that the others must keep away from."""
 
 
 class NotApartError(Exception):
@@ -57,11 +64,33 @@ class ApartRoutes:
 
 
 def route_apart(mission: Mission, *, budget_ms: float, seed: int) -> ApartRoutes:
-    """With the widest margin that fits, unless a narrower one shares the work much better.
+    """Routes that are apart, and that their drones can last, detours and all.
 
     Nothing in the mission may need a clock. Raises `NotApartError` if no such routes are found.
     """
     planner = partial(plan, budget_ms=budget_ms, seed=seed)
+    drones = {drone.id: drone for drone in mission.drones}
+    for _ in range(MOST_PLANS):
+        to_plan = mission.model_copy(update={"motion": "real", "drones": tuple(drones.values())})
+        found = _with_best_margin(to_plan, planner)
+        if not (shortened := _shortened(mission, found.routes)):
+            return found
+        drones |= shortened
+    raise NotApartError(f"the detours outlast drone {min(shortened)}'s endurance")
+
+
+def _shortened(mission: Mission, routes: Sequence[UntimedRoute]) -> dict[int, Drone]:
+    """The drones that cannot last their routes, each with the endurance to plan for so that it might."""
+    shortened = {}
+    for drone, route in zip(mission.drones, routes, strict=True):
+        if drone.endurance is not None and (seconds := route.seconds(mission)) > drone.endurance:
+            endurance = route.planned_seconds * drone.endurance / seconds
+            shortened[drone.id] = drone.model_copy(update={"endurance": endurance})
+    return shortened
+
+
+def _with_best_margin(mission: Mission, planner: Callable[..., Plan]) -> ApartRoutes:
+    """The widest that fits, unless a narrower one shares the work much better."""
     planned = planner(mission)
     best = conflict = None
     for margin in MARGINS:
@@ -80,8 +109,8 @@ def route_apart(mission: Mission, *, budget_ms: float, seed: int) -> ApartRoutes
 
 
 def _with_margin(mission: Mission, planned: Plan, margin: float, planner: Callable[..., Plan]) -> ApartRoutes:
-    gap = mission.limits.separation + 2 * margin
-    routes = [skeleton(mission, timed) for timed in planned.routes]
+    gap, space = mission.limits.separation + 2 * margin, FreeSpace(mission, World(mission), 0.0)
+    routes = [skeleton(space, timed) for timed in planned.routes]
     undone, imbalance = planned.undone, None
     before, owners = present_owners(routes), owners_apart(routes, gap, World(mission, margin))
     if moved := [task for task, drone in before.items() if owners[task] != drone]:
@@ -89,7 +118,7 @@ def _with_margin(mission: Mission, planned: Plan, margin: float, planner: Callab
         if len(again.undone) > len(undone):
             raise NotApartError("some tasks lie too close to another drone's, and cannot go to that drone")
         shared = _longest(routes, mission)
-        routes, undone = [skeleton(mission, timed) for timed in again.routes], again.undone
+        routes, undone = [skeleton(space, timed) for timed in again.routes], again.undone
         if _longest(routes, mission) > MUCH_LONGER * shared > 0:
             imbalance = Imbalance(moved, _longest(routes, mission) / shared)
     return ApartRoutes(_routed(mission, routes, margin, gap), undone, margin, imbalance)
@@ -111,18 +140,33 @@ def _routed(
     while True:
         tried.append(order)
         try:
-            routed = _in_turn(mission, order, worlds, gap)
+            routed = _in_turn(order, worlds, gap)
         except _CutOffError as error:
             order = [error.route, *(route for route in order if route is not error.route)]
             if order in tried or len(tried) >= MOST_ORDERS:
                 raise
         else:
-            return [routed[route.drone.id] for route in routes]
+            return _widened(mission, [routed[route.drone.id] for route in routes], worlds[-1], gap)
 
 
-def _in_turn(
-    mission: Mission, routes: Sequence[UntimedRoute], worlds: Sequence[World], gap: float
-) -> dict[int, UntimedRoute]:
+def _widened(
+    mission: Mission, routes: Sequence[UntimedRoute], world: World, gap: float
+) -> list[UntimedRoute]:
+    """With their accept radii. A corner is cut only clear of the other routes and the corners they cut."""
+    taken: Taken = {route.drone.id: [route.path] for route in routes}
+    widened = []
+    for route in routes:
+        own = route.drone.id
+        widened.append(with_radii(route, mission, world.adding(capsules=_others(taken, own, gap))))
+        taken[own] += cuts_of(widened[-1])
+    return widened
+
+
+def _others(taken: Taken, own: int, gap: float) -> list[Capsule]:
+    return [Capsule(p, gap, f"drone {id}'s route") for id, parts in taken.items() if id != own for p in parts]
+
+
+def _in_turn(routes: Sequence[UntimedRoute], worlds: Sequence[World], gap: float) -> dict[int, UntimedRoute]:
     taken = {
         route.drone.id: [*route.columns, *(airspace_of(task, worlds[-1]) for task in route.tasks)]
         for route in routes
@@ -130,13 +174,9 @@ def _in_turn(
     routed = {}
     for route in routes:
         own = route.drone.id
-        others = [
-            Capsule(p, gap, f"drone {id}'s route") for id, parts in taken.items() if id != own for p in parts
-        ]
+        others = _others(taken, own, gap)
         routed[own] = _filled(route, [world.adding(capsules=others) for world in worlds])
         taken[own] = [routed[own].path]
-        if route.drone.endurance is not None and routed[own].seconds(mission) > route.drone.endurance:
-            raise NotApartError(f"the detours outlast drone {own}'s endurance")
     return routed
 
 

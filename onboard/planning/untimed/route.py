@@ -2,10 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from onboard.mission.model import Drone, Mission, Point, Task
+from onboard.planning.prepare.free_space import FreeSpace
 from onboard.planning.result import Route
+from onboard.world.motion import LANDING_SECONDS, TAKE_OFF_SECONDS, motion_limits
+
+LEAST_HOLD = 1.0
+"""Seconds. An autopilot stops at a waypoint only to hold there, and ArduCopter counts whole seconds."""
+LEAST_RADIUS = 0.5
+"""Metres, to which an accept radius may be narrowed. An autopilot is slow to meet a smaller one."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +24,17 @@ class Waypoint:
     """How many of the task's points come before it, in the direction flown."""
     backwards: bool = False
     """Whether the task's line is flown from its last point."""
+    radius: float = LEAST_RADIUS
+    """The autopilot takes it as reached from this close."""
+
+    @property
+    def hold(self) -> float:
+        """The seconds that the autopilot is to stay here; none where it flies through."""
+        if self.task is None:
+            return 0.0
+        if self.step == len(self.task.points) - 1 and self.task.rests_at_exit:
+            return max(self.task.hold, LEAST_HOLD)
+        return LEAST_HOLD if self.step == 0 and self.task.rests_at_entry else 0.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +48,8 @@ class UntimedRoute:
     pad: Point
     waypoints: tuple[Waypoint, ...] = ()
     landing: Point | None = None
+    planned_seconds: float = 0.0
+    """What the plan that it is made from takes, with no detours and with its corners rounded."""
 
     @property
     def tasks(self) -> list[Task]:
@@ -49,28 +69,59 @@ class UntimedRoute:
         path = self.path
         return [path[:2], path[-2:] if self.landing else path[-1:]]
 
+    def speeds(self, mission: Mission) -> list[float]:
+        """On the way to each waypoint. A task's speed holds for the bends that lead to it."""
+        top, speeds = mission.speed_of(self.drone), []
+        speed = top
+        for waypoint in reversed(self.waypoints):
+            if waypoint.task:
+                speed = min(top, waypoint.task.speed or top)
+            speeds.append(speed)
+        return speeds[::-1]
+
     def seconds(self, mission: Mission) -> float:
-        """All of it at its lowest speed, with no time to speed up or slow down."""
-        slowest = min([mission.speed_of(self.drone), *(task.speed for task in self.tasks if task.speed)])
-        return self.length / slowest + sum(task.hold for task in self.tasks)
+        """By the mission's limits, cutting no corner, and at rest for each hold and each change of speed."""
+        if not self.waypoints:
+            return 0.0
+        motion, path, top = motion_limits(mission.limits), self.path, mission.speed_of(self.drone)
+        speeds = [top, *self.speeds(mission)[1:], top]
+        rests = [0]
+        for index, waypoint in enumerate(self.waypoints, 1):
+            if waypoint.hold or speeds[index] != speeds[index - 1]:
+                rests.append(index)
+        flying = sum(motion.seconds(path[a : b + 1], speeds[a]) for a, b in pairwise([*rests, len(path)]))
+        holding = sum(waypoint.hold for waypoint in self.waypoints)
+        return TAKE_OFF_SECONDS + flying + holding + (LANDING_SECONDS if self.landing else 0.0)
 
 
-def skeleton(mission: Mission, planned: Route) -> UntimedRoute:
-    """What a planned route must keep: its climb, its tasks in order and its end, with nothing in between."""
+def skeleton(space: FreeSpace, planned: Route) -> UntimedRoute:
+    """What a planned route must keep: its climb, its tasks in order and its end, with nothing in between.
+
+    The tops of its columns are not read from the trajectory, which rounds them off.
+    """
+    mission, (seconds, east, north, up) = space.mission, planned.trajectory[-1]
     drone = next(drone for drone in mission.drones if drone.id == planned.drone)
-    points = [point for point, _ in groupby(timed[1:] for timed in planned.trajectory)]
-    grounded = mission.is_grounded(drone)
+    grounded, end = mission.is_grounded(drone), (east, north, up)
     pad = drone.start if grounded else (*drone.start[:2], mission.home_of(drone)[2])
-    if grounded and len(points) == 1:
+    if grounded and all(timed[1:] == pad for timed in planned.trajectory):
         return UntimedRoute(drone, pad)
-    waypoints = [Waypoint(points[1] if grounded else drone.start)]
+    waypoints = [Waypoint((grounded and space.take_off_top(pad)) or drone.start)]
     tasks = {task.id: task for task in mission.tasks}
     for visit in planned.visits:
-        task, entry = tasks[visit.task], planned.trajectory[visit.first][1:]
-        backwards = math.dist(entry, task.points[-1]) < math.dist(entry, task.points[0])
+        task = tasks[visit.task]
+        flown = [planned.trajectory[index][1:] for index in (visit.first, visit.last)]
+        ends = task.points[0], task.points[-1]
+        backwards = sum(map(math.dist, flown, ends[::-1])) < sum(map(math.dist, flown, ends))
         places = task.points[::-1] if backwards else task.points
         waypoints += [Waypoint(place, task, step, backwards) for step, place in enumerate(places)]
-    end = points[-2] if planned.lands else points[-1]
-    if end != waypoints[-1].at:
-        waypoints.append(Waypoint(end))
-    return UntimedRoute(drone, pad, tuple(waypoints), points[-1] if planned.lands else None)
+    last = _top_of_landing(space, waypoints[-1].at, end) if planned.lands else end
+    if last != waypoints[-1].at:
+        waypoints.append(Waypoint(last))
+    return UntimedRoute(drone, pad, tuple(waypoints), end if planned.lands else None, seconds)
+
+
+def _top_of_landing(space: FreeSpace, before: Point, foot: Point) -> Point:
+    above = (foot[0], foot[1], before[2])
+    if above == before and space.world.column_clear(before, foot):
+        return before
+    return space.column_top(foot) or above
