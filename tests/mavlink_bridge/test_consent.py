@@ -5,7 +5,7 @@ import math
 import pytest
 
 from mavlink_bridge import ardupilot, px4
-from mavlink_bridge.commands import PAYLOAD_COMMANDS
+from mavlink_bridge.commands import OTHER_PAYLOAD_COMMANDS, PAYLOAD_COMMANDS
 from mavlink_bridge.framing import mav
 from mavlink_bridge.state import Land, Phase, TakeOff
 from onboard.mission.items import payload
@@ -154,6 +154,14 @@ def test_a_payload_command_cannot_fly_the_vehicle(simulated):
 
 def test_every_payload_command_that_a_plan_can_hold_is_sent():
     assert payload.COMMANDS <= PAYLOAD_COMMANDS
+
+
+@pytest.mark.parametrize("command", sorted(OTHER_PAYLOAD_COMMANDS))
+def test_a_sprayers_or_another_payloads_command_goes_out_as_given(simulated, command):
+    simulated.vehicle.command(command, (1.0, 2.0))
+    simulated.run(0.5)
+    sent = (m for m in simulated.sent if m.get_type() == "COMMAND_LONG")
+    assert (command, 1.0, 2.0) in {(m.command, m.param1, m.param2) for m in sent}
 
 
 def test_the_request_to_hover_at_shutdown_is_repeated_until_it_is_obeyed(hovering):
