@@ -41,6 +41,8 @@ class PassingOrder:
     """The trajectories of one plan, each a list of (seconds, east, north, up)."""
 
     def __new__(cls, trajectories: Sequence[Sequence[Sequence[float]]]) -> PassingOrder: ...
+    def gap(self, path: Sequence[_Point], theirs: int, span: tuple[float, float]) -> float:
+        """The least distance from `path` to the part of a trajectory between two plan times."""
     def limit(
         self, mine: int, span: tuple[float, float], theirs: int, progress: float, apart: float
     ) -> float:
@@ -48,14 +50,6 @@ class PassingOrder:
 
 _Point = tuple[float, float, float]
 _Flat = tuple[float, float]
-_Agility = tuple[float, float, float, float]
-"""Acceleration, braking, jerk and period."""
-_Progress = tuple[float, float, float]
-"""Arc, speed and acceleration."""
-_Segment = tuple[
-    tuple[_Point, _Point], tuple[float, float], _Point, float, float, Sequence[tuple[float, float, float]]
-]
-"""Its ends, their arcs, its direction, its top speed, its spur and its keels."""
 
 @final
 class MotionLimits:
@@ -75,21 +69,41 @@ class MotionLimits:
     def speed_along(self, direction: tuple[float, float, float]) -> float: ...
     def seconds(self, points: Sequence[Sequence[float]], speed: float) -> float: ...
 
-def advance_reference(
-    agility: _Agility,
-    progress: _Progress,
-    segments: Sequence[_Segment],
-    bounds: object,
-    speed: float,
-    seconds: float,
-    count: int,
-) -> tuple[_Progress, list[tuple[_Point, _Point, _Point]]]:
-    """The progress after `seconds` within a `reference.Bounds`, and `count` targets from there on."""
+@final
+class Envelope:
+    """The highest speeds from the reference's lead on, within a `reference.Bounds` and `Conditions`."""
 
-def reference_reach(
-    agility: _Agility, progress: _Progress, wish: float, notice: int, run_on: object
-) -> float:
-    """As `Reference.reach`, for one that heads for the speed `wish` during `notice` periods."""
+    def __new__(cls, reference: Reference, bounds: object, conditions: object) -> Envelope: ...
+
+@final
+class FreeFlight:
+    """The flight within such bounds if all airspace beside the path were to be had."""
+
+    def __new__(cls, reference: Reference, bounds: object, conditions: object) -> FreeFlight: ...
+    def lacks(
+        self, bounds: object, conditions: object, until: float, share: float
+    ) -> list[tuple[tuple[_Point, _Point, float], tuple[float, float]]]:
+        """The runoffs, with their stretches, that it needs up to that arc at that share of its speed."""
+
+@final
+class Reference:
+    """The mean of a lead over its last `ramp` seconds. `along`, `oldest` and `lead` are arcs."""
+
+    def __new__(cls, arc: float, at: _Point, velocity: _Point, ramp: float, period: float) -> Reference: ...
+    @property
+    def along(self) -> float: ...
+    @property
+    def speed(self) -> float: ...
+    @property
+    def oldest(self) -> float: ...
+    @property
+    def lead(self) -> float: ...
+    def advance(
+        self, envelope: Envelope, speed: float, pace: tuple[float, float] | None, seconds: float, count: int
+    ) -> list[tuple[_Point, _Point, _Point]]:
+        """Move on at up to `speed`, and give `count` targets: for now and each following period."""
+    def stop(self, envelope: Envelope, speed: float, notice: int, run_on: object) -> tuple[float, float]:
+        """The arcs that it and its run-on reach in a stop that begins after `notice` periods."""
 
 @final
 class Prism:

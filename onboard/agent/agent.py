@@ -11,8 +11,8 @@ from onboard.agent.outbox import Outbox
 from onboard.agent.preflight import why_not_start
 from onboard.agent.status import Announcer, progress_report
 from onboard.agent.uploads import Uploads
-from onboard.control.polyline import Polyline
 from onboard.fleet import codec
+from onboard.fleet.claim import Tube
 from onboard.fleet.membership import TURN
 from onboard.fleet.messages import Unbriefed
 from onboard.mission.model import Point
@@ -42,8 +42,9 @@ class Agent:
         if (done := run.guidance.work(snapshot)) is not None:
             snapshot = run.knowledge.record(snapshot, done)
         for answer in inputs.answers:
-            run.sharing.take(snapshot, run.keeper.claim, answer)
+            run.sharing.take(snapshot, answer)
             run.guidance.take(snapshot, answer)
+            run.energy.take(answer)
         for order in inputs.orders:
             self._obey(run, snapshot, order)
         if is_turn and snapshot.telemetry is not None:
@@ -55,7 +56,7 @@ class Agent:
     def _decide(self, run: MissionRun, snapshot: Snapshot) -> None:
         """Five times a second: which legs, by which path, in what airspace, and whether to go on at all."""
         supervisor, guidance = run.supervisor, run.guidance
-        run.energy.count(snapshot)
+        run.energy.count(snapshot, run.home.place)
         supervisor.force_landing_if_due(snapshot)
         if guidance.takes_legs(snapshot) and (
             assignment := run.sharing.assign(snapshot, supervisor.needs_legs)
@@ -84,7 +85,7 @@ class Agent:
     def expects(self, point: Point) -> bool:
         """Whether a thing sensed at `point` is, for all that this drone knows, another drone of the fleet."""
         claims = self._uploads.run.knowledge.other_claims if self._uploads.run else ()
-        return any(Polyline(claim.path).nearest(point)[1] < claim.radius for claim in claims)
+        return any(claim.meets(Tube((point,), 0.0)) for claim in claims)
 
     def clearance(self, point: Point) -> float:
         """The distance to the nearest fixed thing that the mission or its map has; inf if there is none."""

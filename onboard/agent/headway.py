@@ -27,8 +27,8 @@ class Headway:
     too_close_to: Cause | None = None
     blocker: int | None = None
     """The drone that it stands waiting for."""
-    in_hand: Task | None = None
-    """The task begun, which a new plan does not interrupt."""
+    in_hand: tuple[Task, ...] = ()
+    """The tasks that it has begun or is too close to turn away from. A new plan begins after them."""
     anchor: Point | None = None
     """Where a new plan can take it over."""
     progress: float | None = None

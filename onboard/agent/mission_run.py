@@ -39,7 +39,7 @@ class MissionRun:
         self.knowledge = Knowledge(setup, mission, version, memory, self._membership)
         snapshot = self.knowledge.snapshot(now)
         self.supervisor = Supervisor(now, outbox)
-        self.energy = Energy(now)
+        self.energy = Energy(now, outbox)
         self.home = Home(memory.home)
         self.keeper = Keeper(self._airspace, outbox)
         self.guidance = Guidance(snapshot, self.home, self.supervisor, self.keeper, outbox)

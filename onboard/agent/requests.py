@@ -11,7 +11,7 @@ BUDGET_IN_FLIGHT_MS = 10.0
 
 @dataclass(frozen=True)
 class OtherClaim:
-    """Another drone's claim, to be kept `radius` metres away from."""
+    """One tube of another drone's claim, to be kept `radius` metres away from."""
 
     drone: int
     path: tuple[Point, ...]

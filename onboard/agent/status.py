@@ -91,7 +91,7 @@ def progress_report(run: MissionRun, snapshot: Snapshot, headway: Headway) -> Pr
         run.energy.endurance(snapshot),
         steered.progress if share.is_current else None,
         steered.blocker,
-        snapshot.ledger.positions.get(steered.in_hand.id) if steered.in_hand else None,
+        tuple(snapshot.ledger.positions[task.id] for task in steered.in_hand),
     )
 
 

@@ -6,9 +6,9 @@ this point, and the NMPC moves the point to cancel what they leave. Setpoints th
 estimate would switch those loops off instead.
 """
 
+from onboard._core import MotionLimits
 from onboard.control.model import State
 from onboard.control.motion import Target
-from onboard.control.reference import CLIMB, DESCENT
 from onboard.mission.model import STILL, Point
 
 UP = 2
@@ -36,7 +36,7 @@ class Guide:
         self._offset = [vehicle[axis] - self.position[axis] for axis in range(3)]
         self._time = now
 
-    def advance(self, now: float, vehicle: State) -> None:
+    def advance(self, now: float, vehicle: State, limits: MotionLimits) -> None:
         seconds, self._time = now - self._time, now
         for axis, acceleration in enumerate(self.acceleration):
             gain = acceleration * seconds
@@ -44,7 +44,7 @@ class Guide:
             self.position[axis] = _near(position, vehicle[axis], MAX_LEAD[axis])
             velocity = self.velocity[axis] + gain
             if axis == UP:
-                velocity = min(max(velocity, -DESCENT), CLIMB)
+                velocity = min(max(velocity, -limits.descent), limits.climb)
             self.velocity[axis] = _near(velocity, vehicle[3 + axis], MAX_SPEED_LEAD)
             offset = vehicle[axis] - self.position[axis]
             self._offset[axis] = _near(offset, self._offset[axis], FASTEST_SLIP * seconds)

@@ -6,32 +6,38 @@ from itertools import chain
 
 import numpy as np
 
+from onboard._core import MotionLimits
 from onboard.control.guide import Guide
 from onboard.control.model import DRAG, GRAVITY, STATES, Command, State, attitude_for, thrust
 from onboard.control.motion import PERIOD, Motion, Setpoint, Target, displaced
 from onboard.control.predictor import Predictor
 from onboard.control.solver import Solver
-from onboard.mission.model import Point
+from onboard.mission.model import Limits, Point
+from onboard.world.motion import motion_limits
 
 JERK = 4.5
 """m/s3 on each axis. ArduCopter's stock filter passes 5; asking for more makes the loop swing ever wider."""
+CORRECTING_JERK = 0.5
+"""m/s3 that it has beyond the reference's, where a mission sets that higher."""
 ATTITUDE_JERK = 20.0
-"""m/s3 on each axis, in place of JERK: about 120 degrees a second of tilt."""
+"""m/s3 on each axis, in place of JERK, and the most in any case: about 120 degrees a second of tilt."""
 YAW_RATE = math.radians(60)
 """Per second, as ArduCopter's stock limit. A quicker turn takes thrust from the tilt."""
 MAX_GAP = 0.5
 """Seconds without a step after which our last commands say nothing of what the vehicle is doing."""
+USUAL_LIMITS = motion_limits(Limits())
 
 
 class Nmpc:
     """One drone's controller. The same calls give the same setpoints."""
 
-    def __init__(self, attitude: bool) -> None:
+    def __init__(self, attitude: bool, limits: MotionLimits = USUAL_LIMITS) -> None:
         """With `attitude`, setpoints carry roll, pitch and thrust. Builds the solver if that is not done."""
         self.solver = Solver()
         self._attitude = attitude
         self._spell: _Spell | None = None
-        jerk = ATTITUDE_JERK if attitude else JERK
+        self._limits = limits
+        jerk = ATTITUDE_JERK if attitude else min(max(JERK, limits.jerk + CORRECTING_JERK), ATTITUDE_JERK)
         self._rates = jerk, jerk / GRAVITY, jerk / GRAVITY
         most = np.array(self._most_change(PERIOD))
         self.solver.stages["least_change"], self.solver.stages["most_change"] = -most, most
@@ -58,7 +64,7 @@ class Nmpc:
             self.solver.stages["state"] = (*[0.0] * STATES, *self._spell.predictor.last_command)
             self.solver.stages["change"] = 0.0
         most_change = self._most_change(now - self._spell.time)  # Or late steps would slow the command down.
-        start, predictor = self._spell.advance(now, motion, yaw), self._spell.predictor
+        start, predictor = self._spell.advance(now, motion, yaw, self._limits), self._spell.predictor
         self.solver.aim(start, predictor.last_command, most_change, predictor.wind, margin, numbers)
         if not self.solver.solve(predictor.wind):
             self.reset()
@@ -81,7 +87,7 @@ class _Spell:
         self._guide = None if attitude else Guide(now, self._vehicle, target)
         self._yaw = motion.attitude[2]
 
-    def advance(self, now: float, motion: Motion, yaw: float) -> State:
+    def advance(self, now: float, motion: Motion, yaw: float, limits: MotionLimits) -> State:
         """Take in the estimate, turn towards `yaw`, and give the state from which to plan."""
         most = YAW_RATE * (now - self.time)
         turn = min(max(math.remainder(yaw - self._yaw, math.tau), -most), most)
@@ -90,7 +96,7 @@ class _Spell:
         self._vehicle, start = self.predictor.present(now), self.predictor.start(now)
         if self._guide is None:
             return start
-        self._guide.advance(now, self._vehicle)
+        self._guide.advance(now, self._vehicle, limits)
         return self._guide.as_answered(start, self._vehicle)
 
     def setpoint(self, planned: State, command: Command) -> Setpoint:

@@ -16,27 +16,28 @@ COLLINEAR = 1e-3
 class Polyline:
     """Immutable. It has at least one point, and may repeat one, as a plan does where it waits."""
 
-    def __init__(self, points: Iterable[Point]) -> None:
+    def __init__(self, points: Iterable[Point], first_arc: float = 0.0) -> None:
         self.points = tuple(points)
-        self.arcs = (0.0, *accumulate(map(math.dist, self.points, self.points[1:])))
+        self.arcs = tuple(accumulate(map(math.dist, self.points, self.points[1:]), initial=first_arc))
         self.length = self.arcs[-1]
+        """The arc of its end."""
         self.directions = tuple(map(_direction, self.points, self.points[1:])) or (STILL,)
 
     def segment(self, arc: float) -> int:
         """The index of the segment that goes on from `arc`; at the end, of the last."""
         return bisect_right(self.arcs, arc, 1, len(self.directions)) - 1
 
-    def segments(self, start: float, end: float) -> list[int]:
-        """The indices of the segments that have some length between those arcs."""
-        indices = range(self.segment(start), min(bisect_left(self.arcs, end), len(self.arcs) - 1))
-        return [i for i in indices if max(self.arcs[i], start) < min(self.arcs[i + 1], end)]
-
     def at(self, arc: float) -> Point:
         if arc >= self.length:
             return self.points[-1]
         index = self.segment(arc)
-        (e, n, u), (de, dn, du), along = self.points[index], self.directions[index], arc - self.arcs[index]
+        (e, n, u), (de, dn, du) = self.points[index], self.directions[index]
+        along = max(arc - self.arcs[index], 0.0)
         return e + de * along, n + dn * along, u + du * along
+
+    def heading(self, arc: float) -> Point:
+        """The direction in which the path arrives at `arc`; at its start, that in which it leaves."""
+        return self.directions[self.segment(arc - SAME_PLACE)]
 
     def between(self, start: float, end: float) -> tuple[Point, ...]:
         """The points of that part, none repeated."""
@@ -45,7 +46,7 @@ class Polyline:
 
     def nearest(self, point: Point, start: float = 0.0, end: float = math.inf) -> tuple[float, float]:
         """The first arc between `start` and `end` that is nearest to `point`, and its distance."""
-        end = min(end, self.length)
+        start, end = max(start, self.arcs[0]), min(end, self.length)
         best = start, math.inf
         for index in range(self.segment(start), self.segment(end) + 1):
             (e, n, u), (de, dn, du) = self.points[index], self.directions[index]

@@ -1,10 +1,11 @@
-"""How fast a drone can fly in the wind that it meets, and still have lean to spare for steering.
+"""The wind that a drone meets, which decides how fast it can fly with lean to spare for steering.
 
 What the vehicle leans beyond its acceleration, it leans against the air; that takes no model of the airframe.
 A drag is assumed only to foresee the lean at another speed, and its error goes as the drone gets there.
 """
 
 import math
+from typing import NamedTuple
 
 from onboard.control.model import GRAVITY, thrust, tilt_of
 from onboard.control.motion import Motion
@@ -17,15 +18,22 @@ DRAG = 0.3
 MOST_DRAG = GRAVITY * math.tan(math.radians(23))
 """m/s2 that may go to drag. The rest of the 30 degrees that a vehicle can lean is for gusts and braking."""
 MOST_PUSH = GRAVITY * math.tan(math.radians(26))
-"""m/s2 that may go to drag and to speeding up together."""
+"""m/s2 that may go to drag, turning and speeding up together."""
 STRONG_WIND = 1.15 * DRAG * WIND_LIMIT
 """m/s2 of drag in a hover that shows a wind beyond the limit, and not just a gust."""
 AVERAGING, LASTING = 2.0, 10.0
 """Seconds over which the wind is averaged: for the speed, and for calling it strong."""
-LEAST_SPEED, LEAST_SPEED_UP = 2.0, 0.5
-"""m/s and m/s2, which are left to it in any wind."""
 LONGEST_GAP = 1.0
 """Seconds between two estimates beyond which they give no acceleration."""
+
+
+class Air(NamedTuple):
+    """`Air` of the core's `motion`, which turns it into limits on speed, turning and speeding up."""
+
+    hover: tuple[float, float] = (0.0, 0.0)
+    drag: float = DRAG
+    most_drag: float = MOST_DRAG
+    most_push: float = MOST_PUSH
 
 
 class Wind:
@@ -40,6 +48,10 @@ class Wind:
     @property
     def is_strong(self) -> bool:
         return self._lasting_drag > STRONG_WIND
+
+    @property
+    def air(self) -> Air:
+        return Air((self._hover_drag[0], self._hover_drag[1]))
 
     def observe(self, now: float, motion: Motion) -> None:
         """Take in an estimate of a vehicle that is in the air."""
@@ -58,21 +70,3 @@ class Wind:
             drag = push[axis] - (speed - old_velocity[axis]) / seconds - DRAG * speed
             self._hover_drag[axis] += (drag - self._hover_drag[axis]) * weight
         self._lasting_drag += (math.hypot(*self._hover_drag) - self._lasting_drag) * seconds / LASTING
-
-    def top_speed(self, direction: Point) -> float:
-        """Along that unit vector."""
-        return max(self._spare(MOST_DRAG, direction) / DRAG, LEAST_SPEED)
-
-    def speed_up(self, direction: Point, speed: float) -> float:
-        """The most acceleration along that unit vector, for a drone that flies along it at `speed`."""
-        return max(self._spare(MOST_PUSH, direction) - DRAG * speed, LEAST_SPEED_UP)
-
-    def _spare(self, push: float, direction: Point) -> float:
-        """What the wind leaves of a level push, as an acceleration along that unit vector."""
-        level = math.hypot(direction[0], direction[1])
-        if not level:
-            return math.inf
-        east, north = self._hover_drag
-        against = (east * direction[0] + north * direction[1]) / level
-        across = (east * direction[1] - north * direction[0]) / level
-        return (math.sqrt(max(push**2 - across**2, 0.0)) - against) / level

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from onboard.fleet.claim import ROUNDING, Claim
+from onboard.fleet.claim import ROUNDING, Claim, Runoff
 from onboard.fleet.quorum import Quorum
 from onboard.mission.model import Point
 
@@ -73,33 +73,34 @@ class Airspace:
     def may_vote(self) -> bool:
         return self.claim is not None and self._quorum.may_vote and self.me not in self.struck
 
-    def stand(self, path: tuple[Point, ...], radius: float) -> None:
+    def stand(self, path: tuple[Point, ...], radius: float, runoffs: tuple[Runoff, ...] = ()) -> None:
         """Declare, without a vote, where the drone is: at a start, or when it was moved or its error grew."""
-        self.claim = Claim(path, radius)
+        self.claim = Claim(path, radius, runoffs=runoffs)
 
-    def narrow(self, held: tuple[Point, ...], radius: float) -> bool:
+    def narrow(self, held: tuple[Point, ...], radius: float, runoffs: tuple[Runoff, ...] = ()) -> bool:
         """Give airspace back. False, and nothing changes, unless the new claim lies inside the old.
 
         What is wanted follows the end of what is held, so it is withdrawn if that end moves.
         """
         claim = self.claim
-        if claim is None or not claim.contains(held, radius):
+        if claim is None or not claim.contains(held, radius, runoffs):
             return False
-        same_end = math.dist(held[-1], claim.held[-1]) <= ROUNDING
-        self.claim = Claim(held, radius, claim.wanted if same_end else ())
+        self.claim = Claim(held, radius, claim.wanted, runoffs, claim.wanted_runoffs)
+        if math.dist(held[-1], claim.held[-1]) > ROUNDING:
+            self.withdraw()
         return True
 
-    def want(self, points: tuple[Point, ...]) -> None:
-        """Ask for these points to follow the held ones. Votes for anything asked earlier lapse."""
+    def want(self, points: tuple[Point, ...], runoffs: tuple[Runoff, ...] = ()) -> None:
+        """Ask for these points to follow the held ones, and for more runoffs. Earlier votes lapse."""
         if self.claim is not None and self.me not in self.struck:
-            self.claim = replace(self.claim, wanted=points)
+            self.claim = replace(self.claim, wanted=points, wanted_runoffs=runoffs)
             self._asked = self.stamp.number + 1
             self._votes = frozenset()
             self._count()
 
     def withdraw(self) -> None:
-        if self.claim is not None and self.claim.wanted:
-            self.claim = replace(self.claim, wanted=())
+        if self.claim is not None:
+            self.claim = self.claim.withdrawn()
 
     def strike(self, drones: Iterable[int]) -> None:
         """Take the operator's word that these drones are down. A strike is never undone."""
@@ -159,7 +160,7 @@ class Airspace:
 
     def _vote(self, peer: int, stamp: Stamp) -> bool:
         known = self.others.get(peer)
-        if known is None or known.stamp != stamp or not known.claim.wanted:
+        if known is None or known.stamp != stamp or not known.claim.wants:
             return False
         return self.may_vote and self._is_clear(peer, known.claim)
 
@@ -173,17 +174,17 @@ class Airspace:
 
     def _give_way(self, peer: int, theirs: Claim) -> None:
         mine = self.claim
-        if mine is None or not mine.wanted or theirs.admits_extension(mine):
+        if mine is None or not mine.wants or theirs.admits_extension(mine):
             return
-        if peer < self.me or not replace(theirs, wanted=()).admits_extension(mine):
+        if peer < self.me or not theirs.withdrawn().admits_extension(mine):
             self.withdraw()
 
     def _count(self) -> None:
         claim = self.claim
-        if claim is None or not claim.wanted:
+        if claim is None or not claim.wants:
             return
         voters = self._votes | {self.me} if self.may_vote else self._votes
         # Whether or not it counts, a drone's own objection always stands.
         if self._quorum.carries(voters) and self._is_clear(self.me, claim):
-            self.claim = Claim(claim.path, claim.radius)
+            self.claim = claim.granted()
             self.grants += 1

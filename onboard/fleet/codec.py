@@ -11,7 +11,7 @@ from typing import Any
 import msgpack
 
 from onboard.fleet.airspace import Bulletin, Known, Reply, Stamp
-from onboard.fleet.claim import Claim
+from onboard.fleet.claim import Claim, Runoff
 from onboard.fleet.document import Chunk, Holding, Version
 from onboard.fleet.ledger import Page
 from onboard.fleet.messages import (
@@ -29,12 +29,10 @@ from onboard.fleet.messages import (
 )
 from onboard.mission.model import Obstacle
 
-PROTOCOL = 1
+PROTOCOL = 2
 _BROADCAST, _UNBRIEFED, _BRIEFING, _PLAN, _HEARSAY, _SIGHTINGS = range(6)
-_REPORT = "BB3f3fffffBH"
-"""The fields of `ProgressReport` in order, but for `swaps`. None goes as NaN, but as 0 for the blocker."""
-_NO_TASK = 0xFFFF
-_NEW_COLUMN = 0xFF
+_REPORT = "BB3f3fffffB"
+"""The fields of `ProgressReport` in order, but for the last two. None goes as NaN, or as blocker 0."""
 
 
 def encode(message: Message) -> bytes:
@@ -110,8 +108,8 @@ def _broadcast(broadcast: Broadcast) -> bytes:
                 report.margin,
                 *optional,
                 report.blocker or 0,
-                _NO_TASK if report.in_hand is None else report.in_hand,
             ),
+            _pack(f"B{len(report.in_hand)}I", len(report.in_hand), *report.in_hand),
             _blob(report.swaps),
         )
     )
@@ -120,16 +118,10 @@ def _broadcast(broadcast: Broadcast) -> bytes:
 def _claim(claim: Claim | None) -> bytes:
     if claim is None:
         return _pack("B", 0)
-    # Leeway makes a path return to its own points, and to places over or under them. Those go as a height.
-    columns: dict[tuple[float, float], int] = {}
-    parts = [_pack("BBf", len(claim.held), len(claim.wanted), claim.radius)]
-    for east, north, up in claim.path:
-        if (east, north) in columns:
-            parts.append(_pack("Bf", columns[east, north], up))
-        else:
-            parts.append(_pack("Bfff", _NEW_COLUMN, up, east, north))
-            columns[east, north] = len(columns)
-    return b"".join(parts)
+    counts = map(len, (claim.held, claim.wanted, claim.runoffs, claim.wanted_runoffs))
+    runoffs = ((*start, *end, width) for start, end, width in claim.runoffs + claim.wanted_runoffs)
+    numbers = claim.radius, *chain(*claim.path, *runoffs)
+    return _pack(f"4B{len(numbers)}f", *counts, *numbers)
 
 
 def _holding(holding: Holding) -> bytes:
@@ -186,7 +178,7 @@ def _read_report(reader: _Reader) -> ProgressReport:
     fields = reader.take(_REPORT)
     _require_finite(fields[2:9])
     clock, endurance, progress = (value if math.isfinite(value) else None for value in fields[9:12])
-    blocker, in_hand = fields[12:]
+    (count,) = reader.take("B")
     return ProgressReport(
         Mode(fields[0]),
         Flag(fields[1]),
@@ -196,8 +188,8 @@ def _read_report(reader: _Reader) -> ProgressReport:
         clock=clock,
         endurance=endurance,
         progress=progress,
-        blocker=blocker or None,
-        in_hand=None if in_hand == _NO_TASK else in_hand,
+        blocker=fields[12] or None,
+        in_hand=reader.take(f"{count}I"),
         swaps=reader.blob(),
     )
 
@@ -206,16 +198,12 @@ def _read_claim(reader: _Reader) -> Claim | None:
     (held,) = reader.take("B")
     if not held:
         return None
-    wanted, radius = reader.take("Bf")
-    columns, path = [], []
-    for _ in range(held + wanted):
-        column, up = reader.take("Bf")
-        if column == _NEW_COLUMN:
-            columns.append(reader.take("ff"))
-        east, north = columns[-1 if column == _NEW_COLUMN else column]
-        path.append((east, north, up))
-    _require_finite((radius, *chain(*path)))
-    return Claim(tuple(path[:held]), radius, tuple(path[held:]))
+    wanted, runoffs, wanted_runoffs, radius = reader.take("3Bf")
+    path = tuple(reader.take("3f") for _ in range(held + wanted))
+    rows = [reader.take("7f") for _ in range(runoffs + wanted_runoffs)]
+    _require_finite((radius, *chain(*path, *rows)))
+    beside = tuple(Runoff(row[:3], row[3:6], row[6]) for row in rows)
+    return Claim(path[:held], radius, path[held:], beside[:runoffs], beside[runoffs:])
 
 
 def _read_holding(reader: _Reader) -> Holding:

@@ -53,8 +53,8 @@ class ProgressReport:
     """The plan time that it has reached on the plan that it holds; None when it is off that plan."""
     blocker: int | None = None
     """The drone that it stands waiting for."""
-    in_hand: int | None = None
-    """The position in the mission's list of a task that it has begun and will finish first."""
+    in_hand: tuple[int, ...] = ()
+    """The positions in the mission's list of the tasks that it will do before it reaches its anchor."""
     swaps: bytes = b""
     """Its side of the slot swaps of `dcapt`."""
 

@@ -6,10 +6,9 @@ It goes by the events, the mission and the claims on the air. What the drones sa
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from onboard import _core
 from onboard.agent.knowledge.margins import Margins
 from onboard.control.motion import displaced
-from onboard.fleet.claim import Claim
+from onboard.fleet.claim import Claim, Tube
 from onboard.mission.model import Mission, Point
 from onboard.planning.pipeline import solve
 from onboard.planning.result import Undone, goal_name, slot_name
@@ -47,7 +46,7 @@ def unexcused(
 
     def is_taken(places: tuple[Point, ...]) -> bool:
         own_radius = mission.limits.separation / 2 + margins.planned
-        return any(_core.path_gap(places, claim.path) < claim.radius + own_radius for claim in abandoned)
+        return any(claim.meets(Tube(places, own_radius)) for claim in abandoned)
 
     down = (drone.id for drone in mission.drones if Ground.of(mission, drone).is_touched(ends[drone.id]))
     lost = lost_drones(mission) | {drone for drone in down if is_taken(_column(mission, ends[drone]))}

@@ -10,31 +10,26 @@ when it meets another drone's claim or a strike.
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
+from onboard import _core
 from onboard.agent.airspace.extent import Extent
-from onboard.agent.airspace.leeway import LeewayFinder
 from onboard.agent.airspace.radio_range import furthest
 from onboard.agent.course.course import Course
 from onboard.agent.events import News
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
-from onboard.control.leeway import Leeway, claimed, claimed_on
 from onboard.control.motion import displaced
 from onboard.control.polyline import Polyline, straightened
-from onboard.control.reference import ACCELERATION
+from onboard.control.reference import RunoffInUse, stopping_room
 from onboard.fleet.airspace import Airspace
-from onboard.fleet.claim import Claim
+from onboard.fleet.claim import Claim, Runoff
 from onboard.fleet.membership import TURN
 from onboard.mission.model import Point
 
-LONGEST_CLAIM = 24
-"""Points held, beyond which no more are asked for. This bounds the size of a packet."""
-CRAWL = 2.0
-"""Metres ahead that a drone claims even where it can have no leeway."""
+LONGEST_CLAIM = 32
+"""Points of its path, held and wanted together. This bounds the size of a packet."""
 LEAD_TIME = 0.8
 """Seconds of flight that an extension adds beyond what is needed at once."""
 VOTE_TIMEOUT = 6.0
@@ -58,10 +53,10 @@ class Vote(Enum):
 
 
 class _Asked(NamedTuple):
-    """What is under vote: to which arc of the front leg, and with what leeway."""
+    """What is under vote: to which arc, and with what runoffs."""
 
     front: float
-    leeways: Mapping[int, Leeway]
+    runoffs: tuple[RunoffInUse, ...]
     grants: int
     """How many had been granted before it."""
     asked_at: float
@@ -108,7 +103,9 @@ class Keeper:
             place = held.at(arc) if off <= tracking / 2 else motion.position
             self._airspace.stand((place,), self._radius(snapshot))
             return place
-        if off > tracking:
+        runoffs = self.claim.runoffs if self.claim else ()
+        beside = (_core.path_gap((motion.position,), (start, end)) - width for start, end, width in runoffs)
+        if min((off, *beside)) > tracking:
             # Somebody else is flying it. The best that the others can do is to avoid where it is heading.
             seconds = vehicle.run_on.distance(speed) / max(speed, AT_REST)
             heading_for = displaced(motion.position, motion.velocity, seconds)
@@ -127,29 +124,27 @@ class Keeper:
 
     # Growing along a course.
 
-    def length_to_ask(self, snapshot: Snapshot, course: Course, claim: Claim, speed: float) -> float:
-        """0 or less while the claim covers the run-on at that speed, and the flight until two more grants."""
-        ahead, run_on = self._extent.ahead(course), snapshot.vehicle.run_on
-        lacking = run_on.distance(speed, ACCELERATION) + speed * (2 * self._round_trip + TURN) - ahead
-        if lacking <= 0 or len(claim.held) >= LONGEST_CLAIM:
-            return 0.0
-        within_range = furthest(snapshot, claim, speed) - ahead - course.reference.along + self._extent.tail
-        return min((lacking + speed * LEAD_TIME) * self._boldness, within_range)
+    def arc_to_ask(self, snapshot: Snapshot, course: Course, claim: Claim, speed: float) -> float:
+        """No more than the front, while the claim covers a stop from that speed after two more grants."""
+        front, limits, run_on = self._extent.front, snapshot.limits, snapshot.run_on
+        speeding_up = run_on.distance(speed, limits.acceleration) - run_on.distance(speed)
+        needed = stopping_room(run_on, limits, speed) + speeding_up + speed * (2 * self._round_trip + TURN)
+        lacking = course.reference.lead + needed - front
+        if lacking <= 0:
+            return front
+        last_point = course.path.segment(front) + LONGEST_CLAIM - len(claim.held)
+        in_one_packet = course.path.arcs[last_point] if 0 <= last_point < len(course.path.arcs) else math.inf
+        within_range = self._extent.tail + furthest(snapshot, claim, speed)
+        return min(front + (lacking + speed * LEAD_TIME) * self._boldness, in_one_packet, within_range)
 
-    def ask(self, now: float, course: Course, end: float, finder: LeewayFinder) -> bool:
-        """Ask for the front leg up to `end`, with the leeway that is free. False if that takes no vote."""
-        extent, start = self._extent, self._extent.front
-        end, leeways = finder.beside(start, end, at_least=start + CRAWL - extent.ahead(course))
-        line = claimed(finder.path, start, end, leeways)
-        if (bend := extent.bare_bend(course)) is not None:
-            leeways[bend] = finder.past(bend)
-            line[1:1] = claimed_on(finder.path, bend, start, end, leeways[bend])
-        points = straightened(line)[1:]
-        if not points:
-            self._extent = extent.grown(end, {})
+    def ask(self, now: float, course: Course, end: float, runoffs: tuple[RunoffInUse, ...] = ()) -> bool:
+        """Ask for the path up to `end`, and for those runoffs. False if that takes no vote."""
+        points = straightened(course.path.between(self._extent.front, end))[1:]
+        if not points and not runoffs:
+            self._extent = self._extent.grown(end, ())
             return False
-        self._asked = _Asked(end, leeways, self._airspace.grants, now)
-        self._airspace.want(points)
+        self._asked = _Asked(end, runoffs, self._airspace.grants, now)
+        self._airspace.want(points, _bare(runoffs))
         self.count_votes(now)
         return True
 
@@ -159,7 +154,7 @@ class Keeper:
         if asked is None or self.claim is None:
             return None
         waited = now - asked.asked_at
-        if self.claim.wanted:
+        if self.claim.wants:
             if waited <= VOTE_TIMEOUT:
                 return None
             self.withdraw()
@@ -168,7 +163,7 @@ class Keeper:
         self._asked = None
         if self._airspace.grants == asked.grants:
             return Vote.WITHDRAWN
-        self._extent = self._extent.grown(asked.front, asked.leeways)
+        self._extent = self._extent.grown(asked.front, asked.runoffs)
         self._round_trip += (waited - self._round_trip) / 4
         self._boldness = 1.0
         return Vote.GRANTED
@@ -177,17 +172,11 @@ class Keeper:
         self._airspace.withdraw()
         self._asked = None
 
-    def enter_next_leg(self) -> None:
-        self._extent = self._extent.onto_next_leg()
-
     # Shrinking.
 
-    def leave_first_leg(self) -> None:
-        self._extent = self._extent.without_first_leg()
-
-    def give_back(self, course: Course, beyond: float) -> None:
-        """Release what lies beyond that arc of the first leg. The others learn of it from `follow`."""
-        self._extent = self._extent.cut_back(course, beyond)
+    def give_back(self, beyond: float) -> None:
+        """Release what lies beyond that arc. The others learn of it from `follow`."""
+        self._extent = self._extent.cut_back(beyond)
 
     def follow(self, snapshot: Snapshot, course: Course, taking_off: bool) -> bool:
         """Each turn: release what is behind the drone, and widen the claim if the drone has strayed.
@@ -196,12 +185,12 @@ class Keeper:
         claim is then moved with it, so that the others brake, and the drone must brake too.
         """
         vehicle, tracking = snapshot.vehicle, snapshot.margins.tracking
-        along, position = course.reference.along, vehicle.motion.position
-        arc, _ = course.leg.path.nearest(position, min(self._extent.tail, along), along)
+        along, position = course.along, vehicle.motion.position
+        arc, _ = course.path.nearest(position, min(self._extent.tail, along), along)
         # At a stop the claim must shrink to a point even if the drone rests a little short of it. But in a
         # take-off the reference only waits above the drone.
         level = along - arc < (LOOK_BACK if course.reference.speed else tracking / 2) and not taking_off
-        self._extent = replace(self._extent, tail=along if level else arc)
+        self._extent = self._extent.moved_on(along if level else arc, course.reference.oldest)
         held = self._extent.path(course)
         # On the ground only the estimate can move, and the claim already allows for its error.
         is_inside = vehicle.on_ground or math.dist(position, held[0]) <= tracking
@@ -214,13 +203,17 @@ class Keeper:
 
     def _declare(self, held: tuple[Point, ...], radius: float) -> bool:
         """The path is checked against what was granted even when the radius grows."""
-        granted = self.claim.radius if self.claim else 0.0
-        is_inside = self._airspace.narrow(held, min(radius, granted))
+        granted, runoffs = self.claim.radius if self.claim else 0.0, _bare(self._extent.runoffs)
+        is_inside = self._airspace.narrow(held, min(radius, granted), runoffs)
         if radius > granted or not is_inside:
-            self._airspace.stand(held, radius)
+            self._airspace.stand(held, radius, runoffs)
         if not is_inside:
             self._outbox.tell("trouble", News.LEFT_ITS_CLAIM)
         return is_inside
 
     def _radius(self, snapshot: Snapshot) -> float:
         return snapshot.mission.limits.separation / 2 + snapshot.margins.total + self._stray
+
+
+def _bare(runoffs: tuple[RunoffInUse, ...]) -> tuple[Runoff, ...]:
+    return tuple(each.runoff for each in runoffs)

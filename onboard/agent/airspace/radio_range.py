@@ -18,7 +18,7 @@ def hearing_speed(snapshot: Snapshot, claim: Claim) -> float:
     """The speed whose run-on and next extension fit in the longest claim."""
     if snapshot.peers.radio_range is None:
         return math.inf
-    run_on = snapshot.vehicle.run_on
+    run_on = snapshot.run_on
     return RunOn(run_on.delay + HEARING_TIME + 3 * TURN, run_on.braking).speed(furthest(snapshot, claim, 0.0))
 
 

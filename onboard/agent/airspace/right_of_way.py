@@ -1,14 +1,16 @@
 """How far a drone's claim may grow before it meets a hazard, another's claim, or another's earlier turn."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from onboard import _core
+from onboard.agent.course.course import Course
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.agent.events import Cause, OverlappingDrone
 from onboard.agent.knowledge.margins import PLANNING_SLACK
 from onboard.agent.knowledge.snapshot import Snapshot
-from onboard.fleet.claim import ROUNDING, Claim
+from onboard.fleet.claim import ROUNDING, Claim, Tube
 from onboard.fleet.document import Version
 from onboard.fleet.messages import Mode
 from onboard.fleet.peers import Peers
@@ -41,15 +43,7 @@ class PassingOrder:
         if since is None or until is None or peers.me not in self._index:
             return end, None
         soonest, blocker = math.inf, None
-        for drone, said in peers.in_touch.items():
-            # One that has yet to receive this plan will start at its beginning.
-            progress = said.report.progress if said.plan.version == self._version else 0.0
-            theirs, takes_part = (
-                said.bulletin.claim,
-                drone in self._index and said.report.mode == Mode.WORKING,
-            )
-            if progress is None or theirs is None or not takes_part:
-                continue
+        for drone, theirs, progress in self._on_the_plan(peers):
             # Two that are too close already keep the gap that they have.
             gap = math.dist(leg.path.at(start), theirs.held[0]) - 2 * ROUNDING
             apart = min(claim.radius + theirs.radius + PLANNING_SLACK, gap)
@@ -57,6 +51,23 @@ class PassingOrder:
             if (time := self._trajectories.limit(mine, (since, until), its, progress, apart)) < soonest:
                 soonest, blocker = time, drone
         return (end, None) if blocker is None else (min(max(leg.arc_at(soonest), start), end), blocker)
+
+    def leaves_free(self, peers: Peers, tube: Tube, time: float) -> bool:
+        """Whether no other drone has still to pass through `tube` before that plan time."""
+        return all(
+            self._trajectories.gap(tube.path, self._index[drone], (progress, time))
+            >= tube.radius + theirs.radius
+            for drone, theirs, progress in self._on_the_plan(peers)
+        )
+
+    def _on_the_plan(self, peers: Peers) -> Iterator[tuple[int, Claim, float]]:
+        """The other drones that fly it, each with its claim and the plan time that it has reached."""
+        for drone, said in peers.in_touch.items():
+            # One that has yet to receive this plan will start at its beginning.
+            progress = said.report.progress if said.plan.version == self._version else 0.0
+            takes_part = drone in self._index and said.report.mode == Mode.WORKING
+            if takes_part and progress is not None and said.bulletin.claim is not None:
+                yield drone, said.bulletin.claim, progress
 
 
 def hazard_on(snapshot: Snapshot, leg: Leg, piece: tuple[Point, ...]) -> Cause | None:
@@ -66,24 +77,34 @@ def hazard_on(snapshot: Snapshot, leg: Leg, piece: tuple[Point, ...]) -> Cause |
 
 
 def free_until(
-    peers: Peers, claim: Claim, order: PassingOrder | None, leg: Leg, start: float, end: float
+    peers: Peers, claim: Claim, order: PassingOrder | None, course: Course, start: float, end: float
 ) -> tuple[float, int | None]:
     """How far towards `end` no claim and no earlier turn is in the way, and whose is."""
-    end, blocker = order.limit(peers, claim, leg, start, end) if order else (end, None)
-    piece = leg.path.between(start, end)
+    end, blocker = _in_turn(peers, claim, order, course, start, end) if order else (end, None)
+    piece = course.path.between(start, end)
     asked = replace(claim, wanted=piece[1:], radius=claim.radius + BUFFER)
     for drone, theirs in peers.claims.items():
         for part, least in theirs.keep_off(piece[0], claim.radius) if theirs.is_near(asked) else ():
             # A drone that is within the buffer already may still move off.
             room = _core.path_gap(piece[:1], part) - ROUNDING / 2
-            free = start + _core.clear_length(
-                piece, part, max(least, min(room, asked.radius + theirs.radius))
-            )
+            free = start + _core.clear_length(piece, part, max(least, min(room, least + BUFFER)))
             if free < end or (free == end and peers.will_not_move(drone)):
                 end, blocker = free, drone
-    if blocker is not None and leg.times is None:
+    if blocker is not None and course.legs[course.index_at(end)].times is None:
         end = max(end - STOP_SHORT, start)
     return end, blocker
+
+
+def _in_turn(
+    peers: Peers, claim: Claim, order: PassingOrder, course: Course, start: float, end: float
+) -> tuple[float, int | None]:
+    for leg, begins in course.joined():
+        first, last = max(start - begins, 0.0), min(end - begins, leg.path.length)
+        if first < last:
+            arc, blocker = order.limit(peers, claim, leg, first, last)
+            if blocker is not None:
+                return begins + arc, blocker
+    return end, None
 
 
 def overlapping(peers: Peers, claim: Claim) -> Cause | None:
@@ -93,7 +114,11 @@ def overlapping(peers: Peers, claim: Claim) -> Cause | None:
     braked for it already, or was granted its way by voters who knew a newer one.
     """
     for drone in peers.lately_heard:
-        theirs, radius = peers.claims[drone], claim.radius - OVERLAP_TOLERANCE
-        if theirs.is_near(claim) and not replace(theirs, wanted=()).admits(claim.held, radius):
+        if not peers.claims[drone].is_near(claim):
+            continue
+        theirs, mine = peers.claims[drone].withdrawn(), Claim(claim.held, claim.radius - OVERLAP_TOLERANCE)
+        if not theirs.admits(mine.held, mine.radius) or any(
+            map(theirs.meets, map(mine.tube_of, claim.runoffs))
+        ):
             return OverlappingDrone(drone)
     return None

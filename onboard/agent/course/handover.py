@@ -26,7 +26,7 @@ def take_off_height(snapshot: Snapshot, path: Polyline) -> float:
     Nothing breaks this climb off, so it goes on to where the drone could wait with its position error.
     """
     usual = min(TAKE_OFF_HEIGHT, HANDOVER_TIME * snapshot.speed)
-    return min(max(usual, _clear_of_ground(snapshot, path.points[0])), _column(path.points))
+    return min(max(usual, _clear_of_ground(snapshot, path.points[0])), column_height(path.points))
 
 
 def landing_height(snapshot: Snapshot, path: Polyline) -> float:
@@ -34,10 +34,10 @@ def landing_height(snapshot: Snapshot, path: Polyline) -> float:
     margins, fence, spot = snapshot.margins, snapshot.vehicle.fence, path.points[-1]
     usual = min(LANDING_HEIGHT, HANDOVER_TIME * snapshot.speed)
     fenced = fence.floor + margins.total - spot[2] if fence else 0.0
-    return min(max(usual, _clear_of_ground(snapshot, spot), fenced), _column(path.points[::-1]))
+    return min(max(usual, _clear_of_ground(snapshot, spot), fenced), column_height(path.points[::-1]))
 
 
-def _column(points: Sequence[Point]) -> float:
+def column_height(points: Sequence[Point]) -> float:
     """How high the path goes straight above its first point."""
     foot = points[0]
     upright = takewhile(lambda point: math.dist(point[:2], foot[:2]) <= UPRIGHT, points)

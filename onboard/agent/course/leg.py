@@ -1,20 +1,17 @@
-"""A route cut into legs. The drone comes to rest at the end of each."""
+"""A route cut into legs, one for each thing to be done."""
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from onboard.control.polyline import SAME_PLACE, Polyline, without_repeats
-from onboard.control.reference import Pace
 from onboard.mission.model import STILL, Point, Task
 from onboard.planning.result import Route
 
 ON_PATH = 0.02
 """Metres within which a drone can take up a planned path from where it is."""
-PACE_SPAN = 0.5
-"""Seconds of the timetable over which its speed is averaged."""
 
 
 class Purpose(Enum):
@@ -48,6 +45,8 @@ class Leg:
     """The mission time of plan time 0, if the leg is to be flown by the clock."""
     unsought: bool = False
     """Its real end is not `goal` but a place that has yet to be looked for, preferably towards it."""
+    passes: bool = False
+    """The drone flies on through its end, and does not come to rest there."""
 
     @classmethod
     def towards(cls, purpose: Purpose, goal: Point, speed: float, task: Task | None = None) -> "Leg":
@@ -74,51 +73,30 @@ class Leg:
         times = self.times or (math.inf,)
         return _interpolate(times, self.path.arcs, bisect_right(times, time), time)
 
-    def pace(self, clock: float) -> Pace | None:
-        """Where the timetable, or the task that it follows, wants the drone. None if it may go at will."""
+    def due_at(self, clock: float) -> float | None:
+        """The arc at which the timetable, or the task that it follows, wants the drone. None if at any."""
         if self.epoch is None:
             return None
         time = clock - self.epoch
         if self.purpose is Purpose.FOLLOW and self.task is not None:
-            speed = math.hypot(*self.task.velocity)
-            return Pace(time * speed, speed)
-        if self.times is None or time >= self.times[-1]:
-            return None
+            return time * math.hypot(*self.task.velocity)
         # Until its timetable begins, the drone makes for the place at which it does.
-        arc, later = (self.arc_at(max(moment, self.times[0])) for moment in (time, time + PACE_SPAN))
-        return Pace(arc, (later - arc) / PACE_SPAN)
+        return None if self.times is None or time >= self.times[-1] else self.arc_at(time)
 
-    def joined(self, flown: tuple[Point, ...], is_clear: Callable[[Point, Point], bool]) -> "Leg":
-        """This leg, for a drone that comes by way of `flown`. Off the path, the rest is yet to find."""
-        here, points, arcs = flown[-1], self.path.points, self.path.arcs
-        if self.purpose is Purpose.LINE or math.dist(here, points[0]) <= ON_PATH:
-            first, time = 0, self.time_at(0.0)
-        else:
-            arc, off = self.path.nearest(here)
-            first, time = bisect_right(arcs, arc), self.time_at(arc)
-            if off > ON_PATH:
-                # A way straight to the goal would miss the places in a timetable, so make for its next.
-                first = min(first, len(points) - 1)
-                if self.epoch is None or self.times is None or not is_clear(here, points[first]):
-                    return replace(self, path=Polyline(flown), times=None)
-        # A wait at the joint keeps its times, but adds no tiny step to the path.
-        rest = list(points[first:])
-        for index, point in enumerate(rest):
-            if math.dist(point, here) > ON_PATH:
-                break
-            rest[index] = here
-        times = None if self.times is None or time is None else (time,) * len(flown) + self.times[first:]
-        return replace(self, path=Polyline((*flown, *rest)), times=times)
-
-    def rerouted(self, arc: float, way: Route) -> "Leg":
-        """This leg up to `arc`, and from there by `way`, which begins at that place."""
-        path = Polyline((*self.up_to(arc), *without_repeats(point[1:] for point in way.trajectory)[1:]))
+    def rerouted(self, way: Route) -> "Leg":
+        """This leg, from where `way` begins and by that."""
+        path = Polyline(without_repeats(point[1:] for point in way.trajectory))
         purpose = Purpose.PARK if self.purpose is Purpose.LAND and not way.lands else self.purpose
-        return Leg(purpose, path, path.points[-1], self.speed, self.task, None, self.epoch)
+        return replace(self, purpose=purpose, path=path, goal=path.points[-1], times=None, unsought=False)
 
-    def up_to(self, arc: float) -> tuple[Point, ...]:
-        """The path's own points as far as `arc`, so that arcs along them stay what they were."""
-        return (*self.path.points[: bisect_left(self.path.arcs, arc - SAME_PLACE)], self.path.at(arc))
+    def approach(self) -> "Leg":
+        """The leg that leads back to the start of this line."""
+        return Leg.towards(Purpose.APPROACH, self.path.points[0], self.speed, self.task)
+
+    def before_the_plan(self) -> "Leg":
+        """This leg, flown ahead of a new plan. A line takes too long for the others to wait their turn."""
+        is_brief = self.task is not None and self.task.line is None
+        return replace(self, times=(0.0,) * len(self.path.points) if is_brief else None, epoch=None)
 
 
 def _interpolate(keys: tuple[float, ...], values: tuple[float, ...], after: int, key: float) -> float:
@@ -131,11 +109,11 @@ def _interpolate(keys: tuple[float, ...], values: tuple[float, ...], after: int,
 def legs_of(route: Route, tasks: Mapping[str, Task], speed: float, epoch: float | None) -> list[Leg]:
     """With an `epoch`, they are flown by the clock."""
 
-    def stretch(purpose: Purpose, first: int, last: int, task: Task | None) -> Leg:
+    def stretch(purpose: Purpose, first: int, last: int, task: Task | None, rests: bool = True) -> Leg:
         part = route.trajectory[first : last + 1]
-        path = Polyline((e, n, u) for _, e, n, u in part)
+        path, times = Polyline((e, n, u) for _, e, n, u in part), tuple(point[0] for point in part)
         limit = min(speed, task.speed or speed) if task else speed
-        return Leg(purpose, path, path.points[-1], limit, task, tuple(point[0] for point in part), epoch)
+        return Leg(purpose, path, path.points[-1], limit, task, times, epoch, passes=not rests)
 
     legs, start = [], 0
     # A drone out of radio range keeps its route, which may name tasks that were cancelled since.
@@ -144,10 +122,10 @@ def legs_of(route: Route, tasks: Mapping[str, Task], speed: float, epoch: float 
         if task.velocity != STILL:
             legs.append(Leg.towards(Purpose.CHASE, task.points[0], speed, task))
         elif task.line:
-            legs.append(stretch(Purpose.APPROACH, start, visit.first, task))
-            legs.append(stretch(Purpose.LINE, visit.first, visit.last, task))
+            legs.append(stretch(Purpose.APPROACH, start, visit.first, task, task.rests_at_entry))
+            legs.append(stretch(Purpose.LINE, visit.first, visit.last, task, task.rests_at_exit))
         else:
-            legs.append(stretch(Purpose.VISIT, start, visit.last, task))
+            legs.append(stretch(Purpose.VISIT, start, visit.last, task, task.rests_at_exit))
         start = visit.last
     ending = Purpose.LAND if route.lands else Purpose.PARK
     return [*legs, stretch(ending, start, len(route.trajectory) - 1, None)]

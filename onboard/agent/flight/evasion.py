@@ -11,7 +11,8 @@ from onboard.mission.model import Point
 
 def danger_in_claim(snapshot: Snapshot, course: Course, claim: Claim, stop: Point) -> Cause | None:
     """What has come into the granted path of a drone that could be at rest at `stop`."""
-    danger = snapshot.fixed_in_way(claim.held) or overlapping(snapshot.peers, claim)
+    in_runoff = next(filter(None, map(snapshot.fixed_in_runoff, claim.runoffs)), None)
+    danger = snapshot.fixed_in_way(claim.held) or in_runoff or overlapping(snapshot.peers, claim)
     if danger is not None or course.leg.purpose is Purpose.FLEE:
         return danger
     # With the stop itself in the obstacle's way, the drone does better to fly on through.
@@ -24,7 +25,7 @@ def escape(snapshot: Snapshot, course: Course) -> list[Leg]:
     """The legs to a refuge that has yet to be found, and from there to begin the present leg again."""
     leg, legs = course.leg, list(course.legs)
     if leg.purpose is Purpose.LINE:
-        legs.insert(0, Leg.towards(Purpose.APPROACH, leg.path.points[0], leg.speed, leg.task))
+        legs.insert(0, leg.approach())
     elif leg.purpose is Purpose.FOLLOW:
         legs[0] = Leg.towards(Purpose.CHASE, leg.goal, leg.speed, leg.task)
     return [Leg.towards(Purpose.FLEE, leg.goal, snapshot.speed), *legs]

@@ -16,7 +16,7 @@ from onboard.agent.outbox import Outbox
 from onboard.agent.requests import Answer
 from onboard.agent.sharing.sharing import Assignment, Share
 from onboard.agent.supervisor import LANDINGS, WITH_A_COURSE, Intent, State, Supervisor, Trigger
-from onboard.control.reference import sight_speed, slope_speed
+from onboard.control.reference import sight_speed
 from onboard.fleet.messages import Mode
 
 
@@ -96,7 +96,9 @@ class Guidance:
         elif (place := self._keeper.stand(snapshot)) is not None:
             home = self._home.settle(snapshot, place)
             if supervisor.state is State.STOPPING:
-                self._navigator = Navigator(place, home, self._keeper, self._outbox)
+                self._navigator = Navigator(
+                    snapshot, place, home, self._keeper, self._tracker.wind, self._outbox
+                )
                 supervisor.advance(snapshot.now, Trigger.AT_REST)
 
     def look_ahead(self, snapshot: Snapshot, share: Share) -> None:
@@ -114,11 +116,7 @@ class Guidance:
         if state in LANDINGS:
             return Land()
         if snapshot.vehicle.phase is Phase.FLYING:
-            return (
-                self._follow(snapshot, navigator)
-                if navigator
-                else self._tracker.hover(snapshot.vehicle.motion)
-            )
+            return self._follow(snapshot, navigator) if navigator else self._tracker.hover(snapshot)
         return self._lift(snapshot, navigator) if navigator else None
 
     @property
@@ -136,11 +134,7 @@ class Guidance:
     def _head_for_landing(self, snapshot: Snapshot, navigator: Navigator) -> None:
         intent, home = self._supervisor.intent, self._home.place
         if intent is not Intent.WORK and self._supervisor.needs_legs and home is not None:
-            here = (
-                None
-                if intent is Intent.RETURN
-                else navigator.stopping_place(snapshot, snapshot.vehicle.run_on)
-            )
+            here = None if intent is Intent.RETURN else navigator.fork(snapshot)
             self.fly(snapshot, Assignment([landing_leg(snapshot, home, here)]))
 
     def _may_extend(self, snapshot: Snapshot, navigator: Navigator, share: Share) -> bool:
@@ -168,8 +162,7 @@ class Guidance:
             navigator.end_take_off(snapshot)
             self._supervisor.advance(snapshot.now, Trigger.AIRBORNE)
         seconds = tracker.begin_step(snapshot.now, motion)
-        bounds = navigator.bounds(snapshot, tracker.wind)
-        targets = course.advance(seconds, motion.position, bounds, tracker.horizon)
+        targets = navigator.advance(snapshot, seconds, tracker.horizon)
         if navigator.is_over_landing_spot(snapshot):
             self._supervisor.advance(snapshot.now, Trigger.OVER_LANDING_SPOT)
             return Land()
@@ -181,8 +174,10 @@ class Guidance:
 
     def _tell_of_speed_limits(self, snapshot: Snapshot) -> None:
         limits = {
-            SpeedLimit.AUTOPILOT: slope_speed(0.0, snapshot.vehicle.top_speeds),
-            SpeedLimit.SENSOR: sight_speed(snapshot.vehicle.sensor_range, snapshot.clearance),
+            SpeedLimit.AUTOPILOT: snapshot.limits.speed_along((1.0, 0.0, 0.0)),
+            SpeedLimit.SENSOR: sight_speed(
+                snapshot.limits, snapshot.vehicle.sensor_range, snapshot.clearance
+            ),
         }
         by = min(limits, key=limits.__getitem__)
         if limits[by] < snapshot.speed and by is not self._slowed_by:

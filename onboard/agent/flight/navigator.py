@@ -1,17 +1,19 @@
 """Flies one course, from where the drone came to rest until it lands or is taken away."""
 
 import math
+from functools import partial
 
-from mavlink_bridge.state import RunOn
 from onboard.agent.airspace.crowding import Crowding
 from onboard.agent.airspace.keeper import Keeper
 from onboard.agent.airspace.right_of_way import PassingOrder
 from onboard.agent.course.course import Course
 from onboard.agent.course.handover import take_off_height
+from onboard.agent.course.joint import joined
 from onboard.agent.course.leg import ON_PATH, Leg, Purpose
 from onboard.agent.events import Braking, BreakingOffLine, Evading
 from onboard.agent.flight.evasion import danger_in_claim, escape
-from onboard.agent.flight.limits import last_arc, run_on_arc, stopping_arc, top_speed
+from onboard.agent.flight.governor import Governor
+from onboard.agent.flight.in_hand import legs_in_hand
 from onboard.agent.flight.rerouting import Rerouter
 from onboard.agent.flight.tasks import TaskRunner
 from onboard.agent.flight.way_ahead import WayAhead
@@ -21,24 +23,30 @@ from onboard.agent.outbox import Outbox
 from onboard.agent.requests import Answer
 from onboard.agent.sharing.meetings import is_late, tether_speed
 from onboard.agent.sharing.sharing import Assignment
-from onboard.control.reference import Bounds
+from onboard.control.motion import PERIOD, Target
+from onboard.control.polyline import SAME_PLACE
 from onboard.control.wind import Wind
 from onboard.fleet.claim import Claim
 from onboard.mission.model import Point
 
+LOOK_AHEAD = 10.0
+"""Seconds of flight beyond the claim for which the legs are joined, so that what they need is foreseen."""
 MOVING = 0.05
 """m/s of the reference."""
 
 
 class Navigator:
-    def __init__(self, at: Point, home: Point, keeper: Keeper, outbox: Outbox) -> None:
+    def __init__(
+        self, snapshot: Snapshot, at: Point, home: Point, keeper: Keeper, wind: Wind, outbox: Outbox
+    ) -> None:
         keeper.begin_course()
-        self.course = Course(at)
+        self.course = Course(at, snapshot.limits.ramp)
         self.tasks = TaskRunner(outbox)
         self._keeper = keeper
         self._outbox = outbox
+        self._governor = Governor(self.course, keeper, wind)
         self._rerouter = Rerouter(home, outbox)
-        self._way_ahead = WayAhead(keeper, self._rerouter)
+        self._way_ahead = WayAhead(self.course, keeper, self._governor, self._rerouter)
         self._crowding = Crowding(outbox)
         self._passing_order: PassingOrder | None = None
         self._own_way_margin = math.inf
@@ -52,31 +60,34 @@ class Navigator:
         self._passing_order, self._broke_off = assignment.passing_order, False
         self._own_way_margin = math.inf if self._is_on_fleet_plan else snapshot.margins.total
         self._way_ahead.standoff.take_new_plan()
-        self._change(snapshot, assignment.legs)
+        kept = self._in_hand(snapshot) if self._is_on_fleet_plan else 0
+        self.course.retime(kept)
+        self._change(snapshot, assignment.legs, kept)
 
-    def halt(self, snapshot: Snapshot, run_on: RunOn | None = None, then: list[Leg] | None = None) -> None:
-        """Stop, hard unless `run_on` is given. Whatever was asked for from the claim's old end is void."""
-        self._way_ahead.count_votes(snapshot.now)
-        self._keeper.withdraw()
-        self._rerouter.cancel()
-        self.course.halt(stopping_arc(snapshot, self.course, self._keeper.extent, run_on), then)
+    def halt(self, snapshot: Snapshot) -> None:
+        """Stop as soon as it can."""
+        self._halt(snapshot, self._governor.stop(snapshot).arc)
 
     def work(self, snapshot: Snapshot) -> str | None:
         """Each step: notice grants, and do what is to be done here. Returns a task that is now done."""
         self._way_ahead.count_votes(snapshot.now)
         step = self.tasks.step(snapshot, self.course)
         if step.moves_on:
-            if not self._keeper.extent.front_leg:
-                self._enter_next_leg(snapshot)
-            self.course.next_leg()
-            self._keeper.leave_first_leg()
+            self.course.next_leg(partial(joined, snapshot))
         if step.legs is not None:
             self._change(snapshot, step.legs)
         return step.done
 
     def take(self, snapshot: Snapshot, answer: Answer) -> None:
-        if way := self._rerouter.take(snapshot, answer, self.course.leg.purpose is Purpose.FLEE):
-            self.course.reroute(self._keeper.extent.front_leg, self._keeper.extent.front, way)
+        course, front = self.course, self._keeper.extent.front
+        if way := self._rerouter.take(snapshot, answer, course.leg.purpose is Purpose.FLEE):
+            index = course.index_at(front)
+            legs = [course.legs[index].rerouted(way), *course.legs[index + 1 :]]
+            course.fork(front, index, legs, partial(joined, snapshot))
+
+    def advance(self, snapshot: Snapshot, seconds: float, count: int) -> list[Target]:
+        """Each step: move the reference on, and give `count` targets for the NMPC."""
+        return self._governor.advance(snapshot, seconds, self._tether(snapshot), count)
 
     def review(self, snapshot: Snapshot) -> None:
         """Each turn: drop what need not or cannot be done, and step aside from what is coming."""
@@ -85,8 +96,8 @@ class Navigator:
         # A change of legs would begin a hold or a line again, and by a way back that nobody has planned.
         begun = in_hand is not None and snapshot.is_due(in_hand)
         if len(still_due) < len(course.coming) and not begun:
-            self._change(snapshot, still_due)
-        elif course.leg.purpose is Purpose.LINE and self._rerouter.lasting and self._ahead <= 0:
+            self._change(snapshot, still_due, self._in_hand(snapshot))
+        elif course.leg.purpose is Purpose.LINE and self._rerouter.lasting and self._is_stopped_on_its_leg:
             # A line is flown whole or not at all, so it goes back to the fleet.
             self._outbox.tell("trouble", BreakingOffLine(self._rerouter.failure))
             self._change(snapshot, [])
@@ -100,38 +111,35 @@ class Navigator:
         course = self.course
         if course.halting or len(self._claim.held) == 1:
             return
-        arc = stopping_arc(snapshot, course, self._keeper.extent, None)
-        if arc < self._ahead + course.reference.along and (
-            danger := danger_in_claim(snapshot, course, self._claim, course.leg.path.at(arc))
+        arc = self._governor.stop(snapshot).arc
+        if arc < self._keeper.extent.front - SAME_PLACE and (
+            danger := danger_in_claim(snapshot, course, self._claim, course.path.at(arc))
         ):
             self._outbox.tell("replan", Braking(danger))
             self.halt(snapshot)
 
     def extend(self, snapshot: Snapshot) -> None:
         """Each turn in which it may: grow the claim along the course."""
-        keeper, course = self._keeper, self.course
-        if keeper.is_asking or self._rerouter.is_asking:
-            return
-        while not course.halting and keeper.extent.is_at_a_legs_end(course):
-            following = course.legs[keeper.extent.front_leg + 1 :]
-            if not following or following[0].purpose is Purpose.CHASE:
-                break
-            self._enter_next_leg(snapshot)
-        self._way_ahead.extend(snapshot, course, self._claim, self._passing_order)
+        extent = self._keeper.extent
+        if not (self._keeper.is_asking or self._rerouter.is_asking):
+            until = extent.front + LOOK_AHEAD * snapshot.speed
+            self.course.look_ahead(extent.tail, until, partial(joined, snapshot))
+            self._way_ahead.extend(snapshot, self._claim, self._passing_order)
 
     def begin_take_off(self, snapshot: Snapshot) -> float | None:
         """The height for the autopilot to climb, if that is granted. The drone cannot stop short of it."""
-        course, height = self.course, take_off_height(snapshot, self.course.leg.path)
-        if course.halting or self._keeper.extent.granted(course) < height or self._ahead <= 0:
+        course, height = self.course, take_off_height(snapshot, self.course.path)
+        if course.halting or self._keeper.extent.front < height or self._ahead <= 0:
             return None
-        course.place_reference(height, course.reference.speed)
+        course.place_reference(height, 0.0)
         return height
 
     def end_take_off(self, snapshot: Snapshot) -> None:
-        """Start the reference where the vehicle is, and as fast as it climbs."""
-        course, extent, motion = self.course, self._keeper.extent, snapshot.vehicle.motion
-        along, _ = course.leg.path.nearest(motion.position, extent.tail, last_arc(snapshot, course, extent))
-        course.place_reference(along, max(motion.velocity[2], 0.0))
+        """Start the reference where the vehicle is, and as fast as it climbs if there is room for that."""
+        motion, last = snapshot.vehicle.motion, self._governor.last_arc(snapshot)
+        along, _ = self.course.path.nearest(motion.position, self._keeper.extent.tail, last)
+        room = (last - along) / max(snapshot.limits.ramp, PERIOD)
+        self.course.place_reference(along, max(min(motion.velocity[2], room), 0.0))
 
     # What is read from it.
 
@@ -139,7 +147,9 @@ class Navigator:
     def is_escaping(self) -> bool:
         """Whether the claim has yet to reach a refuge."""
         leg = self.course.leg
-        return leg.purpose is Purpose.FLEE and not leg.ends_at(self._keeper.extent.granted(self.course))
+        return leg.purpose is Purpose.FLEE and not leg.ends_at(
+            self._keeper.extent.front - self.course.start_of(0)
+        )
 
     def is_busy(self, snapshot: Snapshot) -> bool:
         """Whether it has something to finish before it takes up a new plan."""
@@ -149,35 +159,23 @@ class Navigator:
         return snapshot.margins.total > self._own_way_margin and not self.is_busy(snapshot)
 
     def is_over_landing_spot(self, snapshot: Snapshot) -> bool:
-        course, extent, leg = self.course, self._keeper.extent, self.course.leg
-        if leg.purpose is not Purpose.LAND or course.halting or not extent.is_at_a_legs_end(course):
+        course, leg = self.course, self.course.leg
+        is_granted = leg.ends_at(self._keeper.extent.front - course.start_of(0))
+        if leg.purpose is not Purpose.LAND or course.halting or not is_granted:
             return False
-        is_above = (
-            math.dist(snapshot.vehicle.motion.position[:2], leg.goal[:2]) < snapshot.margins.tracking / 2
-        )
-        return is_above and course.reference.along >= last_arc(snapshot, course, extent)
+        aside = math.dist(snapshot.vehicle.motion.position[:2], leg.goal[:2])
+        is_down_to_it = course.along >= self._governor.last_arc(snapshot) - SAME_PLACE
+        return aside < snapshot.margins.tracking / 2 and is_down_to_it
 
-    def stopping_place(self, snapshot: Snapshot, run_on: RunOn | None) -> Point:
-        return self.course.leg.path.at(stopping_arc(snapshot, self.course, self._keeper.extent, run_on))
-
-    def bounds(self, snapshot: Snapshot, wind: Wind) -> Bounds:
-        """What the reference must keep to in this step."""
-        course, extent, vehicle = self.course, self._keeper.extent, snapshot.vehicle
-        return Bounds(
-            last_arc(snapshot, course, extent),
-            run_on_arc(snapshot, course, extent),
-            min(top_speed(snapshot, course, self._claim, wind), self._tether(snapshot)),
-            snapshot.margins.tracking,
-            vehicle.run_on,
-            vehicle.top_speeds,
-            course.leg.pace(snapshot.clock),
-            extent.leeways[0],
-            wind.speed_up(course.direction, course.reference.speed),
-        )
+    def fork(self, snapshot: Snapshot) -> Point:
+        """The first place at which its course can change without its having to brake."""
+        return self.course.path.at(self._governor.fork(snapshot))
 
     def headway(self, snapshot: Snapshot) -> Headway:
         course, rerouter, standoff = self.course, self._rerouter, self._way_ahead.standoff
-        is_moving, is_committed = course.reference.speed > MOVING, self._is_committed(snapshot)
+        is_moving, kept = course.reference.speed > MOVING, self._in_hand(snapshot)
+        anchor = course.path.at(self._fork_after(snapshot, kept))
+        in_hand = [self.tasks.in_hand(course), *(leg.task for leg in course.legs[:kept])]
         is_blocked = self._broke_off or rerouter.lasting or standoff.wants_plan
         return Headway(
             finished=len(course.coming) == 1 and course.arrived,
@@ -190,10 +188,8 @@ class Navigator:
             task_eludes=self.tasks.is_eluded,
             too_close_to=self._crowding.beside,
             blocker=standoff.blocker(snapshot.now),
-            in_hand=self.tasks.in_hand(course),
-            anchor=course.leg.goal
-            if is_committed
-            else self.stopping_place(snapshot, snapshot.vehicle.run_on),
+            in_hand=tuple(dict.fromkeys(task for task in in_hand if task is not None)),
+            anchor=course.leg.goal if self._is_committed(snapshot) else anchor,
             progress=self._progress,
         )
 
@@ -212,7 +208,13 @@ class Navigator:
 
     @property
     def _progress(self) -> float | None:
-        return self.course.coming[0].time_at(0.0 if self.course.changing else self._keeper.extent.tail)
+        course = self.course
+        arc = 0.0 if course.is_superseded else self._keeper.extent.tail - course.start_of(0)
+        return course.coming[0].time_at(arc)
+
+    @property
+    def _is_stopped_on_its_leg(self) -> bool:
+        return self._ahead <= SAME_PLACE and not self.course.arrived
 
     def _tether(self, snapshot: Snapshot) -> float:
         with_the_fleet = self._is_on_fleet_plan and self.course.leg.purpose is not Purpose.FLEE
@@ -220,39 +222,53 @@ class Navigator:
 
     def _lingers(self, snapshot: Snapshot) -> bool:
         """Whether a task, a timetable or a meeting keeps it where it is, however far its claim reaches."""
-        course, pace = self.course, self.course.leg.pace(snapshot.clock)
-        is_early = pace is not None and pace.arc <= course.reference.along and not course.arrived
+        course, pace = self.course, self.course.pace(snapshot.clock)
+        is_early = pace is not None and pace.arc <= course.along and not course.arrived
         return is_early or self.tasks.is_waiting(course) or self._tether(snapshot) <= MOVING
 
     def _is_committed(self, snapshot: Snapshot) -> bool:
-        """Whether it will see its leg through: a task is in hand, or it has gone under the floor to land."""
+        """Whether it will see its leg through: it waits at a task, or has gone under the floor to land."""
         course, mission = self.course, snapshot.mission
-        if course.leg.purpose is not Purpose.LAND or course.changing:
-            return self.tasks.in_hand(course) is not None
+        if course.leg.purpose is not Purpose.LAND or course.is_superseded:
+            return self.tasks.is_waiting(course) and not course.is_superseded
         floors = (mission.limits.floor, mission.bounds[0][2] if mission.bounds else None)
         return course.direction[2] < 0 and any(f is not None and course.here[2] < f - ON_PATH for f in floors)
 
+    def _in_hand(self, snapshot: Snapshot) -> int:
+        """How many legs it would fly before any change of plan."""
+        return legs_in_hand(snapshot, self.course, self._governor.fork(snapshot))
+
+    def _fork_after(self, snapshot: Snapshot, kept: int) -> float:
+        return max(self._governor.fork(snapshot), self.course.end_of(kept - 1) if kept else -math.inf)
+
     # The steps of its changes.
 
-    def _change(self, snapshot: Snapshot, legs: list[Leg]) -> None:
-        """With no legs, it stays where it stops."""
-        run_on = snapshot.vehicle.run_on
-        stay = Leg.towards(Purpose.PARK, self.stopping_place(snapshot, run_on), self.course.leg.speed)
-        self.tasks.break_off()
-        self.halt(snapshot, run_on, legs or [stay])
+    def _change(self, snapshot: Snapshot, legs: list[Leg], kept: int = 0, arc: float | None = None) -> None:
+        """Fly these after the first `kept` legs, from `arc` or else the fork. With none, it stays there."""
+        course, arc = self.course, self._fork_after(snapshot, kept) if arc is None else arc
+        in_hand = {leg.task.id for leg in course.legs[:kept] if leg.task}
+        legs = self.tasks.passes.with_care(
+            snapshot, [leg for leg in legs if not (leg.task and leg.task.id in in_hand)]
+        )
+        if not kept:
+            self.tasks.break_off()
+        self._halt(
+            snapshot, arc, legs or [Leg.towards(Purpose.PARK, course.path.at(arc), course.leg.speed)], kept
+        )
 
-    def _enter_next_leg(self, snapshot: Snapshot) -> None:
-        self.course.join(self._keeper.extent.front_leg + 1, snapshot.world)
-        self._keeper.enter_next_leg()
+    def _halt(self, snapshot: Snapshot, arc: float, then: list[Leg] | None = None, kept: int = 0) -> None:
+        """Whatever was asked for from the claim's old end is void."""
+        self._way_ahead.count_votes(snapshot.now)
+        self._keeper.withdraw()
+        self._rerouter.cancel()
+        self.course.halt(arc, then, kept)
 
     def _give_back(self, snapshot: Snapshot) -> None:
         """While halting, release all that the run-on no longer needs."""
-        course, halt_at = self.course, self.course.halt_at
-        if halt_at is not None:
-            needed = course.reference.reach(course.leg.speed, snapshot.vehicle.run_on) - snapshot.margins.room
-            self._keeper.give_back(course, beyond=max(halt_at, needed))
+        if (halt_at := self.course.halt_at) is not None:
+            self._keeper.give_back(max(halt_at, self._governor.stop(snapshot).run_on - snapshot.margins.room))
             if self._keeper.extent.front <= halt_at:
-                course.end_halt(self._keeper.extent.front, snapshot.world)
+                self.course.end_halt(partial(joined, snapshot))
 
     def _evade(self, snapshot: Snapshot) -> None:
         """Flee if it stands too close to something, or will stand where a moving obstacle will soon be."""
@@ -274,6 +290,6 @@ class Navigator:
         if threat := snapshot.moving_in_way((place,), imminent=not self._rerouter.failure):
             self._outbox.tell("replan", Evading(threat))
         if threat or is_crowded:
-            stops_short = not snapshot.moving_in_way((self.stopping_place(snapshot, None),), imminent=True)
-            self.tasks.break_off()
-            self.halt(snapshot, None if stops_short else snapshot.vehicle.run_on, escape(snapshot, course))
+            stop = self._governor.stop(snapshot).arc
+            stops_short = not snapshot.moving_in_way((course.path.at(stop),), imminent=True)
+            self._change(snapshot, escape(snapshot, course), arc=stop if stops_short else None)

@@ -1,16 +1,17 @@
 """A drone's own path planning: it asks for a way on from the end of its claim."""
 
 import math
+from dataclasses import replace
 
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.agent.events import Cause, GoingRound, OnTheLine, Verbatim
-from onboard.agent.knowledge.hazards import fixed_obstacles
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
-from onboard.agent.requests import Answer, Request
+from onboard.agent.requests import Answer
+from onboard.agent.way_request import way_request
 from onboard.fleet.messages import Flag
 from onboard.fleet.peers import Peers
-from onboard.mission.model import Drone, Mission, Point
+from onboard.mission.model import Point
 from onboard.planning.result import Route
 
 RETRY, RETRY_FLEEING = 1.0, 0.2
@@ -45,17 +46,13 @@ class Rerouter:
         if leg.purpose is Purpose.LINE:
             self.failure, self.lasting = OnTheLine(thing), snapshot.moving_in_way(leg.path.points) is None
         elif snapshot.now >= self._rest_until:
-            peers, margin, flees = snapshot.peers, snapshot.margins.planned, leg.purpose is Purpose.FLEE
+            peers, flees = snapshot.peers, leg.purpose is Purpose.FLEE
             # A drone that flees has no time to wait for anyone.
             avoided = [drone for drone in peers.claims if flees or _stands(peers, drone, blocker)]
-            request = Request(
-                "refuge" if flees else "path",
-                _solo_mission(snapshot, leg, start, self._home),
-                margin,
-                snapshot.to_plan_round(avoided, peers.claims, margin),
-                snapshot.hazards.sensed(),
-                snapshot.hazards.passing(snapshot.clock, snapshot.clearance),
-                error=snapshot.margins.error,
+            request = replace(
+                way_request(snapshot, leg, start, self._home),
+                berths=snapshot.to_plan_round(avoided, peers.claims, snapshot.margins.planned),
+                passing=snapshot.hazards.passing(snapshot.clock, snapshot.clearance),
             )
             self._asked, self._round = self._outbox.ask(request), thing
 
@@ -79,20 +76,3 @@ def _stands(peers: Peers, drone: int, blocker: int | None) -> bool:
     if drone == blocker or report is None or peers.will_not_move(drone):
         return True
     return blocker is not None and (Flag.IDLE in report.flags or report.blocker is not None)
-
-
-def _solo_mission(snapshot: Snapshot, leg: Leg, start: Point, home: Point) -> Mission:
-    """Only to get this drone from `start` to the end of that leg, inside its own fence."""
-    mission, fence = snapshot.mission, snapshot.vehicle.fence
-    # The leg may end beside its task, and a new way must not add to that.
-    goal = leg.task.points[0] if leg.task and leg.purpose is Purpose.VISIT else leg.goal
-    ending = {"home": goal} if leg.purpose is Purpose.LAND else {"goal": goal, "home": home}
-    update = {
-        "drones": (Drone(id=snapshot.me, start=start, speed=snapshot.speed, **ending),),
-        "obstacles": fixed_obstacles(mission),
-        "keep_in": (*mission.keep_in, fence.as_zone()) if fence else mission.keep_in,
-        "known_ground": mission.ground,
-        "finish": "return",
-        "strategy": "auto",
-    }
-    return mission.model_copy(update=update | dict.fromkeys(("tasks", "slots", "meetings", "rally"), ()))

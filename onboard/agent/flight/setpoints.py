@@ -7,9 +7,9 @@ from onboard.agent.events import Cause, ControllerRaised, News
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.control.motion import HORIZON, Motion, Setpoint, Target, displaced
 from onboard.control.nmpc import Nmpc
-from onboard.control.reference import BRAKING
 from onboard.control.wind import Wind
 from onboard.mission.model import STILL, Point
+from onboard.world.motion import motion_limits
 
 STALE = 0.5
 """Seconds of age beyond which an estimate is no basis for the NMPC."""
@@ -36,10 +36,11 @@ class Tracker:
         """The vehicle is no longer ours to fly, or is down."""
         self.failure = self._hover = self._last_step = None
 
-    def hover(self, motion: Motion) -> Setpoint:
+    def hover(self, snapshot: Snapshot) -> Setpoint:
         """With no course yet: stop where the vehicle can."""
+        motion = snapshot.vehicle.motion
         if self._hover is None:
-            seconds = math.hypot(*motion.velocity) / (2 * BRAKING)
+            seconds = math.hypot(*motion.velocity) / (2 * snapshot.limits.acceleration)
             self._hover = displaced(motion.position, motion.velocity, seconds)
         return Setpoint(self._hover, STILL, STILL, motion.attitude[2])
 
@@ -76,7 +77,7 @@ class Tracker:
 
 
 def _new_controller(snapshot: Snapshot) -> Nmpc:
-    return Nmpc(attitude=snapshot.mission.setpoints == "attitude")
+    return Nmpc(snapshot.mission.setpoints == "attitude", motion_limits(snapshot.mission.limits))
 
 
 def _heading(course: Course, yaw: float) -> float:

@@ -7,17 +7,14 @@ from typing import NamedTuple
 from onboard.agent.course.course import Course
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.agent.events import TaskDone, TaskMissed
+from onboard.agent.flight.passes import Pass, Passes, nearness, place_of
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
 from onboard.agent.sharing.remaining import carried
-from onboard.control.reference import slope_speed
-from onboard.mission.model import Point, Task
-from onboard.planning.reach import arrival
+from onboard.mission.model import STILL, Point, Task
 
 HOLD_SLACK = 0.3
 """Seconds added to every hold, for clocks that differ and estimates that lag."""
-AMBUSH_PACE = 0.75
-"""The share of its speed that a drone is expected to average on the way to a moving task."""
 AMBUSH_LEAD = 4.0
 """Seconds early that it means to be there; as much again for each attempt that failed."""
 FOLLOW_TIME = 8.0
@@ -36,11 +33,12 @@ class WorkStep(NamedTuple):
     moves_on: bool = False
     """The first leg is over."""
     legs: list[Leg] | None = None
-    """To fly instead of the course's, for a moving task."""
+    """To fly instead of the course's, for a task that moves or was missed."""
 
 
 class TaskRunner:
     def __init__(self, outbox: Outbox) -> None:
+        self.passes = Passes()
         self._outbox = outbox
         self._near_since: float | None = None
         self._payload_on: Task | None = None
@@ -54,7 +52,7 @@ class TaskRunner:
     def in_hand(self, course: Course) -> Task | None:
         """The task begun, which a new plan does not interrupt."""
         begun = course.leg.purpose is Purpose.LINE or self.is_waiting(course)
-        return course.leg.task if begun and not course.changing else None
+        return course.leg.task if begun and not course.is_superseded else None
 
     def is_waiting(self, course: Course) -> bool:
         """Whether standing still is part of the work just now."""
@@ -69,7 +67,8 @@ class TaskRunner:
 
     def step(self, snapshot: Snapshot, course: Course) -> WorkStep:
         leg, task = course.leg, course.leg.task
-        if course.halting:
+        self.passes.note(snapshot)
+        if course.is_superseded or (course.halting and not leg.passes):
             return WorkStep()
         if task is None:
             return WorkStep(moves_on=course.arrived and len(course.legs) > 1)
@@ -77,18 +76,37 @@ class TaskRunner:
             return WorkStep(legs=[*self._ambush(snapshot, leg, task), *course.legs[1:]])
         if leg.purpose is Purpose.FOLLOW:
             return self._follow(snapshot, leg, task, course.legs[1:])
-        if leg.purpose is Purpose.APPROACH:
-            return WorkStep(moves_on=course.arrived and _is_within_reach(snapshot, leg.goal))
         if leg.purpose is Purpose.LINE:
             self._run_payload(course, task)
-        if course.arrived and self._hold(snapshot, task, task.at or leg.goal):
-            return WorkStep(self._finish(snapshot, task), moves_on=True)
-        return WorkStep()
+        if not course.arrived:
+            return WorkStep()
+        if leg.passes:
+            return self._pass(snapshot, course, task)
+        place = place_of(leg, task) if task.velocity == STILL else leg.goal
+        if leg.purpose is Purpose.APPROACH:
+            return WorkStep(moves_on=_is_within_reach(snapshot, task, place))
+        return (
+            WorkStep(self._finish(snapshot, task), True) if self._hold(snapshot, task, place) else WorkStep()
+        )
+
+    def _pass(self, snapshot: Snapshot, course: Course, task: Task) -> WorkStep:
+        """The end of a leg that is flown through. After a miss the drone comes back, and this time stops."""
+        leg, verdict = course.leg, self.passes.judge(snapshot, course, task)
+        if verdict is Pass.PENDING:
+            return WorkStep()
+        if verdict is Pass.MADE:
+            return WorkStep(None if leg.purpose is Purpose.APPROACH else self._finish(snapshot, task), True)
+        self._attempts += 1
+        self._outbox.tell("trouble", TaskMissed(task.id))
+        again = [Leg.towards(leg.purpose, leg.goal, leg.speed, task)]
+        if leg.purpose is Purpose.LINE:
+            again = [leg.approach(), replace(leg, passes=False, times=None)]
+        return WorkStep(legs=[*again, *course.coming[1:]])
 
     def _run_payload(self, course: Course, task: Task) -> None:
         """On between the ends of the task's `payload_span`, or all along a line that has none."""
         ends = [course.leg.path.nearest(task.points[index])[0] for index in task.payload_span or ()]
-        if min(ends, default=0.0) <= course.reference.along < max(ends, default=math.inf):
+        if min(ends, default=0.0) <= course.along_leg < max(ends, default=math.inf):
             self._switch_on(task)
         elif self._payload_on is not None:
             self.break_off()
@@ -105,7 +123,7 @@ class TaskRunner:
 
     def _hold(self, snapshot: Snapshot, task: Task, place: Point) -> bool:
         """Time the drone's stay within reach of `place`. True once that has lasted for the task's hold."""
-        if not _is_within_reach(snapshot, place):
+        if not _is_within_reach(snapshot, task, place):
             if self._near_since is not None:
                 self._attempts += 1
                 self._near_since = None
@@ -131,7 +149,7 @@ class TaskRunner:
         wait = lead = AMBUSH_LEAD * (1 + self._attempts)
         while (
             wait < LONGEST_CHASE
-            and _travel_time(position, _place(task, clock + wait), leg.speed) > wait - lead
+            and snapshot.limits.seconds((position, _place(task, clock + wait)), leg.speed) > wait - lead
         ):
             wait += CHASE_STEP
         meet = clock + wait
@@ -151,17 +169,9 @@ class TaskRunner:
         return WorkStep(legs=[Leg.towards(Purpose.CHASE, leg.goal, leg.speed, task), *rest])
 
 
-def _is_within_reach(snapshot: Snapshot, place: Point) -> bool:
-    near = arrival(snapshot.mission.limits.reach, snapshot.margins.error)
-    return math.dist(snapshot.vehicle.motion.position, place) <= near
+def _is_within_reach(snapshot: Snapshot, task: Task, place: Point) -> bool:
+    return math.dist(snapshot.vehicle.motion.position, place) <= nearness(snapshot, task)
 
 
 def _place(task: Task, clock: float) -> Point:
     return carried(task, clock).points[0]
-
-
-def _travel_time(start: Point, end: Point, speed: float) -> float:
-    """About, with the limits on climb and descent."""
-    distance = math.dist(start, end)
-    rise = (end[2] - start[2]) / distance if distance else 0.0
-    return distance / (AMBUSH_PACE * min(speed, slope_speed(rise)))

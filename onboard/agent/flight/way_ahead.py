@@ -1,76 +1,97 @@
 """Asks for more of the course to be claimed, and finds another way when it cannot be."""
 
 from onboard.agent.airspace.keeper import Keeper, Vote
-from onboard.agent.airspace.leeway import LeewayFinder
 from onboard.agent.airspace.right_of_way import PassingOrder, free_until, hazard_on
+from onboard.agent.airspace.runoffs import RunoffFinder
 from onboard.agent.airspace.standoff import Standoff
 from onboard.agent.course.course import Course
 from onboard.agent.course.handover import take_off_height
 from onboard.agent.course.leg import Purpose
 from onboard.agent.events import Cause, Hindrance, InTheWay, OtherDrone
-from onboard.agent.flight.limits import claim_speed
+from onboard.agent.flight.governor import Governor
 from onboard.agent.flight.rerouting import Rerouter
 from onboard.agent.knowledge.snapshot import Snapshot
+from onboard.control.polyline import SAME_PLACE
 from onboard.fleet.claim import Claim
 
-LONGEST_EXTENSION = 3
-"""Segments of the path."""
 SHORTEST_EXTENSION = 0.05
 """Metres."""
 
 
 class WayAhead:
-    def __init__(self, keeper: Keeper, rerouter: Rerouter) -> None:
+    def __init__(self, course: Course, keeper: Keeper, governor: Governor, rerouter: Rerouter) -> None:
         self.standoff = Standoff()
         self.hindrance: Cause | None = None
         """What keeps the claim from growing."""
+        self._course = course
         self._keeper = keeper
+        self._governor = governor
         self._rerouter = rerouter
 
     def count_votes(self, now: float) -> None:
         if self._keeper.count_votes(now) is Vote.UNANSWERED:
             self.hindrance = Hindrance.NO_GRANT
 
-    def extend(self, snapshot: Snapshot, course: Course, claim: Claim, order: PassingOrder | None) -> None:
-        """Ask for the next piece of the claim's front leg, if it is time to."""
-        keeper, extent = self._keeper, self._keeper.extent
-        leg, start = course.legs[extent.front_leg], extent.front
-        speed = min(leg.speed, claim_speed(snapshot, claim))
-        has_more = not course.halting and not extent.is_at_a_legs_end(course)
-        length = keeper.length_to_ask(snapshot, course, claim, speed) if has_more else 0.0
-        if length <= 0:
+    def extend(self, snapshot: Snapshot, claim: Claim, order: PassingOrder | None) -> None:
+        """Ask for the next piece of the path if it is time to, and for the runoffs that the drone lacks."""
+        course, keeper, governor = self._course, self._keeper, self._governor
+        start, speed = keeper.extent.front, governor.top_speed(snapshot)
+        wanted = start if course.halting else keeper.arc_to_ask(snapshot, course, claim, speed)
+        index = course.index_at(start)
+        leg = course.legs[index]
+        is_all_held = leg.purpose is Purpose.CHASE or leg.ends_at(start - course.start_of(index))
+        if wanted > start and not is_all_held:
+            end, is_blocked = self._free_until(snapshot, claim, order, wanted)
+        else:
+            end, is_blocked, self.hindrance = start, False, None
             self.standoff.end()
-            self.hindrance = None
+        if course.halting or self._rerouter.is_asking or end - course.along < SAME_PLACE:
             return
-        if not leg.routed and start >= leg.path.length - SHORTEST_EXTENSION:
-            self._find_way(snapshot, course, None)
-            return
-        last_point = min(leg.path.segment(start) + LONGEST_EXTENSION, len(leg.path.arcs) - 1)
-        end = min(start + length, leg.path.arcs[last_point])
-        if hazard := hazard_on(snapshot, leg, leg.path.between(start, end)):
-            self._find_way(snapshot, course, hazard)
-            return
-        end, blocker = free_until(snapshot.peers, claim, order, leg, start, end)
-        # A take-off is asked for whole. Else a way round could begin from just above the ground.
-        lifts = snapshot.vehicle.on_ground and leg is course.leg
-        least = max(start + SHORTEST_EXTENSION, take_off_height(snapshot, leg.path) if lifts else 0.0)
-        if blocker is not None and end < least:
-            self._give_way(snapshot, course, blocker)
-        elif keeper.ask(snapshot.now, course, end, LeewayFinder.along(snapshot, claim, leg, speed)):
+        finder = RunoffFinder(snapshot, course, claim, order, speed)
+        bounds = governor.outlook(snapshot, end, is_blocked)
+        runoffs = finder.lacking(bounds, governor.conditions(snapshot), end)
+        if keeper.ask(snapshot.now, course, end, runoffs) and end > start:
             self.standoff.end()
 
-    def _give_way(self, snapshot: Snapshot, course: Course, blocker: int) -> None:
-        extent = self._keeper.extent
-        leg, resting = course.legs[extent.front_leg], extent.ahead(course) < SHORTEST_EXTENSION
+    def _free_until(
+        self, snapshot: Snapshot, claim: Claim, order: PassingOrder | None, wanted: float
+    ) -> tuple[float, bool]:
+        """How far towards `wanted` the claim can grow, and whether something blocks it there."""
+        course, start = self._course, self._keeper.extent.front
+        first = course.index_at(start)
+        if not course.legs[first].routed and start >= course.path.length - SHORTEST_EXTENSION:
+            self._find_way(snapshot, None)
+            return start, False
+        end, is_blocked = min(wanted, course.end_of(course.next_rest(first))), False
+        for index in range(first, course.index_at(end - 2 * SAME_PLACE) + 1):
+            piece = course.path.between(max(start, course.start_of(index)), min(end, course.end_of(index)))
+            if hazard := hazard_on(snapshot, course.legs[index], piece):
+                if index == first:
+                    self._find_way(snapshot, hazard)
+                    return start, True
+                end, is_blocked = course.start_of(index), True
+                break
+        end, blocker = free_until(snapshot.peers, claim, order, course, start, end)
+        # A take-off is asked for whole. Else a way round could begin from just above the ground.
+        lifts = snapshot.vehicle.on_ground and first == 0
+        least = max(start + SHORTEST_EXTENSION, take_off_height(snapshot, course.path) if lifts else 0.0)
+        if blocker is not None and end < least:
+            self._give_way(snapshot, blocker)
+            return start, True
+        return end, is_blocked or blocker is not None
+
+    def _give_way(self, snapshot: Snapshot, blocker: int) -> None:
+        course, extent = self._course, self._keeper.extent
+        leg, resting = course.legs[course.index_at(extent.front)], extent.ahead(course) < SHORTEST_EXTENSION
         flees = leg.purpose is Purpose.FLEE
         if not flees and self.standoff.wait_for(snapshot.now, snapshot.peers, blocker, leg, resting):
             self.hindrance = InTheWay(OtherDrone(blocker))
         else:
-            self._find_way(snapshot, course, OtherDrone(blocker), blocker)
+            self._find_way(snapshot, OtherDrone(blocker), blocker)
 
-    def _find_way(
-        self, snapshot: Snapshot, course: Course, thing: Cause | None, blocker: int | None = None
-    ) -> None:
-        leg = course.legs[self._keeper.extent.front_leg]
-        self._rerouter.ask(snapshot, leg, leg.path.at(self._keeper.extent.front), thing, blocker)
+    def _find_way(self, snapshot: Snapshot, thing: Cause | None, blocker: int | None = None) -> None:
+        course, front = self._course, self._keeper.extent.front
+        self._rerouter.ask(
+            snapshot, course.legs[course.index_at(front)], course.path.at(front), thing, blocker
+        )
         self.hindrance = self._rerouter.failure or (InTheWay(thing) if thing else None)

@@ -95,13 +95,13 @@ class Hazards:
             Passing(moved(h.obstacle, clock - h.seen), self._horizon(h, apart)) for h in self.moving.values()
         )
 
-    def fixed_in_way(self, path: tuple[Point, ...], apart: float) -> Cause | None:
-        """One that `path` comes too near. From a start that is too near, it may move off."""
+    def fixed_in_way(self, path: tuple[Point, ...], apart: float, may_leave: bool = True) -> Cause | None:
+        """One that `path` comes too near. With `may_leave`, it may move off from a start that is too near."""
         extent = max(math.dist(path[0], point) for point in path) + apart
         for hazard in self.fixed.values():
             if math.dist(path[0][:2], hazard.centre) < extent + hazard.radius:
-                allowed = min(apart, hazard.prism.distance(path[0], path[0])) - TOLERANCE
-                if _distance(hazard.prism, path) < allowed:
+                allowed = min(apart, hazard.prism.distance(path[0], path[0])) if may_leave else apart
+                if _distance(hazard.prism, path) < allowed - TOLERANCE:
                     return hazard.name
         return None
 

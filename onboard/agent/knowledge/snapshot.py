@@ -2,18 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
-from mavlink_bridge.state import Phase
+from mavlink_bridge.state import Phase, RunOn
+from onboard._core import MotionLimits
 from onboard.agent.events import Cause, Obstruction
 from onboard.agent.io import Setup, VehicleState
 from onboard.agent.knowledge.hazards import Hazards
 from onboard.agent.knowledge.margins import Margins
 from onboard.agent.requests import OtherClaim
-from onboard.fleet.claim import Claim
+from onboard.control.reference import run_on_under
+from onboard.fleet.claim import Claim, Runoff
 from onboard.fleet.document import Version
 from onboard.fleet.ledger import Ledger
 from onboard.fleet.peers import Peers
 from onboard.mission.model import Drone, Mission, Point, Task
+from onboard.world.motion import motion_limits
 from onboard.world.world import World
 
 
@@ -73,6 +77,15 @@ class Snapshot:
     def speed(self) -> float:
         return speed_of(self.mission, self.me)
 
+    @cached_property
+    def limits(self) -> MotionLimits:
+        """The mission's limits on motion, lowered to what the autopilot follows."""
+        return motion_limits(self.mission.limits, self.vehicle.top_speeds)
+
+    @cached_property
+    def run_on(self) -> RunOn:
+        return run_on_under(self.vehicle.run_on, self.limits)
+
     @property
     def clock(self) -> float:
         """The mission time, which stands at 0 until the start."""
@@ -96,15 +109,23 @@ class Snapshot:
             return Obstruction.FENCE
         return self.hazards.fixed_in_way(path, self.clearance)
 
-    def moving_in_way(self, path: tuple[Point, ...], imminent: bool = False) -> Cause | None:
+    def fixed_in_runoff(self, runoff: Runoff) -> Cause | None:
+        """The same for a runoff, which is no way out of being too near."""
+        fence, axis = self.vehicle.fence, (runoff.start, runoff.end)
+        if fence is not None and min(map(fence.room, axis)) < self.margins.total + runoff.width:
+            return Obstruction.FENCE
+        return self.hazards.fixed_in_way(axis, self.clearance + runoff.width, may_leave=False)
+
+    def moving_in_way(
+        self, path: tuple[Point, ...], imminent: bool = False, wider: float = 0.0
+    ) -> Cause | None:
         """A moving obstacle that will come too near `path`; see `Hazards.moving_in_way`."""
-        return self.hazards.moving_in_way(path, self.clearance, self.clock, imminent)
+        return self.hazards.moving_in_way(path, self.clearance + wider, self.clock, imminent)
 
     def to_plan_round(
         self, drones: Iterable[int], claims: Mapping[int, Claim], margin: float
     ) -> tuple[OtherClaim, ...]:
         """Those drones' claims, for the planning of paths that may be strayed from by `margin`."""
         own_radius = self.mission.limits.separation / 2 + margin
-        return tuple(
-            OtherClaim(d, claims[d].path, claims[d].radius + own_radius) for d in drones if d in claims
-        )
+        tubes = ((drone, tube) for drone in drones if drone in claims for tube in claims[drone].tubes)
+        return tuple(OtherClaim(drone, path, radius + own_radius) for drone, (path, radius) in tubes)

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, product
 
+from onboard._core import MotionLimits
 from onboard.agent.knowledge.margins import PLANNING_SLACK
 from onboard.agent.requests import Passing, Request
 from onboard.control.motion import displaced
-from onboard.control.reference import DESCENT
 from onboard.fleet.claim import Claim
 from onboard.mission.model import Point, Shape
+from onboard.world.motion import motion_limits
 from onboard.world.moving import distance_to, moved
 from onboard.world.world import World
 
@@ -18,14 +19,8 @@ DISTANCES = tuple(1.3**step for step in range(26))
 BEARINGS = 16
 MOST_SEARCHES = 48
 """For places with no straight way there. This bounds the time that the answer takes."""
-BEND_TIME = 1.5
-"""Seconds lost at each bend."""
 STARTING_DELAYS = (0.5, 2.5)
 """Seconds. The flight is tried setting off both promptly and late."""
-PACE = 0.7
-"""The share of its speed that the drone is taken to average."""
-SLANT_SPEED = 0.7
-"""m/s on a slope. Beside an obstacle's lane there is seldom room for a keel, and without one it crawls."""
 
 
 def find_refuge(request: Request, site: World, world: World, lanes: Sequence[Shape]) -> list[Point] | None:
@@ -40,7 +35,7 @@ def find_refuge(request: Request, site: World, world: World, lanes: Sequence[Sha
     places = _places(world.adding(lanes), drone.start, drone.goal or drone.start)
     best: tuple[float, list[Point]] | None = None
     for way in _ways(site, world, claims, drone.start, places):
-        miss = _closest(request.passing, way, mission.speed_of(drone))
+        miss = _closest(request.passing, way, motion_limits(mission.limits), mission.speed_of(drone))
         if miss >= mission.limits.clearance + request.margin:
             return way
         if best is None or miss > best[0]:
@@ -90,19 +85,13 @@ def _around(centre: Point, distance: float) -> Iterator[Point]:
     yield east, north, up - distance
 
 
-def _closest(passing: Sequence[Passing], way: list[Point], speed: float) -> float:
+def _closest(passing: Sequence[Passing], way: list[Point], limits: MotionLimits, speed: float) -> float:
     """The nearest that the flight comes to any obstacle. In the obstacle's frame each part is straight."""
     closest, clock = math.inf, 0.0
     for start, end in pairwise(way):
-        seconds = _seconds(start, end, speed)
+        seconds = limits.seconds((start, end), speed)
         for obstacle, delay in product((p.obstacle for p in passing), STARTING_DELAYS):
             relative_end = displaced(end, obstacle.velocity, -seconds)
             closest = min(closest, distance_to(moved(obstacle, clock + delay), start, relative_end))
-        clock += seconds + BEND_TIME
+        clock += seconds
     return closest
-
-
-def _seconds(start: Point, end: Point, speed: float) -> float:
-    rise = abs(end[2] - start[2])
-    pace = min(PACE * speed, SLANT_SPEED) if rise and start[:2] != end[:2] else PACE * speed
-    return max(math.dist(start, end) / pace, rise / DESCENT)

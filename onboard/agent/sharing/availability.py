@@ -20,6 +20,11 @@ class Availability:
     """Those of the avoided that have stood down with their work done, which calls for no new plan."""
     margin: float
 
+    @property
+    def in_hand(self) -> set[int]:
+        """The positions in the mission's list of the tasks that no new plan can give out."""
+        return {task for report in self.working.values() for task in report.in_hand}
+
     @classmethod
     def of(cls, snapshot: Snapshot, mine: ProgressReport, running: SharedPlan | None) -> "Availability":
         peers, ledger = snapshot.peers, snapshot.ledger

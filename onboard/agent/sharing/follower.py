@@ -50,8 +50,8 @@ class Follower:
             self._document.adopt(chunk.version, data)
             self._plan = SharedPlan.decode(data)
 
-    def take(self, snapshot: Snapshot, claim: Claim | None, answer: Answer) -> None:
-        self._publish(self._leader.take(snapshot, claim, answer, self._plan))
+    def take(self, snapshot: Snapshot, answer: Answer) -> None:
+        self._publish(self._leader.take(snapshot, answer, self._plan))
 
     def assign(self, snapshot: Snapshot, needs_legs: bool) -> Assignment | None:
         plan, version = self._plan, self._document.version

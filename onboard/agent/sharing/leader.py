@@ -9,24 +9,21 @@ from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
 from onboard.agent.requests import BUDGET_IN_FLIGHT_MS, Answer, Request
 from onboard.agent.sharing.availability import Availability
-from onboard.agent.sharing.meetings import PACES, by_the_clock, misses_one
 from onboard.agent.sharing.remaining import remaining_mission, tasks_to_share
 from onboard.agent.sharing.replanning import Replanning
 from onboard.fleet.claim import Claim
 from onboard.fleet.document import Version
-from onboard.fleet.messages import Flag, Mode, ProgressReport
+from onboard.fleet.messages import Mode, ProgressReport
 from onboard.fleet.shared_plan import SharedPlan
 from onboard.planning.arguments import BUDGET_MS
 from onboard.planning.result import TrackedBound, Undone
 
-LEAD_ON_GROUND, LEAD_IN_AIR = 6.0, 1.5
+LEAD = 1.0
 """Seconds from making a timetable until the drones can be following it."""
 
 
 class _Attempt(NamedTuple):
     fleet: Availability
-    pace: int = 0
-    """Which of the meetings' `PACES` it is at."""
     optional: bool = False
     """Nothing is wrong with the running plan, so this one is used only if it shares the work differently."""
 
@@ -67,9 +64,7 @@ class Leader:
             self._outbox.tell("replan" if running else "progress", Planning(cause))
         return self._plan(snapshot, claim, _Attempt(fleet, optional=is_optional), running)
 
-    def take(
-        self, snapshot: Snapshot, claim: Claim | None, answer: Answer, running: SharedPlan | None
-    ) -> SharedPlan | None:
+    def take(self, snapshot: Snapshot, answer: Answer, running: SharedPlan | None) -> SharedPlan | None:
         """The new plan, if this answer completes one."""
         if self._pending is None or answer.number != self._pending[0]:
             return None
@@ -81,8 +76,6 @@ class Leader:
         if answer.failure is not None:
             self._outbox.tell("trouble", PlanningFailed(answer.failure))
             return replace(draft, undone=tuple(Undone(task, answer.failure) for task in snapshot.ledger.open))
-        if misses_one(snapshot.mission, answer.undone) and attempt.pace + 1 < len(PACES):
-            return self._plan(snapshot, claim, _Attempt(attempt.fleet, attempt.pace + 1), running)
         self._tracked = answer.tracked
         routes = draft.routes | {route.drone: route for route in answer.routes}
         return replace(draft, routes=routes, undone=draft.undone + answer.undone)
@@ -91,20 +84,18 @@ class Leader:
         self, snapshot: Snapshot, claim: Claim | None, attempt: _Attempt, running: SharedPlan | None
     ) -> SharedPlan | None:
         fleet, setup = attempt.fleet, snapshot.setup
-        grounded = any(Flag.GROUNDED in report.flags for report in fleet.working.values())
-        epoch = snapshot.clock + (LEAD_ON_GROUND if grounded else LEAD_IN_AIR)
+        epoch = snapshot.clock + LEAD
         kept = {drone: running.routes[drone] for drone in fleet.apart} if running else {}
         tasks, undone = tasks_to_share(snapshot, fleet, kept.values())
         margin = fleet.margin + PLANNING_SLACK
         draft = SharedPlan(snapshot.version, epoch, margin, fleet.avoided, fleet.apart, kept, tuple(undone))
         if not fleet.working:
             return draft
-        pace = PACES[attempt.pace] if by_the_clock(snapshot.mission, epoch) else 1.0
         claims = {**snapshot.peers.claims, **({snapshot.me: claim} if claim else {})}
         first_budget = BUDGET_MS if setup.budget_ms is None else setup.budget_ms
         request = Request(
             "fleet",
-            remaining_mission(snapshot, fleet, tasks, epoch, pace),
+            remaining_mission(snapshot, fleet, tasks, epoch),
             margin,
             snapshot.to_plan_round(sorted(fleet.avoided), claims, margin),
             snapshot.hazards.sensed(),

@@ -1,25 +1,20 @@
 """Keeping meetings in flight, where no drone is quite where the plan has it."""
 
 import math
-from collections.abc import Iterable
 
 from mavlink_bridge.state import RunOn
 from onboard.agent.course.course import Course
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.control.motion import displaced
-from onboard.control.reference import ACCELERATION
 from onboard.fleet.messages import Mode
 from onboard.mission.model import Meeting, Mission, Point
-from onboard.planning.result import Undone, meeting_name
 
-PACES = (0.5, 0.7, 0.9)
-"""Shares of the speed at which meetings are planned, the slowest that will do; the rest is reserve."""
 EARLY, LATE = 4.0, 2.0
 """Seconds by which a meeting at an instant is widened, so that a drone a little off its pace keeps it."""
 SLACK = 3.0
 """Metres by which a plan aims inside `within`, where the separation leaves room for that."""
-TETHER = RunOn(delay=0.8, braking=ACCELERATION)
-"""A drone opens the gap to its partner no faster than lets it stop like this before that is too wide."""
+TETHER_DELAY = 0.8
+"""Seconds. A drone opens the gap to its partner no faster than lets it stop in time after this delay."""
 CREEP = 0.3
 """m/s that the one further behind the plan keeps, so that two drones cannot hold each other still."""
 BEHIND = 3.0
@@ -47,14 +42,10 @@ def to_plan(meeting: Meeting, clock: float, closest: float) -> Meeting | None:
     return Meeting(drones=meeting.drones, within=within, during=(max(begins - clock, 0.0), ends - clock))
 
 
-def misses_one(mission: Mission, undone: Iterable[Undone]) -> bool:
-    names = {meeting_name(number) for number, _ in enumerate(mission.meetings, 1)}
-    return any(row.task in names for row in undone)
-
-
 def tether_speed(snapshot: Snapshot, course: Course, progress: float | None) -> float:
     """The fastest that keeps the drone near enough to those that it is meeting, or is about to."""
-    limit, stopping_time = math.inf, TETHER.delay + snapshot.speed / TETHER.braking
+    tether = RunOn(TETHER_DELAY, snapshot.limits.acceleration)
+    limit, stopping_time = math.inf, tether.delay + snapshot.speed / tether.braking
     for meeting in _own(snapshot.mission, snapshot.me):
         begins, ends = span(meeting)
         (other,) = set(meeting.drones) - {snapshot.me}
@@ -65,7 +56,7 @@ def tether_speed(snapshot: Snapshot, course: Course, progress: float | None) -> 
             theirs = partner.report.progress
             lagging = progress is not None and theirs is not None and progress < theirs
             room = _room(course, partner.bulletin.claim.held[0], meeting.within - snapshot.margins.total)
-            limit = min(limit, max(TETHER.speed(room), CREEP if lagging else 0.0))
+            limit = min(limit, max(tether.speed(room), CREEP if lagging else 0.0))
     return limit
 
 
@@ -84,7 +75,7 @@ def is_late(snapshot: Snapshot, course: Course, progress: float | None) -> bool:
     wait = min((wait for wait in waits if wait > BEHIND), default=None)
     if wait is None or epoch is None or course.halting or course.arrived:
         return False
-    planned = course.leg.time_at(course.reference.along, leaving=True)
+    planned = course.leg.time_at(course.along_leg, leaving=True)
     lag = 0.0 if planned is None else snapshot.clock - epoch - planned
     return progress is None or lag > max(BEHIND, MADE_UP * wait)
 

@@ -13,9 +13,6 @@ from onboard.mission.model import STILL, Drone, Mission, Task
 from onboard.planning.result import Route, Undone
 from onboard.world.moving import moved
 
-ENDURANCE_SHARE = 0.8
-"""Of the endurance, what a plan may use: it knows nothing of the time that stops and bends take."""
-
 
 def carried(task: Task, seconds: float) -> Task:
     """The task where it is after that long."""
@@ -29,7 +26,7 @@ def tasks_to_share(
 ) -> tuple[list[Task], list[Undone]]:
     """The open tasks that are neither in hand nor on a route that is kept: those to plan, and the rest."""
     taken = {task for route in kept for task in route.tasks}
-    in_hand = {report.in_hand for report in fleet.working.values()}
+    in_hand = fleet.in_hand
     tasks, undone = [], []
     for index, task in enumerate(snapshot.mission.tasks):
         if snapshot.ledger.is_open(task.id) and index not in in_hand and task.id not in taken:
@@ -41,9 +38,9 @@ def tasks_to_share(
 
 
 def remaining_mission(
-    snapshot: Snapshot, fleet: Availability, tasks: Sequence[Task], clock: float, pace: float
+    snapshot: Snapshot, fleet: Availability, tasks: Sequence[Task], clock: float
 ) -> Mission:
-    """Those tasks for the working drones, from that mission time on, at the share `pace` of their speeds."""
+    """Those tasks for the working drones, from that mission time on."""
     mission, reports = snapshot.mission, fleet.working
     # The planner keeps twice the margin inside `within`, and twice more outside the separation.
     closest = mission.limits.separation + 4 * fleet.margin
@@ -52,9 +49,10 @@ def remaining_mission(
     timed = mission.obstacles if by_the_clock(mission, clock) else ()
     obstacles = [moved(obstacle, clock) for obstacle in timed if obstacle.velocity != STILL]
     update = {
-        "drones": tuple(_drone(mission, drone, reports[drone], pace) for drone in sorted(reports)),
+        "drones": tuple(_drone(mission, drone, reports[drone]) for drone in sorted(reports)),
         "tasks": tuple(carried(task, clock) for task in tasks),
         "obstacles": (*fixed_obstacles(mission), *obstacles),
+        "motion": "real",
         "known_ground": mission.ground,
         "meetings": tuple(meeting for meeting in meetings if meeting is not None),
     }
@@ -69,15 +67,15 @@ def _why_unplannable(task: Task, fleet: Availability) -> Cause | None:
     return Unplannable.MOVING_LINE if task.line and task.velocity != STILL else None
 
 
-def _drone(mission: Mission, drone: int, report: ProgressReport, pace: float) -> Drone:
+def _drone(mission: Mission, drone: int, report: ProgressReport) -> Drone:
     listed = listing(mission, drone)
     # On the ground, the height that the drone reports is the ground's, however its estimate has drifted.
     level = report.anchor[2] if Flag.GROUNDED in report.flags else report.home[2]
     return Drone(
         id=drone,
         start=report.anchor,
-        speed=speed_of(mission, drone) * pace,
+        speed=speed_of(mission, drone),
         goal=None if listed is None else listed.goal,
-        endurance=None if report.endurance is None else max(report.endurance * ENDURANCE_SHARE, 1.0),
+        endurance=None if report.endurance is None else max(report.endurance, 1.0),
         home=(report.home[0], report.home[1], level),
     )

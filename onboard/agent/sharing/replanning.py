@@ -61,7 +61,7 @@ class Replanning:
         if running is None:
             return None
         # A task in hand is left out of a plan, and its drone may have had to let go of it since.
-        in_hand = {report.in_hand for report in fleet.working.values()}
+        in_hand = fleet.in_hand
         named = {row.task for row in running.undone}.union(*(r.tasks for r in running.routes.values()))
         for task in ledger.open:
             if task not in named and ledger.positions[task] not in in_hand:

@@ -37,7 +37,7 @@ class SlotSwaps:
     def receive(self, chunk: Chunk) -> None:
         """There are no shared plans."""
 
-    def take(self, snapshot: Snapshot, claim: Claim | None, answer: Answer) -> None:
+    def take(self, snapshot: Snapshot, answer: Answer) -> None:
         """It asks for no plans."""
 
     def assign(self, snapshot: Snapshot, needs_legs: bool) -> Assignment | None:

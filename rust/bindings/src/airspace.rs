@@ -42,6 +42,15 @@ impl PassingOrder {
         Ok(Self(trajectories))
     }
 
+    fn gap(&self, path: Vec<Point>, theirs: usize, span: (f64, f64)) -> PyResult<f64> {
+        require_path(&path)?;
+        let theirs = self
+            .0
+            .get(theirs)
+            .ok_or_else(|| PyIndexError::new_err("no such trajectory"))?;
+        Ok(airspace::gap_until(&path, theirs, span))
+    }
+
     fn limit(
         &self,
         mine: usize,

@@ -64,7 +64,7 @@ impl MotionLimits {
 }
 
 /// Reads `mavlink_bridge.state.RunOn`.
-#[derive(FromPyObject)]
+#[derive(Clone, Copy, FromPyObject)]
 pub struct RunOnIn {
     delay: f64,
     braking: f64,

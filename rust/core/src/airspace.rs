@@ -129,6 +129,18 @@ pub fn passing_limit(
     f64::INFINITY
 }
 
+/// The least distance from `path` to the part of a trajectory between two times; infinite if there is none.
+pub fn gap_until(path: &[Point], theirs: &Trajectory, (from, to): (f64, f64)) -> f64 {
+    if to <= from {
+        return f64::INFINITY;
+    }
+    let part: Vec<Point> = stretch(theirs, from, to)
+        .into_iter()
+        .map(|(_, point)| point)
+        .collect();
+    gap(path, &part)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -11,7 +11,6 @@ pub mod meeting;
 pub mod motion;
 mod parallel;
 pub mod queue;
-pub mod reference;
 pub mod routing;
 pub mod timing;
 pub mod world;

@@ -56,7 +56,26 @@ pub struct Envelope {
 
 impl Envelope {
     /// From the arc `from` to a rest at `stop`. Both are brought within the path.
-    pub fn new(path: Path, (from, stop): (f64, f64), conditions: &Conditions) -> Self {
+    ///
+    /// Where `conditions` have a claim, this is `finely`. Elsewhere stations thin out along a straight.
+    pub fn new(path: Path, span: (f64, f64), conditions: &Conditions) -> Self {
+        match conditions.room.and_then(|room| room.runoffs) {
+            Some(_) => Self::finely(path, span, conditions),
+            None => Self::spaced(path, span, conditions, f64::INFINITY),
+        }
+    }
+
+    /// As `new`, with stations close enough all the way for a flight to rest on them.
+    pub fn finely(path: Path, span: (f64, f64), conditions: &Conditions) -> Self {
+        Self::spaced(path, span, conditions, COARSEST_IN_FLIGHT)
+    }
+
+    fn spaced(
+        path: Path,
+        (from, stop): (f64, f64),
+        conditions: &Conditions,
+        coarsest: f64,
+    ) -> Self {
         let (first, last) = path.span();
         let from = from.clamp(first, last);
         let mut envelope = Self {
@@ -66,7 +85,12 @@ impl Envelope {
             air: conditions.air,
             surge: conditions.room.map_or(0.0, |room| room.run_on.surge),
         };
-        envelope.lay_stations(from, stop.clamp(from, last), conditions.room.as_ref());
+        envelope.lay_stations(
+            from,
+            stop.clamp(from, last),
+            coarsest,
+            conditions.room.as_ref(),
+        );
         envelope.brake_for_what_follows();
         envelope
     }
@@ -119,18 +143,12 @@ impl Envelope {
         in_wind.min((self.between(arc, |station| station.room) - speed).max(0.0) / self.surge)
     }
 
-    fn lay_stations(&mut self, from: f64, stop: f64, room: Option<&Room>) {
+    fn lay_stations(&mut self, from: f64, stop: f64, coarsest: f64, room: Option<&Room>) {
         let pieces = pieces(&self.path);
         let first = pieces[1..].partition_point(|piece| piece.from <= from);
         let last = pieces[1..]
             .partition_point(|piece| piece.from < stop)
             .max(first);
-        let in_flight = room.is_some_and(|room| room.runoffs.is_some());
-        let coarsest = if in_flight {
-            COARSEST_IN_FLIGHT
-        } else {
-            f64::INFINITY
-        };
         // The speed that the interval before a station allows there.
         let mut arriving = f64::INFINITY;
         for (index, piece) in pieces.iter().enumerate().take(last + 1).skip(first) {
