@@ -1,6 +1,8 @@
 """A mission's limits on motion, as the core's one model of it takes them. docs/motion.md describes that."""
 
-from mavlink_bridge.state import UNLIMITED, TopSpeeds
+from typing import NamedTuple
+
+from mavlink_bridge.state import UNLIMITED, RunOn, TopSpeeds
 from onboard._core import MotionLimits
 from onboard.mission.model import Limits
 
@@ -10,6 +12,23 @@ TAKE_OFF_SECONDS = 4.0
 """What a take-off adds to the climb itself: arming, spinning up, and the autopilot's slow first metre."""
 LANDING_SECONDS = 2.0
 """What a landing adds to the descent itself, until the drone touches down."""
+
+
+class Dynamics(NamedTuple):
+    """How a real drone moves, as far as a plan must know it. A plan knows nothing of the autopilots."""
+
+    limits: MotionLimits
+    run_on: RunOn = RunOn(delay=1.35, braking=8.2, surge=0.55, vertical=0.8)
+    """That of PX4 with the parameters in deploy/."""
+    slack: float = 0.2
+    """Metres by which the run-on may leave what is clear."""
+    notice: float = 1.1
+    """Seconds of flight that a claim covers beyond the run-on: half a ramp, and the vote on it."""
+    spin_up: float = TAKE_OFF_SECONDS
+    """Seconds on the ground before a take-off."""
+    flare_height: float = 1.5
+    """Metres from which the autopilot lands the drone."""
+    flare_speed: float = 0.7
 
 
 def motion_limits(limits: Limits, top: TopSpeeds = UNLIMITED) -> MotionLimits:

@@ -1,7 +1,7 @@
 """From who does what to each drone's whole list of stops: take-off, tasks, and an end with room."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from onboard.planning.allocate.problem import Allocation
 from onboard.planning.draft.endings import Endings
@@ -9,6 +9,7 @@ from onboard.planning.draft.moving_tasks import reorder
 from onboard.planning.prepare.drones import PreparedDrone
 from onboard.planning.prepare.mission import PreparedMission
 from onboard.planning.prepare.tasks import PreparedTask
+from onboard.planning.reach import passable, passing_reach
 from onboard.planning.result import TrackedBound, Undone
 from onboard.planning.routing.problem import RoutingProblem
 from onboard.planning.timing.itinerary import Itinerary, Schedule, Stop
@@ -47,7 +48,29 @@ def draft_plan(prepared: PreparedMission, allocation: Allocation) -> DraftPlan:
 def timed(prepared: PreparedMission, itineraries: Sequence[Itinerary]) -> Schedule:
     """The timing step's answer, within the mission's limits and this plan's budget."""
     space, moving = prepared.space, prepared.moving_obstacles
-    return schedule(itineraries, space.world, moving, space.separation, prepared.budget_ms, prepared.seed)
+    if space.motion is not None:
+        itineraries = _lines_within_reach(prepared, itineraries)
+    return schedule(
+        itineraries, space.world, moving, space.separation, prepared.budget_ms, prepared.seed, space.motion
+    )
+
+
+def _lines_within_reach(prepared: PreparedMission, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
+    """A flight may leave a line by more than a small reach, but a plan may not."""
+    mission, error = prepared.mission, prepared.space.error
+    excesses = {
+        task.id: excess
+        for task in mission.tasks
+        if task.line
+        and (excess := passable(passing_reach(mission, task), error) - mission.reach_of(task)) > 0
+    }
+
+    def narrowed(stop: Stop) -> Stop:
+        if stop.task not in excesses:
+            return stop
+        return replace(stop, leeway=tuple(max(metres - excesses[stop.task], 0.0) for metres in stop.leeway))
+
+    return [replace(each, stops=tuple(map(narrowed, each.stops))) for each in itineraries]
 
 
 def _itinerary(drone: PreparedDrone, tasks: Sequence[PreparedTask], last_stops: Sequence[Stop]) -> Itinerary:

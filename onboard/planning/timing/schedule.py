@@ -7,6 +7,7 @@ from onboard import _core
 from onboard.mission.model import STILL, Obstacle
 from onboard.planning.result import Route, Visit
 from onboard.planning.timing.itinerary import Itinerary, Schedule, StopFailure
+from onboard.world.motion import Dynamics
 from onboard.world.shapes import prism_of
 from onboard.world.world import World
 
@@ -41,16 +42,20 @@ def schedule(
     separation: float,
     budget_ms: float,
     seed: int,
+    limits: _core.MotionLimits | None = None,
 ) -> Schedule:
     """Routes through the stops that keep speed, separation and clearance at every instant.
 
     Drones that start too close only widen the gap. A stop that cannot be had is left out and named
     in the failures. The budget is spent only on conflicts; if it runs out, a slower
     way of timing takes over, so the routes are safe at any budget.
+
+    With `limits` the routes are those that real drones fly, with wide bends and true times.
     """
     moving = [obstacle for obstacle in moving_obstacles if obstacle.velocity != STILL]
     prisms = [(prism_of(obstacle), obstacle.velocity) for obstacle in moving]
-    answers = _core.schedule(itineraries, world.core, prisms, separation, budget_ms, seed % 2**64)
+    dynamics = limits and Dynamics(limits)
+    answers = _core.schedule(itineraries, world.core, prisms, separation, budget_ms, seed % 2**64, dynamics)
 
     def reason(cause: _Cause, culprit: int) -> str:
         if cause in (_Cause.OBSTACLE, _Cause.STRUCK):

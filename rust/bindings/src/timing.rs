@@ -1,10 +1,14 @@
 //! The timing step. `onboard.planning.timing.schedule` words its answers.
 
 use covey_core::geometry::Point;
-use covey_core::timing::{self, Cause, Itinerary, Obstacles, Route, Stop, STEPS_A_MILLISECOND};
+use covey_core::motion;
+use covey_core::timing::{
+    self, Cause, Dynamics, Itinerary, Obstacles, Route, Stop, STEPS_A_MILLISECOND,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::motion::{MotionLimits, RunOnIn};
 use crate::world::{Prism, World};
 
 /// Reads `onboard.planning.timing.itinerary.Stop`.
@@ -17,6 +21,8 @@ struct StopIn {
     velocity: Point,
     speed: Option<f64>,
     column: bool,
+    rests: (bool, bool),
+    leeway: Vec<f64>,
 }
 
 /// Reads `onboard.planning.timing.itinerary.Itinerary`.
@@ -30,15 +36,42 @@ struct ItineraryIn {
     meetings: Vec<(f64, f64)>,
 }
 
+/// Reads `onboard.world.motion.Dynamics`.
+#[derive(FromPyObject)]
+struct DynamicsIn<'py> {
+    limits: PyRef<'py, MotionLimits>,
+    run_on: RunOnIn,
+    slack: f64,
+    notice: f64,
+    spin_up: f64,
+    flare_height: f64,
+    flare_speed: f64,
+}
+
+impl From<DynamicsIn<'_>> for Dynamics {
+    fn from(fields: DynamicsIn) -> Self {
+        Self {
+            limits: fields.limits.0,
+            run_on: fields.run_on.into(),
+            slack: fields.slack,
+            notice: fields.notice,
+            spin_up: fields.spin_up,
+            flare_height: fields.flare_height,
+            flare_speed: fields.flare_speed,
+        }
+    }
+}
+
 impl ItineraryIn {
     /// The core's form of it, if its numbers are fit for the core.
-    fn checked(self) -> PyResult<Itinerary> {
+    fn checked(self, dynamics: Option<Dynamics>) -> PyResult<Itinerary> {
         let fit = |stop: &StopIn| {
             let numbers = stop
                 .points
                 .iter()
                 .flatten()
                 .chain(&stop.velocity)
+                .chain(&stop.leeway)
                 .chain([&stop.hold, &stop.due]);
             numbers.copied().all(f64::is_finite)
                 && !stop.points.is_empty()
@@ -63,6 +96,8 @@ impl ItineraryIn {
             velocity: stop.velocity,
             speed: stop.speed.unwrap_or(f64::INFINITY),
             column: stop.column,
+            rests: stop.rests,
+            leeway: stop.leeway,
         });
         Ok(Itinerary {
             start: self.start,
@@ -71,6 +106,7 @@ impl ItineraryIn {
             grounded: self.grounded,
             lands: self.lands,
             meetings: self.meetings,
+            dynamics,
         })
     }
 }
@@ -101,6 +137,7 @@ fn route_out(route: Route) -> RouteOut {
 }
 
 #[pyfunction]
+#[allow(clippy::too_many_arguments)]
 fn schedule(
     py: Python<'_>,
     itineraries: Vec<ItineraryIn>,
@@ -109,15 +146,17 @@ fn schedule(
     separation: f64,
     budget_ms: f64,
     seed: u64,
+    dynamics: Option<DynamicsIn<'_>>,
 ) -> PyResult<Vec<RouteOut>> {
     if !(separation.is_finite() && separation > 0.0) {
         return Err(PyValueError::new_err(
             "the separation must be a positive number",
         ));
     }
+    let dynamics = dynamics.map(Dynamics::from);
     let itineraries = itineraries
         .into_iter()
-        .map(ItineraryIn::checked)
+        .map(|itinerary| itinerary.checked(dynamics))
         .collect::<PyResult<Vec<_>>>()?;
     let moving = moving
         .iter()
@@ -132,6 +171,28 @@ fn schedule(
     Ok(routes.into_iter().map(route_out).collect())
 }
 
+#[pyfunction]
+fn round_corners(
+    points: Vec<Point>,
+    speed: f64,
+    limits: &MotionLimits,
+    world: &World,
+) -> PyResult<Vec<(f64, f64, f64)>> {
+    let finite = points
+        .iter()
+        .flatten()
+        .chain([&speed])
+        .all(|number| number.is_finite());
+    if points.is_empty() || !finite || speed < 0.0 {
+        return Err(PyValueError::new_err(
+            "rounding needs a point, finite numbers and a speed that is not negative",
+        ));
+    }
+    let rounded = motion::round_corners(&points, speed, &limits.0, &world.0);
+    Ok(rounded.into_iter().map(Into::into).collect())
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(round_corners, module)?)?;
     module.add_function(wrap_pyfunction!(schedule, module)?)
 }

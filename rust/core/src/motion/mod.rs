@@ -11,6 +11,7 @@
 //! - [`Reference`] is the same flight made step by step, under envelopes that change as it goes.
 
 mod air;
+mod corners;
 mod curve;
 mod envelope;
 mod estimate;
@@ -21,8 +22,10 @@ mod reference;
 mod room;
 mod run_on;
 mod runoff;
+mod skeleton;
 
 pub use air::Air;
+pub use corners::{round_corners, Rounded};
 pub use curve::CORNER_CUT;
 pub use envelope::{Conditions, Envelope};
 pub use limits::Limits;
@@ -32,3 +35,4 @@ pub use reference::{Pace, Reference, Stop, Target, Wish};
 pub use room::Room;
 pub use run_on::RunOn;
 pub use runoff::{runoffs_for, Runoff};
+pub use skeleton::{Timed, Vertex};

@@ -93,6 +93,11 @@ impl Profile {
         before.time + share_of_time * (after.time - before.time) + self.ramp / 2.0
     }
 
+    /// The arcs of the stations, between which the acceleration is constant.
+    pub fn arcs(&self) -> impl Iterator<Item = f64> + '_ {
+        self.passages.iter().map(|passage| passage.arc)
+    }
+
     /// The lead's speed at that arc.
     pub fn speed_at(&self, arc: f64) -> f64 {
         let index = self.passages[1..].partition_point(|passage| passage.arc <= arc);

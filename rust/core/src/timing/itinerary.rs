@@ -1,6 +1,8 @@
 //! What the timing step is given and what it answers: each drone's stops in order, and then its route.
 
+use super::dynamics::Dynamics;
 use crate::geometry::Point;
+use crate::motion::Limits;
 
 /// One place to reach, or one line to fly whole.
 #[derive(Clone, Debug)]
@@ -19,6 +21,10 @@ pub struct Stop {
     pub speed: f64,
     /// Reached straight up or down from the point before. The caller has made sure that it is clear.
     pub column: bool,
+    /// Whether the drone comes to rest at the first point, and at the last.
+    pub rests: (bool, bool),
+    /// For each point, the metres by which a real drone's path may miss it; none where this is too short.
+    pub leeway: Vec<f64>,
 }
 
 /// One drone's stops, in order.
@@ -36,6 +42,14 @@ pub struct Itinerary {
     pub lands: bool,
     /// From and until when it meets another drone. Others give way so that it need not stray then.
     pub meetings: Vec<(f64, f64)>,
+    /// How it moves; `None` for ideal motion. The same for all drones of a schedule.
+    pub dynamics: Option<Dynamics>,
+}
+
+impl Itinerary {
+    pub(super) fn limits(&self) -> Option<Limits> {
+        self.dynamics.map(|dynamics| dynamics.limits)
+    }
 }
 
 /// Why a stop was left out.

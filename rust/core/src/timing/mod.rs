@@ -4,16 +4,22 @@
 //! Otherwise windowed conflict-based search (`cbs`) resolves the conflicts within a budget, and where
 //! it cannot, prioritised timing (`fallback`) does. Then `improve` takes out needless delay. All three
 //! plan one drone at a time with `solo`. Only to `untangle` a goal that is still blocked are several
-//! drones searched together.
+//! drones searched together. Last, `true_times` makes of the searched tracks those that real drones fly.
 
 mod cbs;
 mod chain;
+mod course;
 mod detours;
+mod dynamics;
 mod environment;
 mod fallback;
+mod flow;
+mod free_flight;
 mod frontier;
+mod gates;
 mod improve;
 mod itinerary;
+mod losses;
 mod motion;
 mod nominal;
 mod obstacles;
@@ -21,8 +27,10 @@ mod puzzle;
 mod resting;
 mod search;
 mod solo;
+mod stops;
 mod track;
 mod traffic;
+mod true_times;
 mod untangle;
 mod waypoint;
 
@@ -31,6 +39,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
 use crate::geometry::Point;
+pub use dynamics::Dynamics;
 use environment::Environment;
 use fallback::Fallback;
 use improve::improve;
@@ -41,6 +50,7 @@ use resting::share_resting_places;
 use solo::{fit, Effort};
 use track::Track;
 use traffic::Traffic;
+use true_times::true_tracks;
 use untangle::untangle;
 use waypoint::Kind;
 
@@ -80,7 +90,10 @@ pub fn schedule(
     loop {
         let horizon = end * (1.0 + HORIZON_SHARE) + HORIZON_SECONDS;
         let mut environment = Environment::new(obstacles, separation, beat, horizon);
-        let tracks = deconflict(&environment, &mut nominals, itineraries, steps, seed);
+        let mut tracks = deconflict(&environment, &mut nominals, itineraries, steps, seed);
+        if let Some(dynamics) = itineraries.first().and_then(|first| first.dynamics) {
+            tracks = true_tracks(&environment, &dynamics, &nominals, &tracks);
+        }
         end = tracks.iter().map(Track::finish).fold(0.0, f64::max);
         environment.horizon = end.max(horizon);
         let strikes: Vec<_> = tracks

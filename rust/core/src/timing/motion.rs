@@ -173,7 +173,7 @@ fn cut(corners: [Pair; 4], side: impl Fn(&Pair) -> f64) -> ([Pair; 6], usize) {
 }
 
 /// The part of `0..=limit` over which `offset + drift * x` is shorter than `radius`.
-fn within(offset: Point, drift: Point, limit: f64, radius: f64) -> Option<(f64, f64)> {
+pub fn within(offset: Point, drift: Point, limit: f64, radius: f64) -> Option<(f64, f64)> {
     let rate = dot(drift, drift);
     if rate == 0.0 {
         return (dot(offset, offset) < radius * radius).then_some((0.0, limit));

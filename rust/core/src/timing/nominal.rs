@@ -6,7 +6,7 @@ use super::motion::STILL;
 use super::obstacles::Obstacles;
 use super::track::{Knot, Track, SAME_PLACE};
 use super::waypoint::{Kind, Waypoint};
-use crate::geometry::{distance, point_to_segment, Point};
+use crate::geometry::{point_to_segment, Point};
 
 /// What it costs to be a metre out of place at a meeting, in seconds: far more than most ways round.
 const STRAYING_COST: f64 = 100.0;
@@ -54,16 +54,17 @@ impl NominalPath {
             let inherited = previous_failure.filter(|_| stop.column || !airborne);
             previous_failure = known
                 .or(inherited)
-                .or_else(|| chain.extend(index, stop, itinerary.speed, obstacles).err());
+                .or_else(|| chain.extend(index, itinerary, obstacles).err());
             match previous_failure {
                 Some(cause) if known.is_none() => failures.push((index, cause)),
                 Some(_) => {}
                 None => airborne = true,
             }
         }
+        chain.count_losses(itinerary, obstacles);
         let landed = itinerary.lands && previous_failure.is_none();
         if airborne && !landed {
-            chain.come_to_rest(itinerary.speed);
+            chain.come_to_rest(itinerary.speed, itinerary.limits());
         }
         Self {
             failures,
@@ -79,7 +80,7 @@ impl NominalPath {
             floor = floor.max(waypoint.due + rest);
             rest += waypoint.hold;
             outlooks.push(Outlook { leg, rest, floor });
-            rest += distance(leg.0, leg.1) / waypoint.speed;
+            rest += waypoint.seconds(leg.0, leg.1);
         }
         outlooks.reverse();
         Self {
@@ -110,6 +111,18 @@ impl NominalPath {
     /// When the last of its meetings is over, if it has any.
     pub fn end_of_meetings(&self) -> Option<f64> {
         self.meetings.iter().map(|span| span.1).reduce(f64::max)
+    }
+
+    /// Whether one of its meetings is under way at some instant between those times.
+    pub fn meets_between(&self, from: f64, until: f64) -> bool {
+        let mut spans = self.meetings.iter();
+        spans.any(|&(begins, ends)| begins <= until && from <= ends)
+    }
+
+    /// Whether it must be somewhere at a set time: for a meeting, a stop that is due, or one that moves.
+    pub fn has_set_times(&self) -> bool {
+        let is_timed = |waypoint: &Waypoint| waypoint.due > 0.0 || waypoint.velocity != STILL;
+        !self.meetings.is_empty() || self.waypoints.iter().any(is_timed)
     }
 
     /// Whether the drone stands on the ground and never leaves it.
@@ -174,7 +187,7 @@ impl NominalPath {
             .first()
             .filter(|first| first.kind != Kind::Straight)
         {
-            chain.come_to_rest(first.speed);
+            chain.come_to_rest(first.speed, first.limits);
         }
         let mut nominal = Self::along(chain);
         nominal.rest_anywhere();
@@ -208,7 +221,7 @@ impl NominalPath {
     /// Has a drone that ends hovering fly straight on to `place`, and stay there.
     pub fn rest_at(&mut self, place: Point) {
         let (end, last) = (*self.ideal.last(), self.waypoints.len() - 1);
-        let seconds = distance(end.at, place) / self.waypoints[last].speed;
+        let seconds = self.waypoints[last].seconds(end.at, place);
         self.waypoints[last].at = place;
         self.outlooks[last].leg.1 = place;
         for outlook in &mut self.outlooks[..last] {
@@ -249,7 +262,7 @@ impl NominalPath {
             return (0.0, knot.time);
         };
         let outlook = &self.outlooks[knot.waypoint];
-        let left = distance(knot.at, waypoint.position(knot.time)) / waypoint.speed + outlook.rest;
+        let left = waypoint.seconds(knot.at, waypoint.position(knot.time)) + outlook.rest;
         (left, (knot.time + left).max(outlook.floor))
     }
 }

@@ -11,7 +11,7 @@ use super::nominal::NominalPath;
 use super::track::Knot;
 use super::traffic::{Encounter, Traffic};
 use super::waypoint::{Kind, Waypoint};
-use crate::geometry::{distance, Point};
+use crate::geometry::Point;
 
 /// A place is cramped if walls are in the way of more than this share of the moves tried.
 const CRAMPED: f64 = 0.3;
@@ -164,10 +164,9 @@ impl<'a> Search<'a> {
         let mut at_once = false;
         // Of two flights that let the drone go on at the same time, the first is kept.
         let unhurried = self.just_in_time(&knot, waypoint);
-        for (motion, deadline) in
-            unhurried
-                .into_iter()
-                .chain(self.arrivals(index, waypoint.at, waypoint.speed))
+        for (motion, deadline) in unhurried
+            .into_iter()
+            .chain(self.arrivals(index, waypoint.at))
         {
             at_once |=
                 self.complete(index, motion, waypoint.at, deadline) && motion.start == knot.time;
@@ -178,7 +177,7 @@ impl<'a> Search<'a> {
     /// With time to spare, the flight that reaches a waypoint just when it is due, and how long it can stay.
     fn just_in_time(&self, from: &Knot, waypoint: &Waypoint) -> Option<(Motion, f64)> {
         let arrival = waypoint.due - waypoint.hold;
-        let spare = arrival - from.time - distance(from.at, waypoint.at) / waypoint.speed;
+        let spare = arrival - from.time - waypoint.seconds(from.at, waypoint.at);
         let motion = Motion::between(from.at, from.time, waypoint.at, arrival);
         (spare > 0.0 && self.traffic.encounter(&motion).is_none())
             .then(|| (motion, self.deadline(waypoint.at, arrival)))
@@ -306,9 +305,7 @@ impl<'a> Search<'a> {
         if self.frontier.is_settled(&soonest) || !self.clear(from.at, to) {
             return;
         }
-        for (motion, deadline) in
-            self.arrivals(index, to, self.nominal.waypoints[from.waypoint].speed)
-        {
+        for (motion, deadline) in self.arrivals(index, to) {
             let knot = Knot::new(motion.end, to, from.waypoint);
             self.frontier.offer(State {
                 knot,
@@ -322,19 +319,20 @@ impl<'a> Search<'a> {
 
     fn soonest(&self, index: usize, to: Point) -> Knot {
         let from = self.frontier.states[index].knot;
-        let seconds = distance(from.at, to) / self.nominal.waypoints[from.waypoint].speed;
+        let seconds = self.nominal.waypoints[from.waypoint].seconds(from.at, to);
         Knot::new(from.time + seconds, to, from.waypoint)
     }
 
     /// The earliest straight flight from a state into each safe span of `to`, with that span's end.
-    fn arrivals(&self, index: usize, to: Point, speed: f64) -> Vec<(Motion, f64)> {
+    fn arrivals(&self, index: usize, to: Point) -> Vec<(Motion, f64)> {
         let State {
             knot,
             deadline: latest,
             ..
         } = self.frontier.states[index];
-        let duration = distance(knot.at, to) / speed;
-        let gap = DEPARTURE_GAP * self.traffic.environment.separation / speed;
+        let waypoint = &self.nominal.waypoints[knot.waypoint];
+        let duration = waypoint.seconds(knot.at, to);
+        let gap = DEPARTURE_GAP * self.traffic.environment.separation / waypoint.speed;
         let (mut arrivals, mut start) = (Vec::new(), knot.time);
         while start <= latest && arrivals.len() < MOST_DEPARTURES {
             let flight = Motion::between(knot.at, start, to, start + duration);

@@ -8,7 +8,8 @@ use super::itinerary::Itinerary;
 use super::nominal::NominalPath;
 use super::puzzle::{Puzzle, Slide, MOST_PIECES};
 use super::track::{Knot, Track};
-use crate::geometry::{distance, point_to_segment, segment_to_segment, Point};
+use super::waypoint::Waypoint;
+use crate::geometry::{point_to_segment, segment_to_segment, Point};
 
 /// The steps for all the puzzles of one schedule.
 const MOST_STEPS: u64 = 400_000;
@@ -91,7 +92,9 @@ fn fly(
             .zip(&ends)
             .filter(|(earlier, _)| is_near(earlier));
         let start = awaited.map(|(_, &end)| end).fold(all_parked, f64::max);
-        let end = start + distance(slide.from, slide.to) / itineraries[group[slide.piece]].speed;
+        let itinerary = &itineraries[group[slide.piece]];
+        let target = Waypoint::place(slide.to, itinerary.speed, itinerary.limits());
+        let end = start + target.seconds(slide.from, slide.to);
         let knots = &mut flights[slide.piece];
         let last = knots[knots.len() - 1];
         if start > last.time {

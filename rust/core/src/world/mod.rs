@@ -25,7 +25,7 @@ pub use solid::{Body, Solid};
 
 use crate::geometry::Point;
 use aabb::Probe;
-use bvh::Bvh;
+pub(crate) use bvh::Bvh;
 use lattice::ladder::Ladder;
 use std::sync::{Arc, OnceLock};
 
@@ -181,6 +181,11 @@ impl World {
     /// Whether a drone may fly straight from `a` to `b`.
     pub fn clear(&self, a: Point, b: Point) -> bool {
         self.heights.allow(a, b) && self.unobstructed(a, b)
+    }
+
+    /// As `clear`, for a side of a bend, which is too short for being upright to excuse it.
+    pub fn suits_a_bend(&self, a: Point, b: Point) -> bool {
+        self.heights.admit(a) && self.heights.admit(b) && self.clear(a, b)
     }
 
     /// As `clear`, at any height within the limits: for a task's own line, and for room to brake in.

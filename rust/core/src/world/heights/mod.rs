@@ -104,6 +104,11 @@ impl SafeHeights {
             || self.legs_under(a).any(|leg| is_over(leg, b))
     }
 
+    /// Whether a drone may move sideways at this point: it is not low, or is on a drawn leg or above one.
+    pub fn admit(&self, point: Point) -> bool {
+        !self.is_low(point) || self.legs_under(point).next().is_some()
+    }
+
     /// The drawn legs that the point is on, or straight above.
     pub(super) fn legs_under(&self, point: Point) -> impl Iterator<Item = &DrawnLeg> {
         let near = self
