@@ -82,6 +82,7 @@ def scenario(kind: str, seed: int, folder: Path) -> tuple[Mission, list[tuple[in
     seconds = (second for second in range(1, 10_000) if chance.random() < ARRIVAL_CHANCE)
     mission = Mission(
         version=1,
+        motion="ideal",
         finish="hold",
         bounds=((0, 0, 1), (SIDE, SIDE, 1)),
         limits=Limits(speed=1, separation=0.7, clearance=0.2, reach=0.1),

@@ -1,9 +1,9 @@
 """The whole of `onboard.plan`: the world, the paths, allocation, timing and the bound.
 
-DrMaMP's case is a 50 x 50 grid with 150 occupied cells, 8 drones and 40 tasks at the centres of free
-cells, flown as a planar mission with open routes. OR-Tools' routing solver gets the finished table of
-path lengths. It is timed to its first local optimum (cheapest arc, then greedy descent), which is where it
-stops by default, and to its first answer (cheapest arc alone). Building its model is not timed.
+DrMaMP's case is a 50 x 50 grid with 150 occupied cells, 8 drones and 40 tasks at the centres of free cells,
+flown as a planar mission with open routes and ideal motion. OR-Tools' routing solver gets the finished
+table of path lengths. It is timed to its first local optimum (cheapest arc, then greedy descent), which is
+where it stops by default, and to its first answer (cheapest arc alone). Building its model is not timed.
 Times are wall-clock: the least of three runs, and the median over the seeds. The large cases get two runs, in
 processes of their own for their memory. The referee judges every plan that is timed.
 """
@@ -13,12 +13,14 @@ import random
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from statistics import mean, median
 
 import numpy as np
 from numpy.typing import NDArray
 
 import onboard
+from benchmarks import turns
 from benchmarks.meter import in_own_process, least_seconds, peak_megabytes
 from benchmarks.table import Row, main
 from onboard.mission.model import Drone, Limits, Mission, Obstacle, Point, Polygon, Shape, Task
@@ -35,6 +37,7 @@ def cluttered(seed: int, drones: int = 8, tasks: int = 40, obstacles: int = 150,
     places = [(east + 0.5, north + 0.5, 1.0) for east, north in cells]
     return Mission(
         version=1,
+        motion="ideal",
         objective="distance",
         finish="hold",
         bounds=((0, 0, 1), (side, side, 1)),
@@ -143,10 +146,31 @@ def size_rows() -> Iterator[Row]:
         yield Row(work, in_own_process(partial(measure, mission, strategy)), target)
 
 
+def motion_rows() -> Iterator[Row]:
+    """Processor time, the least of five runs."""
+    missions = {
+        "the demo, 3 drones": onboard.load(Path(__file__).parents[1] / "examples" / "demo.plan", drones=3),
+        "8 x 40, 150 obstacles": cluttered(0),
+        "the same, drmamp": cluttered(0).model_copy(update={"strategy": "drmamp"}),
+        "5 x 5 km, 200 zones": wide_site(),
+        "10 level points, 2 drones": turns.scattered(0, 2, 10, 200, (20, 20)),
+        **{kind: make(0) for kind, make in turns.KINDS.items()},
+    }
+    for name, mission in missions.items():
+        real, ideal = (
+            least_seconds(partial(onboard.plan, mission.model_copy(update={"motion": motion})), runs=5)
+            for motion in ("real", "ideal")
+        )
+        yield Row(
+            f"a real plan against an ideal one, {name}", f"{real * 1e3:.0f} ms; {real / ideal:.2f}x", "2x"
+        )
+
+
 def run(full: bool = False) -> Iterator[Row]:
     yield from drmamp_rows()
     yield from (gap_row(*size) for size in PAPERS_GAPS)
     yield from size_rows()
+    yield from motion_rows()
 
 
 if __name__ == "__main__":

@@ -30,6 +30,12 @@ def optimise_routes(
 def bound_routes(problem: object, achieved: float, steps: int) -> float:
     """A lower bound for a `routing.Problem` with metric distances and no limit on endurance."""
 
+def least_losses(problem: object, drone: int) -> list[list[float]]:
+    """Seconds from node to node, which along no route add up to more than real motion costs it.
+
+    Node 0 is the start and the finish. Then comes each task, forwards and, if it is a line, backwards.
+    """
+
 def path_gap(one: Sequence[Sequence[float]], other: Sequence[Sequence[float]]) -> float:
     """The least distance between two paths of one or more points."""
 
@@ -67,6 +73,8 @@ class MotionLimits:
     @property
     def ramp(self) -> float: ...
     def speed_along(self, direction: tuple[float, float, float]) -> float: ...
+    def straight_seconds(self, length: float, speed: float) -> float: ...
+    def stop_seconds(self, speed: float) -> float: ...
     def seconds(self, points: Sequence[Sequence[float]], speed: float) -> float: ...
 
 @final
@@ -202,9 +210,7 @@ def plan_meetings(
     time), whether the search was exact, and the moves that it tried.
     """
 
-def round_corners(
-    points: Sequence[_Point], speed: float, limits: MotionLimits, world: World
-) -> list[_Point]:
+def round_corners(points: Sequence[_Point], speed: float, limits: MotionLimits, world: World) -> list[_Point]:
     """With corners cut as far as the speed needs and the world allows. The ends and their directions stay."""
 
 def schedule(

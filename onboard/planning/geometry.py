@@ -22,7 +22,7 @@ def route_length(route: Route) -> float:
     return length_of([point[1:] for point in route.trajectory])
 
 
-def straight_distances(origins: Sequence[Point], targets: Sequence[Point]) -> Table:
+def straight_distances(origins: Sequence[Point] | Table, targets: Sequence[Point] | Table) -> Table:
     """From each origin (row) to each target (column), as if nothing stood in the way."""
     arrays = (np.array(points, dtype=np.float64).reshape(-1, 3) for points in (origins, targets))
     return _core.straight_distances(*arrays)

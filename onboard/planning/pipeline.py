@@ -12,6 +12,7 @@ from onboard.planning.draft.draft_plan import DraftPlan, timed
 from onboard.planning.draft.undone import account
 from onboard.planning.geometry import route_length
 from onboard.planning.lower_bound import lower_bound
+from onboard.planning.notes import notes_on
 from onboard.planning.prepare.distances import DistanceCache
 from onboard.planning.prepare.drones import prepare_drone
 from onboard.planning.prepare.free_space import FreeSpace
@@ -78,7 +79,7 @@ def solve(
     routes = schedule.routes
     distance = sum(map(route_length, routes))
     makespan = max(route.trajectory[-1][0] for route in routes)
-    notes = [*_strays(prepared), *draft.notes]
+    notes = [*notes_on(prepared), *draft.notes]
     plan = Plan(mission.strategy, distance, makespan, None, routes, undone, notes, draft.tracked)
     return replace(plan, lower_bound=lower_bound(draft, plan, prove=bound == "proved")) if bound else plan
 
@@ -145,10 +146,3 @@ def _overruns(prepared: PreparedMission, schedule: Schedule) -> dict[int, float]
     busy = {route.drone for route in schedule.routes if route.tasks}
     excesses = overruns(prepared.mission, schedule.routes)
     return {drone: excess for drone, excess in excesses.items() if drone in busy}
-
-
-def _strays(prepared: PreparedMission) -> Iterator[str]:
-    """A note for each drone that is in the air where none may be."""
-    for drone in prepared.drones:
-        if not drone.grounded and (reason := prepared.space.world.why_blocked(drone.launch)):
-            yield f"drone {drone.id} starts {reason}, so its route does not keep the limits at first"

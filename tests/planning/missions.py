@@ -1,5 +1,7 @@
 """Small missions for the planner's tests, and the referee's word on their plans."""
 
+from itertools import takewhile
+
 import numpy as np
 
 import onboard
@@ -22,6 +24,10 @@ def mission_of(starts, tasks=(), **keys):
             **keys,
         }
     )
+
+
+def ideal(mission):
+    return mission.model_copy(update={"motion": "ideal"})
 
 
 def planned(mission, strategy=None, budget_ms=2):
@@ -58,6 +64,12 @@ def reasons(plan):
 
 def ends(plan):
     return [tuple(route.trajectory[-1][1:]) for route in plan.routes]
+
+
+def column_top(trajectory):
+    """The last point that is straight above or below the first."""
+    *_, last = takewhile(lambda point: point[1:3] == trajectory[0][1:3], trajectory)
+    return last[1:]
 
 
 def scattered(seed, count, size=50.0, height=5.0):

@@ -17,7 +17,7 @@ from onboard.mission.model import Drone, Task
 from onboard.planning.pipeline import solve
 from tests.heights import HOME, degrees, low_flight, random_path, waypoints_file
 from tests.mission import samples
-from tests.planning.missions import mission_of, planned, reasons
+from tests.planning.missions import column_top, ideal, mission_of, planned, reasons
 
 CASES = Path(__file__).parents[1] / "cases"
 UPRIGHT = 1.01
@@ -59,7 +59,9 @@ def test_the_check_itself_sees_a_low_crossing_and_a_cut_through_a_ridge():
 
 
 def test_a_low_stop_is_reached_from_straight_above():
-    plan = planned(onboard.load(CASES / "low_stop.waypoints"))
+    mission = onboard.load(CASES / "low_stop.waypoints")
+    assert_no_lower_than_drawn(paths(planned(mission)), [(0, 0, 40), (0, 300, 40), (0, 300, 3)])
+    plan = planned(ideal(mission))
     assert corners(plan) == [(0, 0, 0), (0, 0, 40), (0, 300, 40), (0, 300, 3)]
     assert plan.distance == pytest.approx(2 * (40 + 300 + 37), abs=0.5)
 
@@ -80,7 +82,9 @@ def test_random_plans_are_shared_out_and_exported_no_lower_than_drawn(loaded, se
 @pytest.mark.parametrize("seed", range(8))
 def test_in_order_a_plan_is_flown_just_as_drawn(loaded, seed):
     drawn = random_path(seed)
-    (path,) = paths(planned(loaded(waypoints_file(drawn), keep_order=True)))
+    mission = loaded(waypoints_file(drawn), keep_order=True)
+    assert_no_lower_than_drawn(paths(planned(mission)), drawn)
+    (path,) = paths(planned(ideal(mission)))
     first = next(index for index, point in enumerate(path) if math.dist(point, drawn[1]) < 0.1)
     assert np.allclose(path[first : first + len(drawn) - 1], drawn[1:], atol=0.1)
 
@@ -103,7 +107,7 @@ def test_a_field_drawn_low_is_worked_low_whichever_way_its_lines_are_flown(loade
     assert all(route.tasks for route in plan.routes)
     points = [point for path in paths(plan) for point in path]
     assert {round(up) for _, north, up in points if north > 390} == {4}
-    assert {round(up) for _, north, up in points if north < 1} == {0, 30}
+    assert {round(up) for _, north, up in points if 0 < north < 10} == {30}
 
 
 @pytest.mark.parametrize("source", ["plan", "litchi", "px4", "ardupilot"])
@@ -136,7 +140,8 @@ def test_real_operators_plans_are_flown_no_lower_than_drawn(shared):
 def test_a_climb_on_the_spot_is_not_taken_for_a_slope(loaded):
     items = [samples.item(22, up=10), samples.waypoint(0, 100, 10), samples.item(16, up=60)]
     mission = loaded(samples.plan([*items, samples.waypoint(0, 400, 60)]), keep_order=True)
-    assert (0, 100, 60) in corners(planned(mission))
+    assert (0, 100, 60) in corners(planned(ideal(mission)))
+    assert all(up > 59 for _, north, up in paths(planned(mission))[0] if 102 < north < 398)
 
 
 @pytest.mark.parametrize("bottom", [0, 33], ids=["on the ground", "overhead"])
@@ -186,14 +191,18 @@ def test_waypoints_may_lie_below_a_home_on_a_hill():
 def test_a_drone_in_the_valley_is_in_the_air_and_flies_home():
     mission = onboard.load(CASES / "valley.waypoints", CASES / "valley_bounds.toml")
     aloft = {"drones": (Drone(id=1, start=(0, 290, -20), home=(0, 0, 0)),), "tasks": ()}
-    plan = solve(mission.model_copy(update=aloft), budget_ms=2, seed=0, margin=0.5)
+    mission = mission.model_copy(update=aloft)
+    (real,) = paths(solve(mission, budget_ms=2, seed=0, margin=0.5))
+    assert {round(up) for _, north, up in real if 1 < north < 289} == {20}
+    assert real[-1] == (0, 0, 0)
+    plan = solve(ideal(mission), budget_ms=2, seed=0, margin=0.5)
     assert corners(plan) == [(0, 290, -20), (0, 290, 20), (0, 0, 20), (0, 0, 0)]
 
 
 def test_a_named_drone_at_the_origin_stands_there_whatever_the_bounds(loaded):
     keys = {"origin": HOME, "bounds": [[-500, -500, -60], [500, 500, 100]], "version": 1}
     work = {"drones": [{"id": 1, "start": [0, 0, 0]}], "tasks": [{"at": [0, 300, -30]}]}
-    plan = planned(loaded(json.dumps(keys | work)))
+    plan = planned(ideal(loaded(json.dumps(keys | work))))
     assert corners(plan) == [(0, 0, 0), (0, 0, 10), (0, 300, 10), (0, 300, -30)]
 
 
@@ -211,8 +220,9 @@ FAR_TASK, NEAR_TASK = "[[tasks]]\nat = [0, 800, 40]", "[[tasks]]\nat = [0, 80, 4
     ],
 )
 def test_outdoors_a_drone_climbs_before_it_sets_off(loaded, keys, climb):
-    (path,) = paths(planned(loaded(f"version = 1\n{keys}")))
-    assert path[1] == path[-2] == (0, 0, climb)
+    (route,) = planned(loaded(f"version = 1\n{keys}")).routes
+    assert column_top(route.trajectory[::-1]) == (0, 0, climb)
+    assert column_top(route.trajectory) == pytest.approx((0, 0, climb), abs=1)
 
 
 def test_a_line_may_lie_under_the_transit_height():
@@ -223,13 +233,17 @@ def test_a_line_may_lie_under_the_transit_height():
 
 
 def test_a_flights_margin_is_kept_from_the_floor_the_ceiling_and_the_ground():
-    def flown(tasks, margin=4.0, **limits):
-        mission = mission_of([(0, 0, 0)], tasks, limits={"reach": 6, **limits})
+    def flown(tasks, margin=4.0, motion="real", **limits):
+        mission = mission_of([(0, 0, 0)], tasks, motion=motion, limits={"reach": 6, **limits})
         return solve(mission, budget_ms=2, seed=0, margin=margin)
 
-    heights = [up for _, _, up in paths(flown([(0, 30, 11), (0, 60, 29)], floor=10, ceiling=30))[0][1:-1]]
-    assert (min(heights), max(heights)) == (13, 27)
-    assert corners(flown([(0, 30, 20)]))[1][2] >= 4
+    def heights(motion):
+        (path,) = paths(flown([(0, 30, 11), (0, 60, 29)], motion=motion, floor=10, ceiling=30))
+        return sorted(up for east, north, up in path if east or north)
+
+    assert (heights("ideal")[0], heights("ideal")[-1]) == (13, 27)
+    assert 13 <= heights("real")[0] < heights("real")[-1] <= 27
+    assert column_top(flown([(0, 30, 20)]).routes[0].trajectory)[2] >= 4
     assert reasons(flown([(0, 30, 2), (0, 60, 9)], reach=1)) == {
         "1": "too close to the ground, with the flight margin of 4 m"
     }
@@ -243,4 +257,4 @@ def test_a_plan_drawn_at_the_ceiling_is_lowered_by_the_margin(loaded):
     mission = loaded(waypoints_file([(0, 0, 50), (0, 100, 50), (80, 100, 50)]), limits)
     plan = solve(mission, budget_ms=2, seed=0, margin=4.0)
     assert plan.undone == []
-    assert {up for _, _, up in paths(plan)[0]} == {0, 47}
+    assert {up for east, north, up in paths(plan)[0] if math.hypot(east, north) > UPRIGHT} == {47}

@@ -66,7 +66,7 @@ def test_auto_counts_the_way_round_a_wall():
 def test_auto_gives_the_faster_drone_more_and_counts_holds():
     drones = [{"start": (0, 0, 5), "speed": 1}, {"start": (0, 10, 5), "speed": 10}]
     tasks = [(20, 0, 5), {"at": (0, -5, 5), "hold": 5}, {"at": (20, 10, 5), "hold": 7}]
-    plan = planned(mission_of(drones, tasks, finish="hold"), "auto")
+    plan = planned(mission_of(drones, tasks, finish="hold", motion="ideal"), "auto")
     assert (lists(plan), plan.makespan) == ([["2"], ["3", "1"]], pytest.approx(10))
 
 
@@ -80,7 +80,7 @@ class TestFigure3OfThorneAndLopez:
         def mission(tasks):
             limits = {"speed": 1, "separation": 0.1}
             starts = [(0, 3, 5), (2, 5, 5), (-3, 0, 5)]
-            return mission_of(starts, tasks, finish="hold", strategy="tsotan", limits=limits)
+            return mission_of(starts, tasks, finish="hold", strategy="tsotan", limits=limits, motion="ideal")
 
         tasks = [(3, 3, 5), (2, 8, 5), (-2, 0, 5)]
         first = solved(mission(tasks))
@@ -99,13 +99,15 @@ class TestFigure3OfThorneAndLopez:
         assert 5 / 1.01 <= plan.tracked.seconds <= 5
 
 
-def test_gamma_decides_between_partial_and_complete_reassignment():
+@pytest.mark.parametrize("motion", ["ideal", "real"])
+def test_gamma_decides_between_partial_and_complete_reassignment(motion):
     def second_plan(gamma):
         def mission(tasks):
-            return mission_of([(0, 0, 5), (-22, 0, 5)], tasks, finish="hold", strategy="tsotan", gamma=gamma)
+            keys = {"finish": "hold", "strategy": "tsotan", "gamma": gamma, "motion": motion}
+            return mission_of([(0, 0, 5), (-220, 0, 5)], tasks, **keys)
 
-        first = solved(mission([(-10, 0, 5)]))
-        return lists(solved(mission([(-10, 0, 5), (12, 0, 5)]), **following(first)))
+        first = solved(mission([(-100, 0, 5)]))
+        return lists(solved(mission([(-100, 0, 5), (120, 0, 5)]), **following(first)))
 
     assert second_plan(1.5) == [["2"], ["1"]]
     assert second_plan(5.0) == [["1", "2"], []]

@@ -46,12 +46,12 @@ def test_the_summary_gives_the_gap_and_what_is_undone(tmp_path):
     (tmp_path / "mission.json").write_text(mission.model_dump_json(exclude_defaults=True))
     result = covey_plan(tmp_path / "mission.json")
     assert result.exit_code == 1
-    assert "within 0% of the best possible (at least 10.0 s)" in result.stdout
+    assert "within 0.9% of the best possible (at least 12.5 s)" in result.stdout
     assert "undone: 2: above the ceiling" in result.stdout
 
 
 def test_a_drone_that_cannot_last_its_descent_is_named():
-    plan = onboard.plan(mission_of([{"start": (0, 0, 60), "endurance": 10}], finish="land"))
+    plan = onboard.plan(mission_of([{"start": (0, 0, 60), "endurance": 10}], finish="land", motion="ideal"))
     assert reasons(plan) == {
         "safety of drone 1": "reaching its end and giving way outlast its endurance by 2 s"
     }

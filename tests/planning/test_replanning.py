@@ -7,7 +7,17 @@ import pytest
 
 from onboard.world.shapes import Capsule
 from onboard.world.world import World
-from tests.planning.missions import STRATEGIES, ends, lists, mission_of, pen, reasons, scattered, solved
+from tests.planning.missions import (
+    STRATEGIES,
+    column_top,
+    ends,
+    lists,
+    mission_of,
+    pen,
+    reasons,
+    scattered,
+    solved,
+)
 
 MARGIN = 0.4
 BLOCK = {"box": [(20, -5, 0), (30, 5, 20)]}
@@ -45,9 +55,11 @@ def test_goals_part_within_reach():
 def test_a_drone_under_the_floor_goes_on_up_or_comes_straight_down(height):
     drone = {"start": (0.1, 0, height), "home": (0, 0, 0)}
     climbing = replanned(mission_of([drone], [(30, 0, 25)], limits={"floor": 20}))
-    assert climbing.routes[0].trajectory[1][1:] == (0.1, 0, 20)
+    assert column_top(climbing.routes[0].trajectory) == (0.1, 0, 20)
     descending = replanned(mission_of([drone], limits={"floor": 20}))
-    assert [point[1:] for point in descending.routes[0].trajectory] == [(0.1, 0, height), (0.1, 0, 0)]
+    (down,) = (route.trajectory for route in descending.routes)
+    assert column_top(down) == down[-1][1:] == (0.1, 0, 0)
+    assert max(point[3] for point in down) == height
 
 
 def test_a_drone_that_has_strayed_too_close_is_let_out():
@@ -65,7 +77,7 @@ def test_a_drone_too_near_something_rises_no_nearer_and_lands_beside_its_home(cr
     claims = [Capsule(((22, 0, 0),), 3.8)][: crowded_by == "claim"]
     plan = replanned(mission, world=World(mission, MARGIN).adding(capsules=claims))
     assert not plan.undone
-    assert plan.routes[0].trajectory[1][1:] == (18.8, 0, 8)
+    assert column_top(plan.routes[0].trajectory) == (18.8, 0, 8)
     assert 0.2 <= math.dist(ends(plan)[0], drone["home"]) < 1
 
 
@@ -100,7 +112,7 @@ def test_a_drone_that_cannot_get_home_lands_at_the_nearest_rally_point(keys, obs
 
 def test_with_no_rally_point_it_lands_beside_what_is_under_it():
     plan = replanned(
-        mission_of([{"start": (29, 0, 25), "home": (-200, 0, 0), "endurance": 9}], obstacles=[BLOCK])
+        mission_of([{"start": (29, 0, 25), "home": (-200, 0, 0), "endurance": 30}], obstacles=[BLOCK])
     )
     ((east, north, up),) = ends(plan)
     assert up == 0

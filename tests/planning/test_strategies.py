@@ -5,7 +5,7 @@ import math
 import pytest
 
 import onboard
-from tests.planning.missions import STRATEGIES, ends, mission_of, pen, planned, reasons, scattered
+from tests.planning.missions import STRATEGIES, ends, ideal, mission_of, pen, planned, reasons, scattered
 
 pytestmark = pytest.mark.parametrize("strategy", STRATEGIES)
 
@@ -84,8 +84,9 @@ def test_a_moving_task_is_met_and_a_runaway_is_named(strategy):
 
 def test_lines_are_flown_from_their_nearer_ends(strategy):
     lines = [{"line": [(east, 10, 5), (east, 60, 5)]} for east in (0, 4, 8, 12)]
-    plan = planned(mission_of(HOVERING[:1], lines, finish="hold"), strategy)
-    assert plan.distance == pytest.approx(10 + 4 * 50 + 3 * 4)
+    mission = mission_of(HOVERING[:1], lines, finish="hold")
+    assert planned(ideal(mission), strategy).distance == pytest.approx(10 + 4 * 50 + 3 * 4)
+    assert planned(mission, strategy).distance == pytest.approx(10 + 4 * 50 + 3 * 4, rel=0.02)
 
 
 def test_goals_override_the_finish(strategy):
@@ -117,20 +118,23 @@ def test_travel_stays_above_the_floor(strategy):
         assert all(point[3] >= 20 or point[1:3] == start[:2] for point in route.trajectory)
 
 
-def test_work_beyond_the_endurance_is_left(strategy):
-    drones = [{"start": start, "endurance": 20} for start in HOVERING]
-    plan = planned(mission_of(drones, [(0, 40, 5), (10, -40, 5), (200, 0, 5)]), strategy)
+@pytest.mark.parametrize(("motion", "endurance"), [("ideal", 20), ("real", 28)])
+def test_work_beyond_the_endurance_is_left(strategy, motion, endurance):
+    drones = [{"start": start, "endurance": endurance} for start in HOVERING]
+    plan = planned(mission_of(drones, [(0, 40, 5), (10, -40, 5), (200, 0, 5)], motion=motion), strategy)
     assert reasons(plan) == {"3": "beyond the endurance of the fleet"}
-    assert plan.makespan <= 20
+    assert plan.makespan <= endurance
 
 
-def test_a_drone_that_cannot_last_its_chase_lands_from_the_task_before(strategy):
+@pytest.mark.parametrize(("motion", "endurance"), [("ideal", 55), ("real", 68)])
+def test_a_drone_that_cannot_last_its_chase_lands_from_the_task_before(strategy, motion, endurance):
     """Allocation counts a moving task where it could first be met, so this route is longer than it seems."""
     tasks = [{"at": (10, 0, 12), "hold": 20}, {"at": (20, 0, 12), "velocity": (2, 0, 0)}, (60, 60, 12)]
-    drone = {"start": (0, 0, 12), "endurance": 55}
-    plan = planned(mission_of([drone], tasks, finish="land", keep_order=True, limits={"floor": 10}), strategy)
+    drone = {"start": (0, 0, 12), "endurance": endurance}
+    keys = {"finish": "land", "keep_order": True, "limits": {"floor": 10}, "motion": motion}
+    plan = planned(mission_of([drone], tasks, **keys), strategy)
     assert reasons(plan) == {"3": "beyond the endurance of drone 1"}
-    assert plan.makespan <= 55
+    assert plan.makespan <= endurance
     assert plan.routes[0].lands
 
 

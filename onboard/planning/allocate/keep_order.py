@@ -1,6 +1,7 @@
 """The allocation for `keep_order`: one drone flies the tasks in the order and direction given."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,6 +10,8 @@ from onboard.planning.allocate.problem import Allocation
 from onboard.planning.prepare.drones import PreparedDrone
 from onboard.planning.prepare.mission import PreparedMission
 from onboard.planning.prepare.tasks import PreparedTask
+from onboard.planning.timing.itinerary import Itinerary, Stop
+from onboard.planning.timing.schedule import schedule
 
 
 def pin_to_one_drone(prepared: PreparedMission) -> PreparedMission:
@@ -42,11 +45,30 @@ def _fly(
             continue
         place = task.places[-1]
         seconds += (approach + task.length) / task.speed_for(drone)
-        seconds += task.pause
+        seconds += task.stop.hold
         if drone.endurance < math.inf and seconds + _finish_seconds(prepared, drone, place) > drone.endurance:
             break
         flown.append(task)
+    if drone.motion is None or drone.endurance == math.inf:
+        return flown
+
+    def outlasts(count: int) -> bool:
+        return _true_seconds(prepared, drone, flown[:count]) > drone.endurance
+
+    # Real motion takes longer than has been counted, so the route may have to end sooner.
+    if flown and outlasts(len(flown)):
+        del flown[bisect_left(range(1, len(flown)), True, key=outlasts) :]
     return flown
+
+
+def _true_seconds(prepared: PreparedMission, drone: PreparedDrone, tasks: Sequence[PreparedTask]) -> float:
+    """Of a drone that has the air to itself."""
+    space, end = prepared.space, drone.ending.point or tasks[-1].places[-1]
+    stops = [*(task.stop for task in tasks), *([Stop((end,))] if drone.ending.point else [])]
+    alone = Itinerary(drone.id, drone.launch, drone.speed, tuple(stops))
+    (route,) = schedule([alone], space.world, (), space.separation, 0.0, 0, space.motion).routes
+    columns = (drone.climb + drone.ending.descent(end[2])) / drone.speed
+    return route.trajectory[-1][0] + columns + drone.take_off_loss + drone.landing_loss(end[2])
 
 
 def _finish_seconds(prepared: PreparedMission, drone: PreparedDrone, place: Point) -> float:

@@ -64,6 +64,9 @@ def _better(
         return max(running, new, key=count_tasks)
     value = problem.value(running)
     # A drone that is sent elsewhere must stop and turn, which no share of a small value pays for.
-    turning = prepared.space.stopping * (max(problem.speeds) if problem.objective == "distance" else 1.0)
+    motion, speed = prepared.space.motion, max(problem.speeds)
+    turning = (motion.stop_seconds(speed) if motion else 0.0) * (
+        speed if problem.objective == "distance" else 1
+    )
     least_gain = GAIN_WITH_NEW_WORK * value if new_work else max(REAL_GAIN * value, turning)
     return new if problem.value(new) < value - least_gain else running

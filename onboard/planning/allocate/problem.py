@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +12,7 @@ from onboard.planning.geometry import Table
 from onboard.planning.prepare.drones import PreparedDrone
 from onboard.planning.prepare.mission import PreparedMission
 from onboard.planning.prepare.tasks import PreparedTask
-from onboard.planning.routing.problem import RoutingProblem, RoutingTask, Tour
+from onboard.planning.routing.problem import RoutingMotion, RoutingProblem, RoutingTask, TaskShape, Tour
 
 Allocation = list[list[PreparedTask]]
 """For each drone, in the mission's order, the tasks in the order and direction flown."""
@@ -22,10 +23,35 @@ def routing_problem(
 ) -> RoutingProblem:
     """The routing problem of these drones and tasks, on the lengths of real paths."""
     objective = prepared.mission.objective
+    if objective == "makespan" or any(drone.endurance < math.inf for drone in drones):
+        return timed_problem(prepared, drones, tasks, objective)
     # Risk is no time, so it can count only where time does not.
-    timeless = objective == "distance" and all(drone.endurance == math.inf for drone in drones)
-    with_risk = timeless and bool(prepared.mission.risk_radius)
-    return tabulate(prepared, drones, tasks, partial(prepared.table, with_risk=with_risk), objective)
+    measure = partial(prepared.table, with_risk=bool(prepared.mission.risk_radius))
+    return tabulate(prepared, drones, tasks, measure, objective)
+
+
+def timed_problem(
+    prepared: PreparedMission,
+    drones: Sequence[PreparedDrone],
+    tasks: Sequence[PreparedTask],
+    objective: Objective,
+) -> RoutingProblem:
+    """As `routing_problem`, for any objective, and in the seconds of the mission's motion."""
+    problem = tabulate(prepared, drones, tasks, prepared.table, objective)
+    if prepared.space.motion is None:
+        return problem
+    places, _, ends = lay_out(drones, tasks)
+    overheads = np.empty_like(problem.finish)
+    heights, levels = np.unique([place[2] for place in places], return_inverse=True)
+    for index, (drone, end) in enumerate(zip(drones, ends, strict=True)):
+        if end is None:
+            overheads[index] = np.array([drone.landing_loss(height) for height in heights.tolist()])[levels]
+        else:
+            overheads[index] = drone.landing_loss(places[end][2])
+        overheads[index] += drone.take_off_loss
+        overheads[index, index] = drone.idle_loss
+    shapes = [TaskShape(task.places, task.stop.leeway, task.stop.rests) for task in tasks]
+    return replace(problem, motion=RoutingMotion(prepared.space.motion, places, shapes, ends, overheads))
 
 
 def tabulate(
@@ -35,10 +61,8 @@ def tabulate(
     measure: Callable[[list[Point]], Table],
     objective: Objective,
 ) -> RoutingProblem:
-    """As `routing_problem`, with any measure of the distances between points."""
-    places = [drone.launch for drone in drones]
-    routed = [_routing_task(task, places) for task in tasks]
-    ends = [_end_place(index, drone, places) for index, drone in enumerate(drones)]
+    """As `routing_problem`, with any measure of the distances between points, and ideal motion."""
+    places, routed, ends = lay_out(drones, tasks)
     distances = measure(places)
     finish = np.zeros((len(drones), len(places)))
     for index, (drone, end) in enumerate(zip(drones, ends, strict=True)):
@@ -56,6 +80,15 @@ def tabulate(
             allowed[:, index] &= [prepared.may_do(drone, task) for drone in drones]
     speeds, endurances = [drone.speed for drone in drones], [drone.endurance for drone in drones]
     return RoutingProblem(distances, finish, allowed, speeds, endurances, routed, objective)
+
+
+def lay_out(
+    drones: Sequence[PreparedDrone], tasks: Sequence[PreparedTask]
+) -> tuple[list[Point], list[RoutingTask], list[int | None]]:
+    """The places of a problem, its tasks, and the place where each drone must end, if there is one."""
+    places = [drone.launch for drone in drones]
+    routed = [_routing_task(task, places) for task in tasks]
+    return places, routed, [_end_place(index, drone, places) for index, drone in enumerate(drones)]
 
 
 def allocation_of(tasks: Sequence[PreparedTask], tours: Sequence[Tour]) -> Allocation:
@@ -87,7 +120,7 @@ def _routing_task(task: PreparedTask, places: list[Point]) -> RoutingTask:
     places.append(task.places[0])
     if len(task.places) > 1:
         places.append(task.places[-1])
-    return RoutingTask(entry, len(places) - 1, task.length, task.pause, task.stop.speed or math.inf)
+    return RoutingTask(entry, len(places) - 1, task.length, task.stop.hold, task.stop.speed or math.inf)
 
 
 def _end_place(index: int, drone: PreparedDrone, places: list[Point]) -> int | None:

@@ -94,7 +94,7 @@ def arrange(
 
 def waypoint(place: Point, due: float, hold: float = 0.0) -> PreparedTask:
     """A stop with no work, to stand among the tasks: to be at a place at a time."""
-    return PreparedTask("", Stop((place,), hold=hold, due=due), (place,), None, 0.0)
+    return PreparedTask("", Stop((place,), hold=hold, due=due), (place,), None)
 
 
 def _tasks(

@@ -1,13 +1,17 @@
 """Each drone as the planner sees it: how it gets into the air, and how its route is to end."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from onboard._core import MotionLimits
 from onboard.mission.model import Drone, Mission, Point
+from onboard.planning.geometry import length_of
 from onboard.planning.prepare.free_space import FreeSpace
 from onboard.planning.prepare.parking import Parking
 from onboard.planning.result import Undone, goal_name, return_name
+from onboard.world.motion import TAKE_OFF_SECONDS, Dynamics
 
 LIFT_OFF = 0.5
 """Metres. A drone that is lower than this over its home is still taking off, or about to land."""
@@ -31,7 +35,10 @@ class Ending(NamedTuple):
 
 @dataclass(frozen=True)
 class PreparedDrone:
-    """A drone made ready for planning."""
+    """A drone made ready for planning.
+
+    A *loss* is the seconds that real motion adds to flying every metre at full speed.
+    """
 
     id: int
     start: Point
@@ -41,8 +48,10 @@ class PreparedDrone:
     launch: Point
     """Where its free flight begins: straight above `start` if it must climb first, else `start`."""
     ending: Ending
+    motion: MotionLimits | None
     idle: float = 0.0
     """The metres that it flies if it has no task."""
+    idle_loss: float = 0.0
     stuck: str | None = None
     """Why it must stay on the ground, if it must."""
     undone: tuple[Undone, ...] = ()
@@ -51,6 +60,37 @@ class PreparedDrone:
     @property
     def climb(self) -> float:
         return self.launch[2] - self.start[2]
+
+    @property
+    def idle_seconds(self) -> float:
+        return self.idle / self.speed + self.idle_loss
+
+    @property
+    def take_off_loss(self) -> float:
+        """Until it is at `launch`."""
+        if self.motion is None:
+            return 0.0
+        return self._column_loss(self.motion, self.climb) + (TAKE_OFF_SECONDS if self.grounded else 0.0)
+
+    def landing_loss(self, height: float) -> float:
+        """From that height; 0 if its route ends in the air."""
+        if self.motion is None or self.ending.ground is None:
+            return 0.0
+        descent = self.ending.descent(height)
+        return self._column_loss(self.motion, -descent) + self.flare_loss(self.motion, descent)
+
+    def flare_loss(self, motion: MotionLimits, descent: float) -> float:
+        """What the autopilot's slow touchdown adds to a descent of so many metres."""
+        dynamics, rate = Dynamics(motion), min(self.speed, motion.descent)
+        return min(descent, dynamics.flare_height) * max(1 / dynamics.flare_speed - 1 / rate, 0.0)
+
+    def loss_along(self, points: Sequence[Point], speed: float) -> float:
+        """From rest to rest."""
+        return self.motion.seconds(points, speed) - length_of(points) / speed if self.motion else 0.0
+
+    def _column_loss(self, motion: MotionLimits, rise: float) -> float:
+        rate = min(self.speed, motion.climb if rise > 0 else motion.descent)
+        return motion.straight_seconds(abs(rise), rate) - abs(rise) / self.speed
 
 
 def prepare_drone(mission: Mission, space: FreeSpace, given: Drone) -> PreparedDrone:
@@ -67,6 +107,7 @@ def prepare_drone(mission: Mission, space: FreeSpace, given: Drone) -> PreparedD
         grounded=grounded,
         launch=launch or given.start,
         ending=Ending(f"hover of drone {given.id}"),
+        motion=space.motion,
         stuck=None if launch else f"drone {given.id} cannot take off: {space.why_no_column(given.start)}",
     )
     if given.goal is not None:
@@ -74,7 +115,7 @@ def prepare_drone(mission: Mission, space: FreeSpace, given: Drone) -> PreparedD
     if drone.ending.exact:
         return drone
     if mission.finish == "hold":
-        return drone if grounded else replace(drone, idle=drone.climb)
+        return drone if grounded else replace(drone, idle=drone.climb, idle_loss=drone.take_off_loss)
     # A drone that was put on the plane of a planar mission has no ground to come down to.
     ground = None if mission.planar and given.home is None and not drone.grounded else home[2]
     if mission.finish == "return":
@@ -87,10 +128,8 @@ def aim(drone: PreparedDrone, space: FreeSpace, goal: Point, name: str) -> Prepa
     point = drone.stuck or space.usable(goal)
     if isinstance(point, str):
         return _missing(drone, name, point)
-    length = drone.climb + space.distance(drone.launch, point)
-    if reason := _why_too_far(drone, length):
-        return _missing(drone, name, reason)
-    return replace(drone, ending=Ending(name, point, exact=True), idle=length)
+    aiming = _flying_to(replace(drone, ending=Ending(name, point, exact=True)), space, point)
+    return _missing(drone, name, aiming) if isinstance(aiming, str) else aiming
 
 
 def is_over(drone: PreparedDrone, space: FreeSpace, top: Point) -> bool:
@@ -125,7 +164,7 @@ def _go_home(
     if drone.grounded:
         return replace(drone, stuck=f"drone {drone.id} stays down, as it could not get home: {homing}")
     rallying = [
-        (option.idle, number, option)
+        (option.idle_seconds, number, option)
         for number, (east, north, _) in enumerate(mission.rally, 1)
         if isinstance(option := _land_at(drone, space, name, (east, north, ground)), PreparedDrone)
     ]
@@ -140,11 +179,11 @@ def _land_at(drone: PreparedDrone, space: FreeSpace, name: str, foot: Point) -> 
     top = space.column_top(foot) or _column_nearby(space, foot)
     if top is None:
         return f"it cannot land there: {space.why_no_column(foot)}"
-    ending = Ending(name, top, foot[2])
+    drone = replace(drone, ending=Ending(name, top, foot[2]))
     if is_over(drone, space, top):
-        return replace(drone, ending=ending, idle=0.0 if drone.grounded else ending.descent(drone.start[2]))
-    length = drone.climb + space.distance(drone.launch, top) + ending.descent(top[2])
-    return _why_too_far(drone, length) or replace(drone, ending=ending, idle=0 if drone.grounded else length)
+        return _coming_down(drone)
+    homing = _flying_to(drone, space, top)
+    return drone if drone.grounded and not isinstance(homing, str) else homing
 
 
 def _column_nearby(space: FreeSpace, foot: Point) -> Point | None:
@@ -156,17 +195,28 @@ def _column_nearby(space: FreeSpace, foot: Point) -> Point | None:
 
 
 def _land_anywhere(drone: PreparedDrone, ground: float | None) -> PreparedDrone:
-    ending = Ending(f"landing of drone {drone.id}", None, ground)
-    return replace(drone, ending=ending, idle=0.0 if drone.grounded else ending.descent(drone.start[2]))
+    return _coming_down(replace(drone, ending=Ending(f"landing of drone {drone.id}", None, ground)))
 
 
-def _why_too_far(drone: PreparedDrone, length: float) -> str | None:
-    if length == math.inf:
+def _coming_down(drone: PreparedDrone) -> PreparedDrone:
+    """The drone that, with no task, lands where it is."""
+    if drone.grounded:
+        return drone
+    height = drone.start[2]
+    return replace(drone, idle=drone.ending.descent(height), idle_loss=drone.landing_loss(height))
+
+
+def _flying_to(drone: PreparedDrone, space: FreeSpace, point: Point) -> PreparedDrone | str:
+    """The drone that, with no task, flies to the point of its ending; or why it cannot."""
+    way = space.way(drone.launch, point)
+    if way is None:
         return "walled in: there is no way to it"
-    seconds = length / drone.speed
-    if seconds > drone.endurance:
-        return f"it takes {seconds:.0f} s, and the drone's endurance is {drone.endurance:.0f} s"
-    return None
+    length = drone.climb + length_of(way) + drone.ending.descent(point[2])
+    loss = drone.take_off_loss + drone.loss_along(way, drone.speed) + drone.landing_loss(point[2])
+    flying = replace(drone, idle=length, idle_loss=loss)
+    if flying.idle_seconds > drone.endurance:
+        return f"it takes {flying.idle_seconds:.0f} s, and the drone's endurance is {drone.endurance:.0f} s"
+    return flying
 
 
 def _missing(drone: PreparedDrone, name: str, reason: str) -> PreparedDrone:

@@ -13,8 +13,6 @@ from onboard.world.world import World
 
 CLIMBS = (2.0, 1.5, 1.0, 0.5, 0.25, 3.0, 5.0, 10.0, 20.0)
 """Metres to rise straight up where no safe height says more, the preferred first: above head height."""
-STOPPING = 2.5
-"""Seconds that braking at a task and setting off again cost in flight, though not in a plan."""
 DRAWN_TOO_HIGH = "part of the plan is drawn higher than the limits allow, and no drone crosses lower near it"
 
 
@@ -31,8 +29,6 @@ class FreeSpace:
         """None where speed changes at once, and a climb is as fast as cruise."""
         self.ground = mission.ground
         self.separation = mission.limits.separation + 2 * margin
-        self.stopping = STOPPING if margin else 0.0
-        """Seconds to allow at each task when sharing the work out."""
         low, high = box_of(limits_of(mission, margin))
         self.lowest, self.highest = low[2], high[2]
         ceiling = box_of(limits_of(mission, 0.0))[1][2]
@@ -80,7 +76,10 @@ class FreeSpace:
         reason = self.world.why_blocked(lowest)
         return self.why_no_way(f"the spot is {reason}" if reason else "something is in the way overhead")
 
+    def way(self, a: Point, b: Point) -> list[Point] | None:
+        return [a] if a == b else self.world.path(a, b)
+
     def distance(self, a: Point, b: Point) -> float:
         """The length of the way from `a` to `b`; inf if there is none."""
-        path = [a] if a == b else self.world.path(a, b)
+        path = self.way(a, b)
         return math.inf if path is None else length_of(path)

@@ -28,8 +28,6 @@ class PreparedTask(NamedTuple):
     places: tuple[Point, ...]
     """The points of the stop; for a moving one, about where they will be when it is met."""
     pinned: int | None
-    pause: float
-    """The seconds that allocation counts for standing there."""
 
     def reversed(self) -> "PreparedTask":
         stop = replace(self.stop, points=self.stop.points[::-1], leeway=self.stop.leeway[::-1])
@@ -58,7 +56,7 @@ def prepare_task(task: Task, space: FreeSpace, drones: Sequence[PreparedDrone]) 
     moved = map(math.dist, task.points, stop.points)
     leeway = tuple(max(within - metres, 0.0) for metres in moved)
     stop = replace(stop, rests=(task.rests_at_entry, task.rests_at_exit), leeway=leeway)
-    return PreparedTask(task.id, stop, places, task.drone, task.hold + space.stopping)
+    return PreparedTask(task.id, stop, places, task.drone)
 
 
 def _usable(task: Task, points: Sequence[Point], space: FreeSpace) -> tuple[Point, ...] | str:

@@ -1,6 +1,7 @@
 """Routing problems put to CP-SAT. Importing this loads OR-Tools, which takes 0.4 s and 90 MB.
 
 Costs are rounded down to whole units, so what is proved impossible is impossible unrounded too.
+So are the losses of real motion, and routes that are found within a limit may then take longer than it.
 One worker and a limit on deterministic time make every answer repeatable.
 """
 
@@ -217,7 +218,8 @@ def _legs(problem: RoutingProblem, drone: int, ways: Sequence[_Way]) -> tuple[Ta
     barred = np.concatenate([[False], ~problem.allowed[drone, numbers]])
     lengths[barred] = lengths[:, barred] = math.inf
     speeds = [speed, *(min(speed, task.speed) for task in tasks)]
-    return lengths, lengths / speeds + [0.0, *(task.hold for task in tasks)]
+    seconds = lengths / speeds + [0.0, *(task.hold for task in tasks)]
+    return lengths, seconds + problem.least_losses[drone] if problem.motion else seconds
 
 
 def _usable(seconds: Table, limit: float) -> np.typing.NDArray[np.bool_]:

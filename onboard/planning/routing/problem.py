@@ -4,13 +4,14 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from onboard import _core
-from onboard.mission.model import Objective
+from onboard.mission.model import Objective, Point
 from onboard.planning.geometry import Table
 
 STEPS_PER_MS = 150_000
@@ -31,6 +32,41 @@ class RoutingTask(NamedTuple):
     hold: float = 0.0
     speed: float = math.inf
     """An upper limit on the way to it and along it."""
+
+
+class TaskShape(NamedTuple):
+    """How a task lies, and how it may be flown; as in a `Stop`."""
+
+    points: tuple[Point, ...]
+    leeway: tuple[float, ...]
+    rests: tuple[bool, bool]
+
+
+@dataclass(frozen=True)
+class RoutingMotion:
+    """What the optimiser needs to count true seconds.
+
+    A *loss* is what real motion adds to the time of flying every metre at full speed.
+    """
+
+    limits: _core.MotionLimits
+    places: list[Point]
+    shapes: list[TaskShape]
+    """By task."""
+    ends: list[int | None]
+    """By drone: the place where its route must end, if there is one."""
+    overheads: Table
+    """As `RoutingProblem.finish`: the loss of taking off and landing; at its start, all an idle drone's."""
+
+    def part(self, drones: Sequence[int], tasks: Sequence[int], places: Sequence[int]) -> "RoutingMotion":
+        """Only these, renumbered. The places must hold the drones' ends."""
+        return RoutingMotion(
+            self.limits,
+            [self.places[place] for place in places],
+            [self.shapes[task] for task in tasks],
+            [None if (end := self.ends[drone]) is None else places.index(end) for drone in drones],
+            self.overheads[np.ix_(drones, places)],
+        )
 
 
 class Tour(NamedTuple):
@@ -60,6 +96,8 @@ class RoutingProblem:
     endurances: list[float]
     tasks: list[RoutingTask]
     objective: Objective
+    motion: RoutingMotion | None = None
+    """None where speed changes at once, and a climb is as fast as cruise."""
 
     def optimise(
         self, steps: int, seed: int, initial: Sequence[Sequence[int]] = (), deadline: float | None = None
@@ -76,8 +114,13 @@ class RoutingProblem:
         return [Tour(*tour) for tour in _core.optimise_routes(self, lists, 0, 0, math.inf)]
 
     def lower_bound(self, achieved: float, steps: int) -> float:
-        """A value that no solution with every task beats, given the triangle inequality and no endurance."""
+        """A value that no solution with every task beats, given ideal motion and no endurance."""
         return _core.bound_routes(self, achieved, steps)
+
+    @cached_property
+    def least_losses(self) -> list[Table]:
+        """For each drone, what real motion adds to each leg at the least; see `_core.least_losses`."""
+        return [np.array(_core.least_losses(self, drone)) for drone in range(len(self.speeds))]
 
     def part(self, starts: Mapping[int, int], tasks: Sequence[int]) -> "RoutingProblem":
         """Only these tasks, and only the drones in `starts`, each setting out from the place given."""
@@ -86,6 +129,8 @@ class RoutingProblem:
             entry = len(places)
             places += dict.fromkeys((task.entry, task.exit))
             renumbered.append(task._replace(entry=entry, exit=len(places) - 1))
+        if self.motion:
+            places += [end for drone in drones if (end := self.motion.ends[drone]) is not None]
         return RoutingProblem(
             self.distances[np.ix_(places, places)],
             self.finish[np.ix_(drones, places)],
@@ -94,6 +139,7 @@ class RoutingProblem:
             [self.endurances[drone] for drone in drones],
             renumbered,
             self.objective,
+            self.motion and self.motion.part(drones, tasks, places),
         )
 
     def value(self, tours: Sequence[Tour]) -> float:

@@ -4,15 +4,18 @@ The least makespan, by bisection. New tasks are added to the ends of the running
 when that falls too far behind a tracked lower bound is everything assigned afresh.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from onboard.mission.model import Point
 from onboard.planning.allocate.optimise import steady
-from onboard.planning.allocate.problem import allocation_of, running_lists, tabulate
+from onboard.planning.allocate.problem import allocation_of, running_lists, timed_problem
 from onboard.planning.allocate.slots import fill_slots
 from onboard.planning.draft.draft_plan import DraftPlan, draft_plan
+from onboard.planning.geometry import length_of
 from onboard.planning.prepare.drones import PreparedDrone
 from onboard.planning.prepare.mission import PreparedMission
 from onboard.planning.prepare.tasks import PreparedTask
@@ -36,7 +39,7 @@ class _Assignment(NamedTuple):
 
 def plan(prepared: PreparedMission) -> DraftPlan:
     prepared = fill_slots(prepared)
-    problem = tabulate(prepared, prepared.drones, prepared.tasks, prepared.table, "makespan")
+    problem = timed_problem(prepared, prepared.drones, prepared.tasks, "makespan")
     found = _reassign(problem, running_lists(prepared), _tracked_bound(prepared), prepared)
     allocation = allocation_of(prepared.tasks, found.tours)
     if found.complete:
@@ -81,8 +84,10 @@ def _least_makespan(
         if problem.value(tours) <= bound * (1 + TOLERANCE):
             limit = problem.value(tours) * (1 + cpsat.ROUNDING)
             shortest = cpsat.within(problem, limit, allowance, shortest=True).tours
+            if shortest and problem.motion and problem.value(shortest) > max(limit, bound * (1 + TOLERANCE)):
+                shortest = None
             return min(tours, shortest or tours, key=lambda found: sum(t.length for t in found)), bound
-    # Too large to prove in the time, or more work than the fleet can last.
+    # Too large to prove in the time, turns that the proof leaves out, or more work than the fleet can last.
     lists = [tour.tasks for tour in tours]
     return problem.optimise(steps_in(prepared.budget_ms), prepared.seed, lists, prepared.deadline), bound
 
@@ -116,7 +121,8 @@ def _after(problem: RoutingProblem, tours: list[Tour], tasks: list[int]) -> Rout
         starts[drone] = drone
         for task, backwards in tour.visits[-1:]:
             starts[drone] = problem.tasks[task].entry if backwards else problem.tasks[task].exit
-        flown.append(max(tour.seconds * problem.speeds[drone] - problem.finish[drone, starts[drone]], 0.0))
+        seconds = tour.seconds - (problem.motion.overheads[drone, starts[drone]] if problem.motion else 0.0)
+        flown.append(max(seconds * problem.speeds[drone] - problem.finish[drone, starts[drone]], 0.0))
     part = problem.part(starts, tasks)
     return replace(part, finish=part.finish + np.array(flown)[:, np.newaxis])
 
@@ -125,7 +131,7 @@ def _tracked_bound(prepared: PreparedMission) -> float | None:
     """Section V-D: the last bound, less the time that has passed since. None if the fleet has changed.
 
     That time is taken as what the drones need to come here by way of their tasks that are gone, which
-    keeps the bound true whether those were done or cancelled.
+    keeps the bound true whether those were done or cancelled. Each leg is counted from rest to rest.
     """
     tracked, still_open = prepared.tracked, {task.id for task in prepared.tasks}
     if tracked is None or set(tracked.duties) != {drone.id for drone in prepared.drones}:
@@ -135,20 +141,28 @@ def _tracked_bound(prepared: PreparedMission) -> float | None:
         place, seconds = tracked.duties[drone.id][0].entry, 0.0
         for costed in tracked.duties[drone.id]:
             if costed.task not in still_open:
-                seconds += prepared.space.distance(place, costed.entry) / costed.speed + costed.seconds
+                length, loss = _leg(prepared, drone, (place, costed.entry), costed.speed)
+                seconds += length / costed.speed + loss + costed.seconds
                 place = costed.exit
-        passed = max(
-            passed, seconds + (prepared.space.distance(place, drone.launch) - drone.climb) / drone.speed
-        )
+        length, loss = _leg(prepared, drone, (place, drone.launch), drone.speed)
+        passed = max(passed, seconds + (length - drone.climb) / drone.speed + loss - drone.take_off_loss)
     return max(tracked.seconds - passed, 0.0)
+
+
+def _leg(
+    prepared: PreparedMission, drone: PreparedDrone, ends: tuple[Point, Point], speed: float
+) -> tuple[float, float]:
+    """The metres of the way, and its loss."""
+    way = prepared.space.way(*ends)
+    return (math.inf, 0.0) if way is None else (length_of(way), drone.loss_along(way, speed))
 
 
 def _costed(drone: PreparedDrone, tasks: list[PreparedTask]) -> list[CostedTask]:
     """What `_tracked_bound` will need to know of this drone's share."""
-    duties = [CostedTask(None, drone.start, drone.launch, drone.speed, drone.climb / drone.speed)]
+    take_off = drone.climb / drone.speed + drone.take_off_loss
+    duties = [CostedTask(None, drone.start, drone.launch, drone.speed, take_off)]
     for task in tasks:
         speed = task.speed_for(drone)
-        duties.append(
-            CostedTask(task.id, task.places[0], task.places[-1], speed, task.length / speed + task.pause)
-        )
+        seconds = task.length / speed + task.stop.hold + drone.loss_along(task.places, speed)
+        duties.append(CostedTask(task.id, task.places[0], task.places[-1], speed, seconds))
     return duties

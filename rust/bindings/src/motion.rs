@@ -54,6 +54,14 @@ impl MotionLimits {
         self.0.speed_along(direction)
     }
 
+    fn straight_seconds(&self, length: f64, speed: f64) -> f64 {
+        self.0.straight_seconds(length, speed)
+    }
+
+    fn stop_seconds(&self, speed: f64) -> f64 {
+        self.0.stop_seconds(speed)
+    }
+
     /// From rest to rest along a polyline, at no more than `speed`.
     fn seconds(&self, points: Vec<Point>, speed: f64) -> PyResult<f64> {
         let finite = points.as_flattened().iter().all(|part| part.is_finite());

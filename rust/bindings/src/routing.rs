@@ -3,17 +3,20 @@
 use std::cell::{Cell, OnceCell};
 use std::time::Instant;
 
-use covey_core::routing::{self, Budget, Drone, Objective, Problem, Task};
+use covey_core::geometry::Point;
+use covey_core::routing::{self, Budget, Drone, Motion, Objective, Problem, Shape, Task};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::allocation::{entries, require};
+use crate::motion::MotionLimits;
 
 /// How often a search takes the GIL to look for signals.
 const POLL_SECONDS: f64 = 0.2;
 
 type TaskFields = (usize, usize, f64, f64, f64);
+type ShapeFields = (Vec<Point>, Vec<f64>, (bool, bool));
 type RouteFields = (Vec<(usize, bool)>, f64, f64);
 
 /// The attributes of `onboard.planning.routing.problem.RoutingProblem`.
@@ -26,6 +29,45 @@ struct Fields<'py> {
     endurances: Vec<f64>,
     tasks: Vec<TaskFields>,
     objective: String,
+    motion: Option<MotionFields<'py>>,
+}
+
+/// The attributes of `onboard.planning.routing.problem.RoutingMotion`.
+#[derive(FromPyObject)]
+struct MotionFields<'py> {
+    limits: Bound<'py, MotionLimits>,
+    places: Vec<Point>,
+    shapes: Vec<ShapeFields>,
+    ends: Vec<Option<usize>>,
+    overheads: PyReadonlyArray2<'py, f64>,
+}
+
+impl MotionFields<'_> {
+    fn checked(&self, problem: &Fields) -> PyResult<Motion<'_>> {
+        let places = problem.distances.shape()[0];
+        let agree = self.places.len() == places
+            && self.shapes.len() == problem.tasks.len()
+            && self.overheads.shape() == problem.finish.shape()
+            && self.ends.len() == problem.speeds.len()
+            && self.ends.iter().flatten().all(|&end| end < places);
+        require(agree, "the motion must agree in size with the tables")?;
+        let shapes = self.shapes.iter().cloned().map(|(points, leeway, rests)| {
+            let sound = !points.is_empty() && points.len() == leeway.len();
+            require(sound, "a shape must have points, and a leeway for each")?;
+            Ok(Shape {
+                points,
+                leeway,
+                rests,
+            })
+        });
+        Ok(Motion {
+            limits: self.limits.get().0,
+            places: self.places.clone(),
+            shapes: shapes.collect::<PyResult<_>>()?,
+            ends: self.ends.clone(),
+            overheads: entries(&self.overheads)?,
+        })
+    }
 }
 
 impl Fields<'_> {
@@ -95,10 +137,17 @@ impl Fields<'_> {
             sound(distances) && sound(finish),
             "distances must not be negative or NaN",
         )?;
+        let motion = self
+            .motion
+            .as_ref()
+            .map(|motion| motion.checked(self))
+            .transpose()?;
         Ok(py.detach(|| {
-            method(&Problem::new(
-                distances, finish, allowed, drones, tasks, objective,
-            ))
+            let problem = Problem::new(distances, finish, allowed, drones, tasks, objective);
+            method(&match motion {
+                Some(motion) => problem.with_motion(motion),
+                None => problem,
+            })
         }))
     }
 }
@@ -163,10 +212,18 @@ fn optimise_routes(
 
 #[pyfunction]
 fn bound_routes(py: Python<'_>, problem: Fields<'_>, achieved: f64, steps: u64) -> PyResult<f64> {
+    require(problem.motion.is_none(), "the motion must be ideal")?;
     problem.solve(py, |problem| routing::lower_bound(problem, achieved, steps))
+}
+
+#[pyfunction]
+fn least_losses(py: Python<'_>, problem: Fields<'_>, drone: usize) -> PyResult<Vec<Vec<f64>>> {
+    require(drone < problem.speeds.len(), "there is no such drone")?;
+    problem.solve(py, |problem| routing::least_losses(problem, drone))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(optimise_routes, module)?)?;
+    module.add_function(wrap_pyfunction!(least_losses, module)?)?;
     module.add_function(wrap_pyfunction!(bound_routes, module)?)
 }

@@ -14,6 +14,8 @@ use super::skeleton::{direction, simplified, Numbered, Timed, Vertex};
 use crate::geometry::{add, distance, project, scale, sub, Point};
 use crate::world::{World, TOLERANCE};
 
+/// Metres by which a path may leave its straight legs, other than along a line.
+pub const ELBOW_ROOM: f64 = 1.0;
 /// The shares of a swing that are tried, until one is allowed.
 const SWINGS: [f64; 2] = [1.0, 0.5];
 /// After this many tries in which a wide swing has missed its vertex, none swings beyond its leeway.
@@ -136,6 +138,11 @@ pub fn round_corners(points: &[Point], speed: f64, limits: &Limits, world: &Worl
     rounded.points.iter().map(|point| point.at).collect()
 }
 
+/// How far before its vertex a bend begins that passes `depth` inside it.
+pub(super) fn reach_of_depth(depth: f64, turn: f64) -> f64 {
+    4.0 * depth / turn
+}
+
 /// A vertex at which the skeleton turns. The *reach* of a bend is how far before its vertex it begins.
 #[derive(Clone, Copy)]
 struct Corner {
@@ -198,7 +205,7 @@ impl Corner {
             inwards,
             turn,
             needed,
-            reach: (needed * widening).min(4.0 * (vertex.leeway + vertex.swing) / turn),
+            reach: (needed * widening).min(reach_of_depth(vertex.leeway + vertex.swing, turn)),
         })
     }
 

@@ -25,9 +25,10 @@ mod runoff;
 mod skeleton;
 
 pub use air::Air;
-pub use corners::{round_corners, Rounded};
+pub use corners::{round_corners, Rounded, ELBOW_ROOM};
 pub use curve::CORNER_CUT;
 pub use envelope::{Conditions, Envelope};
+pub use estimate::Leg;
 pub use limits::Limits;
 pub use path::{Path, Waypoint};
 pub use profile::Profile;

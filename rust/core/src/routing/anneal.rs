@@ -16,6 +16,8 @@ const STEPS_PER_STOP: u64 = 4;
 const STEPS_PER_PAIR: u64 = 2;
 /// As the table outgrows the cache a step takes longer: twice as long from this many tasks on.
 const CACHED_TASKS: f64 = 1000.0;
+/// Under real motion a step takes this many times as long.
+const REAL_SLOWNESS: f64 = 1.6;
 /// The temperature and the clock are looked at once in this many changes.
 const BATCH: usize = 16;
 /// The share of changes in which every route is tried for each task, not only those nearby.
@@ -92,7 +94,10 @@ impl Search<'_> {
     /// What remains of `steps` after the work so far, allowing for a table too large for the cache.
     fn steps_left(&self, steps: u64) -> u64 {
         let tasks = self.problem.tasks.len() as u64;
-        let slowness = (1.0 + tasks as f64 / CACHED_TASKS).min(2.0);
+        let mut slowness = (1.0 + tasks as f64 / CACHED_TASKS).min(2.0);
+        if self.problem.losses.is_some() {
+            slowness *= REAL_SLOWNESS;
+        }
         let spent = self.steps + STEPS_PER_PAIR * tasks * tasks;
         ((steps as f64 / slowness) as u64).saturating_sub(spent)
     }

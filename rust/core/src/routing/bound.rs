@@ -16,8 +16,9 @@ const DAMPING: f64 = 0.85;
 
 /// A lower bound on the objective; the optimum itself if the problem is small enough for `steps`.
 ///
-/// `achieved` is the value of some solution, which only guides the search. Distances must keep the
-/// triangle inequality, endurance must be unlimited, and every task must be possible for some drone.
+/// `achieved` is the value of some solution, which only guides the search. Distances must be no
+/// longer than ways that keep the triangle inequality, motion must be ideal, endurance must be unlimited,
+/// and every task must be possible for some drone.
 pub fn lower_bound(problem: &Problem, achieved: f64, steps: u64) -> f64 {
     if exact::is_affordable(problem, steps) {
         let tours = exact::solve(problem).into_iter();

@@ -2,6 +2,9 @@
 //!
 //! Held and Karp's recursion gives each drone's best route through every set; a second one splits
 //! the tasks among the drones. A set is a bit mask.
+//!
+//! Under real motion it is near the optimum only. Of the routes through a set that end alike it keeps
+//! one, though another might turn better into what follows.
 
 use super::problem::{Objective, Problem};
 use super::tour::{Stop, Tour};
@@ -19,7 +22,7 @@ pub fn is_affordable(problem: &Problem, steps: u64) -> bool {
 
 fn steps_to_solve(problem: &Problem) -> u64 {
     let tasks = problem.tasks.len() as u32;
-    let (drones, ways) = (problem.drones.len() as u64, all_ways(problem).len() as u64);
+    let (drones, ways) = (problem.drones.len() as u64, Stop::all(problem).len() as u64);
     let routing = drones * 2u64.pow(tasks) * ways * ways / 2;
     let splitting = (drones - 1) * 3u64.pow(tasks);
     routing + splitting
@@ -30,7 +33,7 @@ fn steps_to_solve(problem: &Problem) -> u64 {
 /// Each drone flies its set in the order that is best for the objective. So where tasks limit the
 /// speed, a longer order that alone would fit a drone's endurance is missed.
 pub fn solve(problem: &Problem) -> Vec<Tour> {
-    let ways = all_ways(problem);
+    let ways = Stop::all(problem);
     let tables: Vec<_> = (0..problem.drones.len())
         .map(|drone| Table::fill(problem, drone, &ways).routes())
         .collect();
@@ -55,11 +58,6 @@ pub fn solve(problem: &Problem) -> Vec<Tour> {
         Tour::new(problem, drone, Table::fill(problem, drone, &own).order())
     });
     tours.collect()
-}
-
-fn all_ways(problem: &Problem) -> Vec<Stop> {
-    let tasks = 0..problem.tasks.len();
-    tasks.flat_map(|task| Stop::ways(problem, task)).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -105,7 +103,7 @@ struct Table<'a> {
 #[derive(Clone, Copy)]
 struct Entry {
     cost: Cost,
-    /// The way flown before that one.
+    /// The way flown before that one; for the first, the number of ways.
     before: usize,
 }
 
@@ -124,7 +122,7 @@ impl<'a> Table<'a> {
             .flat_map(|(bit, same)| vec![1 << bit; same.len()])
             .collect();
         let (sets, width) = (bits.last().map_or(1, |bit| 2 * bit), ways.len());
-        let speed = problem.drones[drone].speed;
+        let (speed, objective) = (problem.drones[drone].speed, problem.objective);
         let step = |from: usize, way: &Stop| {
             let (task, leg) = (&problem.tasks[way.task], problem.distance(from, way.entry));
             let length = leg + task.length;
@@ -133,34 +131,65 @@ impl<'a> Table<'a> {
         };
         let steps_into = |to| ways.iter().map(move |from| step(from.exit, to));
         let steps: Vec<_> = ways.iter().flat_map(steps_into).collect();
-        let mut entries = vec![Entry::NEVER; sets * width];
-        let mut members = Vec::new();
-        for set in 1..sets {
-            members.clear();
-            members.extend((0..width).filter(|&way| set & bits[way] != 0));
-            let allowed = |way: &&usize| problem.allows(drone, ways[**way].task);
-            for &last in members.iter().filter(allowed) {
-                let (rest, mut best) = (set ^ bits[last], Entry::NEVER);
-                if rest == 0 {
-                    best.cost = step(drone, &ways[last]);
-                }
-                for &before in &members {
-                    let so_far = entries[rest * width + before].cost;
-                    let cost = so_far.plus(steps[last * width + before]);
-                    if cost.value(problem.objective) < best.cost.value(problem.objective) {
-                        best = Entry { cost, before };
-                    }
-                }
-                entries[set * width + last] = best;
-            }
-        }
-        Self {
+        let mut table = Self {
             problem,
             drone,
             ways,
             bits,
             sets,
-            entries,
+            entries: vec![Entry::NEVER; sets * width],
+        };
+        let mut members = Vec::new();
+        for set in 1..sets {
+            members.clear();
+            members.extend((0..width).filter(|&way| set & table.bits[way] != 0));
+            let allowed = |way: &&usize| problem.allows(drone, ways[**way].task);
+            for &last in members.iter().filter(allowed) {
+                let (rest, mut best) = (set ^ table.bits[last], Entry::NEVER);
+                if rest == 0 {
+                    let loss = table.loss(width, width, Some(&ways[last]));
+                    let cost = step(drone, &ways[last]).plus(loss);
+                    best = Entry {
+                        cost,
+                        before: width,
+                    };
+                }
+                for &before in &members {
+                    let so_far = table.entry(rest, before);
+                    let cost = so_far.cost.plus(steps[last * width + before]);
+                    // A loss only adds, so it need not be asked for where the rest is no better.
+                    if cost.value(objective) < best.cost.value(objective) {
+                        let cost = cost.plus(table.loss(so_far.before, before, Some(&ways[last])));
+                        if cost.value(objective) < best.cost.value(objective) {
+                            best = Entry { cost, before };
+                        }
+                    }
+                }
+                table.entries[set * width + last] = best;
+            }
+        }
+        table
+    }
+
+    /// The loss at way `at`, between way `before` and `next`. The number of ways stands for the start.
+    #[inline]
+    fn loss(&self, before: usize, at: usize, next: Option<&Stop>) -> Cost {
+        let stop = |way: usize| {
+            self.ways
+                .get(way)
+                .copied()
+                .unwrap_or(Stop::start(self.drone))
+        };
+        let seconds = self.problem.losses.as_ref().map_or(0.0, |losses| {
+            losses.at(
+                self.problem,
+                self.drone,
+                (stop(before).exit, &stop(at), next),
+            )
+        });
+        Cost {
+            length: 0.0,
+            seconds,
         }
     }
 
@@ -168,18 +197,21 @@ impl<'a> Table<'a> {
         self.entries[set * self.ways.len() + last]
     }
 
-    fn finish_from(&self, place: usize) -> Cost {
+    /// From the end of way `last`, which followed way `before`.
+    fn finish_from(&self, before: usize, last: usize) -> Cost {
+        let place = self.ways.get(last).map_or(self.drone, |way| way.exit);
         let length = self.problem.finish(self.drone, place);
         let seconds = length / self.problem.drones[self.drone].speed;
-        Cost { length, seconds }
+        Cost { length, seconds }.plus(self.loss(before, last, None))
     }
 
     /// The best whole route through a set that is not empty, and its last way.
     fn best(&self, set: usize) -> (Cost, usize) {
         let objective = self.problem.objective;
         let mut best = (Cost::NEVER, 0);
-        for (last, way) in self.ways.iter().enumerate() {
-            let cost = self.entry(set, last).cost.plus(self.finish_from(way.exit));
+        for last in (0..self.ways.len()).filter(|&way| set & self.bits[way] != 0) {
+            let entry = self.entry(set, last);
+            let cost = entry.cost.plus(self.finish_from(entry.before, last));
             let flyable = self.problem.can_fly(self.drone, cost.length, cost.seconds);
             if flyable && cost.value(objective) < best.0.value(objective) {
                 best = (cost, last);
@@ -191,7 +223,8 @@ impl<'a> Table<'a> {
     /// The cost of the best route through each set.
     fn routes(&self) -> Vec<Cost> {
         let busy = (1..self.sets).map(|set| self.best(set).0);
-        std::iter::once(self.finish_from(self.drone))
+        let start = self.ways.len();
+        std::iter::once(self.finish_from(start, start))
             .chain(busy)
             .collect()
     }

@@ -6,10 +6,15 @@
 //! the travelling salesman problem, open or closed.
 
 mod anneal;
+mod arcs;
 mod bound;
 mod budget;
 mod descent;
 mod exact;
+mod memo;
+mod motion;
+#[cfg(test)]
+mod motion_tests;
 mod neighbours;
 mod problem;
 mod recreate;
@@ -22,13 +27,18 @@ mod sums;
 mod tests;
 mod tour;
 
+pub use arcs::least_losses;
 pub use bound::lower_bound;
 pub use budget::Budget;
+pub use motion::{Motion, Shape};
 pub use problem::{Drone, Objective, Problem, Task};
 pub use tour::Route;
 
 use search::Search;
 use solution::Solution;
+
+/// The steps, for each pair of tasks, that go to mending what `exact` misses under real motion.
+const POLISHING: u64 = 1000;
 
 /// The best routes found, one for each drone: the most tasks, then the least value of the objective,
 /// then the least distance. A task that is in no route fits nowhere.
@@ -52,10 +62,14 @@ pub fn optimise(
     budget: &Budget,
     seed: u64,
 ) -> Vec<Route> {
-    let tours = if budget.steps > 0 && exact::is_affordable(problem, budget.steps) {
+    let tours = if budget.steps == 0 || !exact::is_affordable(problem, budget.steps) {
+        Search::new(problem, Solution::of(problem, initial), seed).run(budget)
+    } else if problem.losses.is_none() {
         exact::solve(problem)
     } else {
-        Search::new(problem, Solution::of(problem, initial), seed).run(budget)
+        let nearly = Solution::new(problem, exact::solve(problem));
+        let steps = POLISHING * problem.tasks.len().pow(2) as u64;
+        Search::new(problem, nearly, seed).run(&budget.with_steps(steps.min(budget.steps)))
     };
     let routes = tours.into_iter().map(|tour| tour.into_route(problem));
     routes.collect()

@@ -1,5 +1,7 @@
 //! What is to be routed.
 
+use super::motion::{Losses, Motion};
+
 /// What the routes should make least.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Objective {
@@ -64,6 +66,8 @@ pub struct Problem<'a> {
     /// It is longer than all the routes of any solution that has none.
     pub(super) impassable: f64,
     pub(super) symmetric: bool,
+    /// None if speed changes at once, and a climb is as fast as cruise.
+    pub(super) losses: Option<Losses<'a>>,
     distances: &'a [f64],
     finish: &'a [f64],
     allowed: &'a [bool],
@@ -94,6 +98,7 @@ impl<'a> Problem<'a> {
         Self {
             impassable: 4.0 * (legs * longest + lines) + 1.0,
             symmetric: is_symmetric(distances, places),
+            losses: None,
             drones,
             tasks,
             objective,
@@ -102,6 +107,12 @@ impl<'a> Problem<'a> {
             allowed,
             places,
         }
+    }
+
+    /// The same problem in true seconds.
+    pub fn with_motion(self, motion: Motion<'a>) -> Self {
+        let losses = Some(Losses::new(motion));
+        Self { losses, ..self }
     }
 
     #[inline]

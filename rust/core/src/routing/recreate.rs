@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::problem::Problem;
+use super::motion::Losses;
+use super::problem::{Drone, Problem};
 use super::search::Search;
 use super::solution::Position;
 use super::tour::{Stop, Tour};
 
 /// The work of weighing one route for a task, beyond its positions.
 const STEPS_PER_ROUTE: u64 = 20;
+/// The work of pricing the turns at one more position.
+const STEPS_PER_TURN: u64 = 10;
 /// The routes of this many neighbours pass nearby.
 const NEARBY: usize = 10;
 /// The route of a neighbour that is this many typical legs further off than the best detour is long
@@ -94,17 +97,53 @@ impl Search<'_> {
     fn try_way(&mut self, stop: Stop, drone: usize, best: &mut Choice) {
         let tour = &self.trial.tours[drone];
         self.steps += STEPS_PER_ROUTE + tour.stops.len() as u64;
-        let (after, detour) = least_detour(self.problem, tour, stop);
+        let (mut after, mut detour) = (0, f64::INFINITY);
+        each_detour(self.problem, tour, stop, |index, metres| {
+            if metres < detour {
+                (after, detour) = (index, metres);
+            }
+        });
         if detour >= best.rise {
             return;
         }
-        let found = Insertion::new(self.problem, tour, stop, after, detour);
+        let mut found = Insertion::new(self.problem, tour, stop, after, detour);
+        if let Some(losses) = &self.problem.losses {
+            found = self.quickest(found, losses);
+        }
+        let tour = &self.trial.tours[drone];
         let (length, seconds) = (tour.length + found.length, tour.seconds + found.seconds);
         let rise = self.scoring.score(length, seconds) - self.scoring.of(tour);
         if rise < best.rise && self.admits(drone, length, seconds) {
             let insertion = Some(found);
             *best = Choice { rise, insertion };
         }
+    }
+
+    /// The shortest insertion, with its losses. If that makes its route late, the quickest instead: a
+    /// longer detour may turn or climb less.
+    #[inline(never)]
+    fn quickest(&mut self, shortest: Insertion, losses: &Losses) -> Insertion {
+        let (problem, stop) = (self.problem, shortest.stop);
+        let (tour, task) = (&self.trial.tours[shortest.drone], &problem.tasks[stop.task]);
+        let Drone { speed, endurance } = problem.drones[tour.drone];
+        let mut best = shortest.with_losses(problem, tour, losses);
+        if tour.seconds + best.seconds <= self.scoring.target.min(endurance) {
+            return best;
+        }
+        let own = task.length + speed * task.delay(0.0, speed);
+        each_detour(problem, tour, stop, |after, detour| {
+            if detour + own < speed * best.seconds && after != shortest.after {
+                self.steps += STEPS_PER_TURN;
+                let found = Insertion::new(problem, tour, stop, after, detour);
+                let found = found.with_losses(problem, tour, losses);
+                best = if found.seconds < best.seconds {
+                    found
+                } else {
+                    best
+                };
+            }
+        });
+        best
     }
 
     fn apply(&mut self, insertion: Insertion) {
@@ -121,21 +160,22 @@ impl Search<'_> {
     }
 }
 
-/// The index after which `stop` lengthens the tour least, and by how much, its own length aside.
-#[inline]
-fn least_detour(problem: &Problem, tour: &Tour, stop: Stop) -> (usize, f64) {
+/// Visits each index after which `stop` could go, with the metres that adds, its own length aside.
+#[inline(always)]
+fn each_detour(problem: &Problem, tour: &Tour, stop: Stop, mut visit: impl FnMut(usize, f64)) {
     let last = tour.last();
     let approach = |from: &Stop| problem.distance_into(stop.entry, from.exit);
     let finish = problem.finish(tour.drone, stop.exit);
-    let at_end = approach(&tour.stops[last]) + finish - tour.leg_after(problem, last);
-    let (mut after, mut detour) = (last, at_end);
+    visit(
+        last,
+        approach(&tour.stops[last]) + finish - tour.leg_after(problem, last),
+    );
     for (index, pair) in tour.stops.windows(2).enumerate() {
-        let added = approach(&pair[0]) + problem.distance(stop.exit, pair[1].entry) - pair[1].leg;
-        if added < detour {
-            (after, detour) = (index, added);
-        }
+        visit(
+            index,
+            approach(&pair[0]) + problem.distance(stop.exit, pair[1].entry) - pair[1].leg,
+        );
     }
-    (after, detour)
 }
 
 impl Insertion {
@@ -159,5 +199,21 @@ impl Insertion {
             length,
             seconds,
         }
+    }
+
+    /// Adds its own loss, and what it changes in those of the stops beside it.
+    fn with_losses(mut self, problem: &Problem, tour: &Tour, losses: &Losses) -> Self {
+        let loss = |from, stop, next| losses.at(problem, tour.drone, (from, stop, next));
+        let (after, stop) = (self.after, &self.stop);
+        let (before, next) = (&tour.stops[after], tour.stops.get(after + 1));
+        let mut added =
+            loss(tour.place_before(after), before, Some(stop)) + loss(before.exit, stop, next);
+        added -= losses.in_tour(problem, tour, after);
+        if let Some(next) = next {
+            added += loss(stop.exit, next, tour.stops.get(after + 2));
+            added -= losses.in_tour(problem, tour, after + 1);
+        }
+        self.seconds += added;
+        self
     }
 }

@@ -1,6 +1,7 @@
 //! Pricing and making a move. It spells its new tours as pieces of the old ones, and running sums
 //! price each piece at once.
 
+use super::motion::Losses;
 use super::search::Search;
 use super::solution::Position;
 use super::sums::Sums;
@@ -106,9 +107,9 @@ impl Search<'_> {
         true
     }
 
-    /// The score of the new tour: exact, unless tasks limit the speed.
+    /// The score of the new tour: exact, unless tasks limit the speed or drones differ in it.
     #[inline]
-    fn estimate(&self, recipe: &Recipe) -> f64 {
+    pub(super) fn estimate(&self, recipe: &Recipe) -> f64 {
         let Position { drone, index } = recipe.keep;
         let Sums {
             mut length,
@@ -138,14 +139,52 @@ impl Search<'_> {
             delays += through.delays - before.delays;
         }
         length += self.problem.finish(drone, place);
-        let seconds = length / self.problem.drones[drone].speed + delays;
+        let mut seconds = length / self.problem.drones[drone].speed + delays;
+        if let Some(losses) = &self.problem.losses {
+            seconds += self.losses_of(recipe, losses);
+        }
         if !self.admits(drone, length, seconds) {
             return f64::INFINITY;
         }
         self.scoring.score(length, seconds)
     }
 
-    fn build(&self, recipe: &Recipe) -> Tour {
+    /// The losses of the new tour. Only the stops at the ends of its pieces have new neighbours.
+    #[inline(never)]
+    fn losses_of(&self, recipe: &Recipe, losses: &Losses) -> f64 {
+        let Position { drone, index } = recipe.keep;
+        let loss = |from, stop: &Stop, next: Option<&Stop>| {
+            losses.at(self.problem, drone, (from, stop, next))
+        };
+        let tour = &self.trial.tours[drone];
+        let mut total = self.sums[drone][..index]
+            .last()
+            .map_or(0.0, |sums| sums.losses);
+        let (mut from, mut stop) = (tour.place_before(index), tour.stops[index]);
+        for piece in recipe.pieces.iter().filter(|piece| piece.from < piece.to) {
+            let stops = &self.trial.tours[piece.drone].stops[piece.from..piece.to];
+            let last = stops.len() - 1;
+            let flown = |rank: usize| match piece.reversed {
+                true => stops[last - rank].reversed(),
+                false => stops[rank],
+            };
+            total += loss(from, &stop, Some(&flown(0)));
+            (from, stop) = (stop.exit, flown(0));
+            if last > 0 {
+                let sums = &self.sums[piece.drone];
+                let (before, through) = (&sums[piece.from], &sums[piece.to - 2]);
+                total += loss(from, &stop, Some(&flown(1)));
+                total += match piece.reversed {
+                    true => through.backward_losses - before.backward_losses,
+                    false => through.losses - before.losses,
+                };
+                (from, stop) = (flown(last - 1).exit, flown(last));
+            }
+        }
+        total + loss(from, &stop, None)
+    }
+
+    pub(super) fn build(&self, recipe: &Recipe) -> Tour {
         let Position { drone, index } = recipe.keep;
         let mut stops = self.trial.tours[drone].stops[1..=index].to_vec();
         for piece in recipe.pieces {

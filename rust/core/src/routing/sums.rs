@@ -10,6 +10,9 @@ pub struct Sums {
     /// The length with every leg flown the other way.
     pub backward: f64,
     pub delays: f64,
+    pub losses: f64,
+    /// The losses with every stop passed the other way. It holds between the first task and the last.
+    pub backward_losses: f64,
 }
 
 impl Sums {
@@ -26,5 +29,17 @@ impl Sums {
             total.delays += task.delay(pair[1].leg, speed);
             total
         }));
+        let Some(losses) = &problem.losses else {
+            return;
+        };
+        let (mut forward, mut backward) = (0.0, 0.0);
+        for (index, total) in sums.iter_mut().enumerate() {
+            forward += losses.in_tour(problem, tour, index);
+            if let [_, .., before, stop, next] = &tour.stops[..tour.stops.len().min(index + 2)] {
+                let passage = (next.entry, &stop.reversed(), Some(&before.reversed()));
+                backward += losses.at(problem, tour.drone, passage);
+            }
+            (total.losses, total.backward_losses) = (forward, backward);
+        }
     }
 }

@@ -24,6 +24,20 @@ pub struct Stop {
 }
 
 impl Stop {
+    /// Where a drone sets out.
+    pub fn start(drone: usize) -> Self {
+        Self {
+            task: usize::MAX,
+            entry: drone,
+            exit: drone,
+            leg: 0.0,
+        }
+    }
+
+    pub fn is_start(&self) -> bool {
+        self.task == usize::MAX
+    }
+
     /// A task flown from its entry to its exit.
     #[inline]
     pub fn forward(problem: &Problem, task: usize) -> Self {
@@ -40,6 +54,12 @@ impl Stop {
     pub fn ways(problem: &Problem, task: usize) -> impl Iterator<Item = Self> {
         let forward = Self::forward(problem, task);
         std::iter::once(forward).chain((forward.entry != forward.exit).then(|| forward.reversed()))
+    }
+
+    /// Every way of every task, in order.
+    pub fn all(problem: &Problem) -> Vec<Self> {
+        let tasks = 0..problem.tasks.len();
+        tasks.flat_map(|task| Self::ways(problem, task)).collect()
     }
 
     pub fn reversed(self) -> Self {
@@ -62,15 +82,9 @@ pub struct Tour {
 
 impl Tour {
     pub fn new(problem: &Problem, drone: usize, tasks: impl IntoIterator<Item = Stop>) -> Self {
-        let start = Stop {
-            task: usize::MAX,
-            entry: drone,
-            exit: drone,
-            leg: 0.0,
-        };
         let mut tour = Self {
             drone,
-            stops: std::iter::once(start).chain(tasks).collect(),
+            stops: std::iter::once(Stop::start(drone)).chain(tasks).collect(),
             length: 0.0,
             seconds: 0.0,
         };
@@ -111,6 +125,12 @@ impl Tour {
         self.stops.len() - 1
     }
 
+    /// The place from which stop `index` is reached; for the start, that itself.
+    #[inline]
+    pub fn place_before(&self, index: usize) -> usize {
+        self.stops[index.saturating_sub(1)].exit
+    }
+
     /// Brings the legs, the length and the time up to date with the stops.
     pub fn measure(&mut self, problem: &Problem) {
         let speed = problem.drones[self.drone].speed;
@@ -124,6 +144,9 @@ impl Tour {
         }
         self.length = length + problem.finish(self.drone, place);
         self.seconds = self.length / speed + delays;
+        if let Some(losses) = &problem.losses {
+            self.seconds += losses.of_tour(problem, self);
+        }
     }
 
     /// The metres from stop `index` to the next, or to the finish.
@@ -156,7 +179,8 @@ impl Tour {
         };
         let (task, speed) = (&problem.tasks[stop.task], problem.drones[self.drone].speed);
         let detour = stop.leg + task.length + self.leg_after(problem, index) - shortcut;
-        detour / speed + task.delay(stop.leg, speed)
+        let loss = (problem.losses.as_ref()).map_or(0.0, |all| all.in_tour(problem, self, index));
+        detour / speed + task.delay(stop.leg, speed) + loss
     }
 
     /// As `clone_from`, but keeps its memory.

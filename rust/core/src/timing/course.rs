@@ -5,11 +5,8 @@ use super::motion::STILL;
 use super::track::Knot;
 use super::waypoint::{Kind, Waypoint};
 use crate::geometry::distance;
-use crate::motion::{Rounded, Timed, Vertex};
+use crate::motion::{Rounded, Timed, Vertex, ELBOW_ROOM};
 use crate::world::{World, TOLERANCE};
-
-/// Metres by which a path may leave its straight legs, other than along a line.
-const ELBOW_ROOM: f64 = 1.0;
 
 /// One point of a course.
 #[derive(Clone, Copy, Debug)]
