@@ -11,15 +11,19 @@ from dataclasses import dataclass, field
 from mavlink_bridge.firmware import Kind
 from mavlink_bridge.state import Phase, TakeOff
 from mavlink_bridge.vehicle import Vehicle
+from onboard import _core
 from onboard.agent.io import Inputs, Outputs, Status, VehicleState
-from onboard.control.motion import HORIZON, PERIOD, Setpoint
+from onboard.control.motion import HORIZON, PERIOD, Setpoint, Target
 from onboard.control.nmpc import Nmpc
-from onboard.control.polyline import Polyline
-from onboard.control.reference import Bounds, Reference
-from onboard.mission.model import Mission, Point
+from onboard.control.polyline import SAME_PLACE, Polyline
+from onboard.control.reference import RUN_ON_SHARE, Bounds, Conditions, Waypoint, waiting_speed
+from onboard.control.wind import Air
+from onboard.mission.model import Limits, Mission, Point
 from onboard.service.companion import Companion
 from onboard.sim.autopilot import create
 from onboard.sim.autopilot.base import Autopilot
+from onboard.world.motion import motion_limits
+from onboard.world.world import World
 
 HOME = (47.397742, 8.545594, 489.4)
 PARTS = (
@@ -68,6 +72,25 @@ class Errors:
         return math.sqrt(sum(error**2 for error in self.from_path) / len(self.from_path))
 
 
+class _Part:
+    """A path that is claimed whole but has no runoffs, and a reference that begins where the vehicle is."""
+
+    def __init__(self, path: Polyline, speed: float, vehicle: VehicleState) -> None:
+        limits, along = motion_limits(Limits(), vehicle.top_speeds), path.nearest(vehicle.motion.position)[0]
+        climbing = 0.0, 0.0, max(vehicle.motion.velocity[2], 0.0) * path.directions[0][2]
+        bounds = Bounds([Waypoint(point, speed) for point in path.points], 0.0, path.length, path.length)
+        world, slack = World(Mission(version=1)).core, RUN_ON_SHARE * margin_at(speed)
+        self.path = path
+        self.reference = _core.Reference(along, path.at(along), climbing, limits.ramp, PERIOD)
+        self.envelope = _core.Envelope(
+            self.reference, bounds, Conditions(limits, Air(), vehicle.run_on, slack, world)
+        )
+
+    @property
+    def is_over(self) -> bool:
+        return self.reference.along >= self.path.length - SAME_PLACE
+
+
 class Follower:
     """Stands in for the agent."""
 
@@ -76,7 +99,7 @@ class Follower:
         self.finished = False
         self._nmpc, self._speed, self._parts = Nmpc(attitude), speed, deque(parts)
         self._spot: Point | None = None
-        self._reference: Reference | None = None
+        self._part: _Part | None = None
         self._last = self._rested = self._yaw = 0.0
 
     def expects(self, point: Point) -> bool:
@@ -98,32 +121,33 @@ class Follower:
 
     def _follow(self, now: float, seconds: float, vehicle: VehicleState) -> Setpoint:
         motion, margin = vehicle.motion, margin_at(self._speed)
-        if self._reference is None:
-            path = self._next_part(self._spot)
-            self._reference = Reference(path, path.nearest(motion.position)[0], max(motion.velocity[2], 0.0))
-        reference, path = self._reference, self._reference.path
-        bounds = Bounds(path.length, path.length, self._speed, margin, vehicle.run_on, vehicle.top_speeds)
-        targets = reference.advance(seconds, motion.position, bounds, HORIZON + 1)
+        if self._part is None:
+            self._part = _Part(self._next_part(self._spot), self._speed, vehicle)
+        path, reference = self._part.path, self._part.reference
+        waiting = waiting_speed(reference.speed, math.dist(motion.position, path.at(reference.along)), margin)
+        rows = reference.advance(self._part.envelope, min(self._speed, waiting), None, seconds, HORIZON + 1)
+        targets = list(map(Target._make, rows))
         east, north, _ = path.directions[path.segment(reference.along)]
         self._yaw = math.atan2(east, north) if east or north else self._yaw
         setpoint = self._nmpc.step(now, motion, targets, margin, self._yaw)
-        self._measure(vehicle, reference, solved=setpoint is not None)
-        self._rested += seconds * (reference.along >= path.length)
+        self._measure(vehicle, self._part, solved=setpoint is not None)
+        self._rested += seconds * self._part.is_over
         if self._rested > REST:
             self.finished, self._rested = not self._parts, 0.0
-            self._reference = reference if self.finished else Reference(self._next_part(path.points[-1]))
+            if not self.finished:
+                self._part = _Part(self._next_part(path.points[-1]), self._speed, vehicle)
         return setpoint or Setpoint(*targets[0], self._yaw)
 
     def _next_part(self, start: Point) -> Polyline:
         east, north, up = self._spot
         return Polyline([start, *((east + e, north + n, up + u) for e, n, u in self._parts.popleft())])
 
-    def _measure(self, vehicle: VehicleState, reference: Reference, solved: bool) -> None:
-        errors, path, position = self.errors, reference.path, vehicle.motion.position
+    def _measure(self, vehicle: VehicleState, part: _Part, solved: bool) -> None:
+        errors, path, position = self.errors, part.path, vehicle.motion.position
         errors.from_path.append(path.nearest(position)[1])
         errors.top_speed = max(errors.top_speed, math.hypot(*vehicle.motion.velocity))
         errors.failed_solves += not solved
-        if reference.along >= path.length:
+        if part.is_over:
             ends = zip(position, path.points[-1], path.directions[-1], strict=True)
             errors.overshoot = max(errors.overshoot, sum((here - end) * way for here, end, way in ends))
 

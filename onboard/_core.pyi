@@ -89,9 +89,9 @@ class FreeFlight:
 
     def __new__(cls, reference: Reference, bounds: object, conditions: object) -> FreeFlight: ...
     def lacks(
-        self, bounds: object, conditions: object, until: float, share: float
+        self, bounds: object, conditions: object, until: float, shares: tuple[float, float]
     ) -> list[tuple[tuple[_Point, _Point, float], tuple[float, float]]]:
-        """The runoffs, with their stretches, that it needs up to that arc at that share of its speed."""
+        """The runoffs, with their stretches, that it needs up to that arc. See `Demand` in the core."""
 
 @final
 class Reference:

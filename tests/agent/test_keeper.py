@@ -10,16 +10,16 @@ import pytest
 
 import onboard.agent
 from onboard.agent.airspace.keeper import VOTE_TIMEOUT, Keeper, Vote
-from onboard.agent.airspace.leeway import LeewayFinder
 from onboard.agent.course.course import Course
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.agent.events import News
 from onboard.agent.outbox import Outbox
 from onboard.control.polyline import Polyline
+from onboard.control.reference import RunoffInUse
 from onboard.fleet.airspace import BOOT_STEP, Airspace
-from onboard.fleet.claim import Claim
+from onboard.fleet.claim import Claim, Runoff
 from onboard.fleet.quorum import Majority
-from tests.agent.snapshots import MARGINS, WORLD, flying, snapshot, standing, told
+from tests.agent.snapshots import MARGINS, flying, snapshot, standing, told
 from tests.fleet.test_airspace import talk
 
 START = (0.0, 0.0, 10.0)
@@ -39,14 +39,17 @@ class Rig:
         self.keeper.stand(snapshot(0.0, standing(points[0])))
         self.vote(0.0)
         self.keeper.begin_course()
-        self.course = Course(points[0])
+        self.course = Course(points[0], ramp=0.6)
         self.course.halt(0.0, [Leg(Purpose.PARK, Polyline(points), points[-1], 5.0)])
-        self.course.end_halt(0.0, WORLD)
+        self.course.end_halt(lambda leg, *_: leg)
         return self
 
-    def ask(self, now, end):
-        finder = LeewayFinder.along(snapshot(now, flying()), self.keeper.claim, self.course.leg, 5.0)
-        self.keeper.ask(now, self.course, end, finder)
+    def ask(self, now, end, *runoffs):
+        self.keeper.ask(now, self.course, end, runoffs)
+
+    def length_to_ask(self):
+        arc = self.keeper.arc_to_ask(snapshot(9.0, flying()), self.course, self.keeper.claim, 5.0)
+        return arc - self.keeper.extent.front
 
     def vote(self, now):
         talk(self.airspace, *self.voters)
@@ -113,14 +116,10 @@ def test_an_extension_into_another_claim_lapses():
 
 def test_an_unanswered_extension_is_withdrawn_and_the_next_is_half_as_long():
     rig = Rig().on_course(NORTH)
-
-    def length():
-        return rig.keeper.length_to_ask(snapshot(0.0, flying()), rig.course, rig.keeper.claim, 5.0)
-
-    whole = length()
+    whole = rig.length_to_ask()
     rig.ask(1.0, whole)
     assert [rig.keeper.count_votes(1.0 + VOTE_TIMEOUT + late) for late in (0, 0.1)] == [None, Vote.UNANSWERED]
-    assert (rig.keeper.claim.wanted, length()) == ((), pytest.approx(whole / 2))
+    assert (rig.keeper.claim.wanted, rig.length_to_ask()) == ((), pytest.approx(whole / 2))
 
 
 def test_it_asks_further_ahead_when_votes_are_slow():
@@ -129,7 +128,7 @@ def test_it_asks_further_ahead_when_votes_are_slow():
         rig = Rig().on_course(NORTH)
         rig.ask(0.0, 1.0)
         rig.vote(delay)
-        lengths.append(rig.keeper.length_to_ask(snapshot(9.0, flying()), rig.course, rig.keeper.claim, 5.0))
+        lengths.append(rig.length_to_ask())
     assert lengths[1] - lengths[0] == pytest.approx(2 * 5.0 * (3.0 - 0.4) / 4)
 
 
@@ -144,9 +143,37 @@ def granted():
 def test_the_claim_is_released_behind_the_drone_and_beyond_a_halt(granted):
     granted.fly_to(5.0)
     assert granted.keeper.claim == Claim(((0, 5, 10), (0, 20, 10)), RADIUS)
-    granted.keeper.give_back(granted.course, beyond=12.0)
+    granted.keeper.give_back(beyond=12.0)
     granted.fly_to(12.0)
     assert granted.keeper.claim == Claim(((0, 12, 10),), RADIUS)
+
+
+BESIDE = RunoffInUse(Runoff((0.0, 12.0, 10.0), (9.0, 22.0, 10.0), 1.0), (8.0, 12.0))
+
+
+def test_a_runoff_is_held_from_its_grant_until_the_drone_has_passed_its_stretch(granted):
+    granted.ask(2.0, 20.0, BESIDE)
+    assert (granted.keeper.extent.runoffs, granted.keeper.claim.runoffs) == ((), ())
+    assert granted.vote(2.4) is Vote.GRANTED
+    granted.fly_to(12.1)
+    assert granted.keeper.claim.runoffs == (BESIDE.runoff,), "the mean still has a part of that stretch"
+    granted.fly_to(12.5)
+    assert granted.keeper.claim.runoffs == ()
+
+
+def test_a_runoff_into_another_claim_lapses_with_its_extension(granted):
+    granted.voters[0].stand(((9.0, 22.0 + 2 * RADIUS + 0.9, 10.0),), RADIUS)
+    granted.ask(2.0, 25.0, BESIDE)
+    assert granted.vote(2.4) is Vote.WITHDRAWN
+    assert (granted.keeper.extent.front, granted.keeper.claim.runoffs) == (20, ())
+
+
+def test_a_vehicle_that_runs_on_into_its_runoff_needs_no_new_claim(granted):
+    granted.ask(2.0, 20.0, BESIDE)
+    granted.vote(2.4)
+    held = granted.keeper.claim
+    granted.keeper.stand(snapshot(3.0, flying((7.0, 20.5, 10.0), (2.0, 2.0, 0.0))))
+    assert granted.keeper.claim == held
 
 
 def test_a_drone_that_strays_widens_its_claim_to_hold_it_and_says_so_once(granted):
@@ -168,9 +195,9 @@ def test_a_claim_that_widens_withdraws_what_it_wanted_with_the_old_radius(grante
 
 @pytest.mark.parametrize("error", [0.05, 1.0], ids=["the same radius", "a wider one"])
 def test_a_course_that_is_changed_under_the_claim_is_found_out(granted, error):
-    granted.course.legs[0] = replace(granted.course.leg, path=Polyline((START, (9.0, 100.0, 10.0))))
+    granted.course.path = Polyline((START, (9.0, 100.0, 10.0)))
     assert not granted.fly_to(5.0, margins=replace(MARGINS, error=error))
-    assert granted.keeper.claim.held[-1] == granted.course.leg.path.at(20)
+    assert granted.keeper.claim.held[-1] == granted.course.path.at(20)
     assert told(granted.outbox) == [News.LEFT_ITS_CLAIM]
 
 
@@ -187,7 +214,7 @@ def test_on_bends_and_slopes_it_never_holds_what_was_not_granted(seed):
         for _ in range(2):
             along = chance.uniform(along, (along + rig.keeper.extent.front) / 2)
             if chance.random() < 0.5:
-                rig.keeper.give_back(rig.course, chance.uniform(along, rig.keeper.extent.front))
+                rig.keeper.give_back(chance.uniform(along, rig.keeper.extent.front))
             rig.fly_to(along)
             held = Polyline(rig.keeper.claim.held)
             assert max(voted.nearest(held.at(held.length * i / 40))[1] for i in range(41)) < 0.005

@@ -1,6 +1,7 @@
 """An exhaustive search of the claims protocol for three drones, driving the real `Airspace`.
 
-The drones stand on three cells round a fourth, the middle, which each may ask for. Every bulletin ever
+The drones stand on three cells round a fourth, the middle, which each may ask for, by its path
+or as a runoff. Every bulletin ever
 sent stays in a pool, from which it can be delivered at any time, any number of times, or never; that is
 every order, loss and duplication at once.
 
@@ -19,6 +20,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from onboard.fleet.airspace import BOOT_STEP, Airspace, Bulletin, Known, Reply, Stamp
+from onboard.fleet.claim import Runoff
 from onboard.fleet.quorum import Majority
 
 ROSTER = (1, 2, 3)
@@ -33,20 +35,22 @@ class Scenario:
     """How many extensions each drone may ask for: to the middle, then back, and so on."""
     restarts: int | None = None
     struck: int | None = None
+    by_runoff: tuple[int, ...] = ()
+    """The drones that ask for the middle as a runoff, with no more path."""
 
 
 class Drone:
     """A real `Airspace`, and the truth about the cells that its drone may be in."""
 
-    def __init__(self, me, requests, may_restart):
-        self.me, self.requests, self.may_restart = me, requests, may_restart
+    def __init__(self, me, requests, may_restart, by_runoff):
+        self.me, self.requests, self.may_restart, self.by_runoff = me, requests, may_restart, by_runoff
         self.airspace = Airspace(me, BOOT_STEP, Majority(me, ROSTER))
         self.cells = (CELLS[me],)
 
     def key(self):
         airspace = self.airspace
         fields = vars(airspace) | vars(airspace._quorum) | {"_quorum": None, "grants": None}
-        if not (airspace.claim and airspace.claim.wanted):
+        if not (airspace.claim and airspace.claim.wants):
             fields |= {"_asked": None, "_votes": None}
         frozen = (frozenset(v.items()) if isinstance(v, dict) else v for v in fields.values())
         return self.me, self.requests, self.may_restart, self.cells, *frozen
@@ -61,7 +65,7 @@ class Drone:
         airspace = drone.airspace
         if airspace.claim != self.airspace.claim and airspace.claim is not None:
             airspace.stamp = Stamp(airspace.stamp.boot, airspace.stamp.number + 2)
-            drone.cells = airspace.claim.held
+            drone.cells = (*airspace.claim.held, *(runoff.end for runoff in airspace.claim.runoffs))
         airspace._heard = {peer: _even(stamp) for peer, stamp in airspace._heard.items()}
         airspace.others = {peer: Known(_even(k.stamp), k.claim) for peer, k in airspace.others.items()}
         return drone
@@ -84,9 +88,9 @@ class Drone:
         claim = self.airspace.claim
         if claim is None:
             yield from (lambda d, cell=cell: d.airspace.stand((cell,), RADIUS) for cell in self.cells)
-        elif claim.wanted:
+        elif claim.wants:
             yield lambda d: d.airspace.withdraw()
-        elif len(claim.held) > 1:
+        elif not claim.standing:
             yield lambda d: d.airspace.narrow(claim.held[-1:], RADIUS)
         elif self.requests:
             yield Drone.ask
@@ -97,7 +101,11 @@ class Drone:
 
     def ask(self):
         self.requests -= 1
-        self.airspace.want((MIDDLE if self.cells != (MIDDLE,) else CELLS[self.me],))
+        there = MIDDLE if self.cells != (MIDDLE,) else CELLS[self.me]
+        if self.by_runoff:
+            self.airspace.want((), (Runoff(self.cells[0], there, 1.0),))
+        else:
+            self.airspace.want((there,))
 
     def restart(self):
         """It forgets everything, the strike included, and comes to rest anywhere in what it held."""
@@ -130,7 +138,10 @@ class Explorer:
         """The drones that can be in the middle at once; None if that never happens."""
         scenario = self.scenario
         requests = zip(ROSTER, scenario.requests, strict=True)
-        first = [self._number(Drone(me, count, me == scenario.restarts)) for me, count in requests]
+        drones = (
+            Drone(me, count, me == scenario.restarts, me in scenario.by_runoff) for me, count in requests
+        )
+        first = list(map(self._number, drones))
         pool = sum(self._said[number] for number in first)
         waiting, queue = {pool: [{number} for number in first]}, [pool]
         while queue:

@@ -3,6 +3,7 @@
 import pytest
 
 from onboard.fleet.airspace import Airspace
+from onboard.fleet.claim import Claim
 from onboard.fleet.quorum import Majority
 from tests.fleet.explorer import ROSTER, Explorer, Scenario
 
@@ -20,8 +21,13 @@ def assert_safe_and_live(scenario):
 
 @pytest.mark.parametrize(
     "scenario",
-    [Scenario((1, 1, 1)), Scenario((1, 1, 0), restarts=3), Scenario((1, 1, 0), struck=3)],
-    ids=["cold start", "restart", "strike"],
+    [
+        Scenario((1, 1, 1)),
+        Scenario((1, 1, 0), restarts=3),
+        Scenario((1, 1, 0), struck=3),
+        Scenario((1, 1, 1), by_runoff=(1, 3)),
+    ],
+    ids=["cold start", "restart", "strike", "runoffs"],
 )
 def test_no_two_drones_are_granted_one_cell(scenario):
     assert_safe_and_live(scenario)
@@ -37,6 +43,18 @@ def test_nor_with_a_restart_and_a_strike_together(restarts, struck):
 @pytest.mark.slow
 def test_nor_when_a_drone_leaves_the_cell_again():
     assert_safe_and_live(Scenario((2, 1, 0), restarts=3))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", [{"restarts": 1}, {"restarts": 3}, {"struck": 3}])
+@pytest.mark.parametrize("by_runoff", [(1,), (2,), (1, 2)])
+def test_nor_by_runoffs_with_a_restart_or_a_strike(by_runoff, fault):
+    assert_safe_and_live(Scenario((1, 1, 0), by_runoff=by_runoff, **fault))
+
+
+def test_the_search_finds_the_collision_if_voters_pass_over_runoffs(monkeypatch):
+    monkeypatch.setattr(Claim, "meets", lambda claim, tube: False)
+    assert Explorer(Scenario((1, 1, 0), by_runoff=(1, 2))).collision() == [1, 2]
 
 
 def test_the_search_finds_the_collision_if_a_restarted_drone_votes_at_once(monkeypatch):

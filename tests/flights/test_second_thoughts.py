@@ -30,9 +30,9 @@ def nearest(outcome, place):
 def test_a_withdrawn_extension_that_ends_where_it_began_is_not_flown(monkeypatch):
     want = Airspace.want
 
-    def refuse_loops(airspace, points):
-        if points[-1] != airspace.claim.held[-1]:
-            want(airspace, points)
+    def refuse_loops(airspace, points, runoffs):
+        if points and points[-1] != airspace.claim.held[-1]:
+            want(airspace, points, runoffs)
 
     monkeypatch.setattr(Airspace, "want", refuse_loops)
     there_and_back = {"line": [(0, 0, 5), (4, 0, 5), (0, 0, 5)]}

@@ -12,8 +12,8 @@ from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.control.reference import Bounds, Conditions, RunoffInUse
 from onboard.fleet.claim import Claim, Runoff, Tube
 
-SPEED_SHARES = (1.0, 0.65, 0.4)
-"""Of the best speed: those for which a runoff is tried, in turn."""
+TRIES = ((1.0, 0.35), (1.0, 0.12), (0.65, 0.12), (0.4, 0.12))
+"""In turn: the share of its best speed, and the share of the run-on's length that a runoff may be wide."""
 MOST_RUNOFFS = 8
 """Held and wanted together. This bounds the size of a packet."""
 
@@ -29,8 +29,8 @@ class RunoffFinder:
     def lacking(self, bounds: Bounds, conditions: Conditions, until: float) -> tuple[RunoffInUse, ...]:
         """Those that are free, for a flight within `bounds` as far as the arc `until`, nearest first."""
         flight, found = _core.FreeFlight(self.course.reference, bounds, conditions), list[RunoffInUse]()
-        for share in SPEED_SHARES:
-            rows = flight.lacks(replace(bounds, runoffs=(*bounds.runoffs, *found)), conditions, until, share)
+        for shares in TRIES:
+            rows = flight.lacks(replace(bounds, runoffs=(*bounds.runoffs, *found)), conditions, until, shares)
             wanted = [RunoffInUse(Runoff(*runoff), stretch) for runoff, stretch in rows]
             free = list(filter(self._is_free, wanted))
             found += free

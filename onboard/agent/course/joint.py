@@ -39,8 +39,9 @@ def joined(snapshot: Snapshot, leg: Leg, here: Point, heading: Point, speed: flo
 
 def _merging_length(snapshot: Snapshot, off: float, kink: float, speed: float) -> float:
     """Metres of the leg in which a drone can turn by `kink` and come over from `off` to one side."""
-    acceleration = snapshot.limits.acceleration
-    return kink * speed**2 / acceleration + 2 * speed * math.sqrt(off / acceleration) + 2 * off
+    # A cubic bends by up to 4 kink / length + 6 off / length². For a sharp turn the drone brakes anyway.
+    radius = speed**2 * (1 - kink**2 / 4) / snapshot.limits.acceleration
+    return 2 * kink * radius + math.sqrt(max((2 * kink * radius) ** 2 + 6 * off * radius, 0.0)) + 2 * off
 
 
 def _curve(

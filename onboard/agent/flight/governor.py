@@ -90,7 +90,7 @@ class Governor:
         """The run-on may follow the path as far as `front`, but not into the ground."""
         course = self._course
         front = min(front, course.path.length - (snapshot.margins.total if self._comes_down() else 0.0))
-        waypoints, first_arc = course.waypoints(course.reference.lead, max(front, stop))
+        waypoints, first_arc = course.waypoints(course.reference.oldest, max(front, stop))
         waypoints = [each if each.speed <= speed else each._replace(speed=speed) for each in waypoints]
         return Bounds(waypoints, first_arc, stop, max(front, stop), self._keeper.extent.runoffs)
 
@@ -105,6 +105,6 @@ class Governor:
 
     def _timetable_speed(self, snapshot: Snapshot) -> float:
         """So that it does not overrun a place where the timetable is about to wait."""
-        stop = RunOn(snapshot.limits.ramp / 2, snapshot.limits.acceleration)
+        stop = RunOn(snapshot.limits.ramp, snapshot.limits.acceleration)
         due = self._course.due_at(snapshot.clock + snapshot.speed / stop.braking + 2 * stop.delay)
         return math.inf if due is None else stop.speed(due - self._course.reference.lead)

@@ -266,7 +266,7 @@ class Navigator:
     def _give_back(self, snapshot: Snapshot) -> None:
         """While halting, release all that the run-on no longer needs."""
         if (halt_at := self.course.halt_at) is not None:
-            self._keeper.give_back(max(halt_at, self._governor.stop(snapshot).run_on - snapshot.margins.room))
+            self._keeper.give_back(max(halt_at, self._governor.stop(snapshot).run_on))
             if self._keeper.extent.front <= halt_at:
                 self.course.end_halt(partial(joined, snapshot))
 

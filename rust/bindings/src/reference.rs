@@ -2,7 +2,7 @@
 
 use covey_core::geometry::Point;
 use covey_core::motion::{
-    self, Air, Conditions, Pace, Path, Profile, Room, Runoff, Waypoint, Wish,
+    self, Air, Conditions, Demand, Pace, Path, Profile, Room, Runoff, Waypoint, Wish,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -135,9 +135,9 @@ impl FreeFlight {
         bounds: BoundsIn,
         conditions: ConditionsIn,
         until: f64,
-        share: f64,
+        shares: (f64, f64),
     ) -> Vec<RunoffFields> {
-        let held = bounds.runoffs();
+        let ((speed, width), held) = (shares, bounds.runoffs());
         let (_, room) = conditions.within(bounds.front, Some(&held));
         let fields = |Runoff {
                           axis,
@@ -149,7 +149,16 @@ impl FreeFlight {
                 stretch,
             )
         };
-        let runoffs = motion::runoffs_for(&self.0, &self.1, &room, until, share);
+        let runoffs = motion::runoffs_for(
+            &self.0,
+            &self.1,
+            &room,
+            Demand {
+                until,
+                speed,
+                width,
+            },
+        );
         runoffs.into_iter().map(fields).collect()
     }
 }
@@ -175,7 +184,7 @@ impl Reference {
 
     #[getter]
     fn along(&self) -> f64 {
-        self.0.mean().0
+        self.0.along()
     }
 
     #[getter]

@@ -4,7 +4,7 @@
 //! slight corners, whose parabolas join into one smooth curve.
 
 use super::path::Path;
-use crate::geometry::{add, distance, lerp, scale, sub, Point};
+use crate::geometry::{add, distance, dot, lerp, scale, sub, Point};
 
 /// Metres by which the curve passes inside a corner of its path, at the most.
 pub const CORNER_CUT: f64 = 0.06;
@@ -96,6 +96,25 @@ pub(super) fn pieces(path: &Path) -> Vec<Piece> {
         pieces.push(piece(arc(0), arc(0), at(0), [0.0; 3], [0.0; 3], false));
     }
     pieces
+}
+
+/// The place at `arc` of the last piece, with its mean bend over `reach` metres either way if that is more.
+pub(super) fn felt(pieces: &[Piece], arc: f64, reach: f64) -> Place {
+    let place = pieces[pieces.len() - 1].place(arc);
+    let mut turned = [0.0; 3];
+    for piece in pieces.iter().rev() {
+        let length = piece.until.min(arc) - piece.from.max(arc - reach);
+        turned = add(turned, scale(piece.start.bend, length.max(0.0)));
+        if piece.from <= arc - reach {
+            break;
+        }
+    }
+    let mean = scale(add(scale(turned, 1.0 / reach.max(1e-9)), place.bend), 0.5);
+    let is_more = dot(mean, mean) > dot(place.bend, place.bend);
+    Place {
+        bend: if is_more { mean } else { place.bend },
+        ..place
+    }
 }
 
 /// The indices of the ends and of the waypoints at which the path turns, at rising arcs.

@@ -3,7 +3,7 @@
 //! Speeds here are those of the arc. They are the drone's own but in sharp corners, where it flies slower.
 
 use super::air::Air;
-use super::curve::{pieces, Piece, Place};
+use super::curve::{felt, pieces, Piece, Place};
 use super::limits::{span_within, Limits};
 use super::path::Path;
 use super::room::Room;
@@ -38,6 +38,10 @@ pub(super) struct Station {
     pub arc: f64,
     /// With the bend that holds until the next station.
     pub place: Place,
+    /// The same, with the bend that the drone feels: it is still turning for a moment after its lead.
+    pub felt: Place,
+    /// No flight gets here faster than this, whatever its speed at the first station.
+    pub reachable: f64,
     /// The highest speed, with the surge of speeding up, that leaves room for the run-on.
     pub room: f64,
     /// The square of the envelope's speed.
@@ -132,6 +136,14 @@ impl Envelope {
         self.between(arc, |station| station.squared).sqrt()
     }
 
+    /// The least such speed between two arcs.
+    pub(super) fn lowest(&self, from: f64, until: f64) -> f64 {
+        let ahead = self.stations[self.index(from) + 1..].iter();
+        let inner = ahead.take_while(|station| station.arc < until);
+        let least = inner.fold(f64::INFINITY, |least, station| least.min(station.squared));
+        least.sqrt().min(self.speed(from)).min(self.speed(until))
+    }
+
     /// The most by which the wind and the run-on let a drone at that place speed up.
     pub(super) fn speed_up(&self, arc: f64, place: &Place, speed: f64) -> f64 {
         let in_wind = self
@@ -182,11 +194,11 @@ impl Envelope {
                     self.steady_until(arc, end)
                 };
                 let steady = self.steady(piece, arc, next);
-                self.add_station(arc, piece.place(arc), steady.min(arriving), room);
+                self.add_station(&pieces[..=index], arc, steady.min(arriving), room);
                 (arc, arriving) = (next, steady);
             }
         }
-        self.add_station(stop, pieces[last].place(stop), 0.0, room);
+        self.add_station(&pieces[..=last], stop, 0.0, room);
     }
 
     /// The arc, up to `end`, at which the path's own limit on the speed next changes.
@@ -223,15 +235,24 @@ impl Envelope {
         speed
     }
 
-    fn add_station(&mut self, arc: f64, place: Place, steady: f64, room: Option<&Room>) {
-        let surged = (steady + self.surge * self.limits.acceleration).max(CREEP);
+    /// At that arc of the last of the pieces.
+    fn add_station(&mut self, pieces: &[Piece], arc: f64, steady: f64, room: Option<&Room>) {
+        let (place, limits) = (pieces[pieces.len() - 1].place(arc), &self.limits);
+        let reachable = self.stations.last().map_or(steady, |before| {
+            let gain = 2.0 * limits.acceleration * (arc - before.arc);
+            steady.min((before.reachable.powi(2) + gain).sqrt())
+        });
+        let felt = felt(pieces, arc, reachable * limits.ramp() / 2.0);
+        let surged = (steady + self.surge * limits.acceleration).max(CREEP);
         let room = room.map_or(f64::INFINITY, |room| {
-            room.speed(&self.path, arc, &place, steady, surged)
+            room.speed(&self.path, arc, &felt, reachable, surged)
                 .max(CREEP)
         });
         self.stations.push(Station {
             arc,
             place,
+            felt,
+            reachable,
             room,
             squared: steady.min(room).powi(2),
         });

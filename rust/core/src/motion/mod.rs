@@ -35,5 +35,5 @@ pub use profile::Profile;
 pub use reference::{Pace, Reference, Stop, Target, Wish};
 pub use room::Room;
 pub use run_on::RunOn;
-pub use runoff::{runoffs_for, Runoff};
+pub use runoff::{runoffs_for, Demand, Runoff};
 pub use skeleton::{Timed, Vertex};

@@ -131,31 +131,30 @@ impl Reference {
         (newest - oldest).max(0.0) / self.window
     }
 
-    /// The reference's own arc, and its position.
-    pub fn mean(&self) -> (f64, Point) {
-        let (lead, mut before) = (self.lead(), self.oldest(0.0));
-        // Sums are taken from the lead, so that a reference at rest is exactly where the lead is.
-        let (mut arc, mut at, start) = (0.0, [0.0; 3], before.time);
+    /// The mean of a value of the lead. At rest that is exactly the lead's own.
+    fn mean(&self, value: impl Fn(&Lead) -> Point) -> Point {
+        let (newest, mut before) = (value(&self.lead()), self.oldest(0.0));
+        let (mut sum, start) = ([0.0; 3], before.time);
         for after in self.past.iter().filter(|after| after.time > start) {
-            let weight = (after.time - before.time) / self.window;
-            arc += weight * ((before.arc + after.arc) / 2.0 - lead.arc);
-            at = add(
-                at,
-                scale(sub(lerp(before.at, after.at, 0.5), lead.at), weight),
-            );
+            let middle = sub(lerp(value(&before), value(after), 0.5), newest);
+            sum = add(sum, scale(middle, (after.time - before.time) / self.window));
             before = *after;
         }
-        (lead.arc + arc, add(lead.at, at))
+        add(newest, sum)
+    }
+
+    /// The reference's own arc.
+    pub fn along(&self) -> f64 {
+        self.mean(|lead| [lead.arc, 0.0, 0.0])[0]
     }
 
     /// Where the reference is now.
     pub fn target(&self) -> Target {
-        let (oldest, lead) = (self.oldest(0.0), self.lead());
-        let rate = |old, new| scale(sub(new, old), 1.0 / self.window);
+        let gained = sub(self.lead().velocity, self.oldest(0.0).velocity);
         [
-            self.mean().1,
-            rate(oldest.at, lead.at),
-            rate(oldest.velocity, lead.velocity),
+            self.mean(|lead| lead.at),
+            self.mean(|lead| lead.velocity),
+            scale(gained, 1.0 / self.window),
         ]
     }
 
@@ -185,11 +184,15 @@ impl Reference {
 
     /// The stop that begins after `notice` more periods of flying on as wished.
     pub fn stop(&self, envelope: &Envelope, wish: f64, notice: usize, run_on: &RunOn) -> Stop {
-        let mut future = self.clone();
-        let mut furthest = self.lead().arc;
-        let is_moving = self.speed() > 0.0;
-        for index in 0..if is_moving { LONGEST_STOP } else { 0 } {
-            let before = future.lead();
+        let (mut future, mut furthest) = (self.clone(), self.lead().arc);
+        for index in 0..LONGEST_STOP {
+            if future.speed() == 0.0 {
+                break;
+            }
+            // The lead's run-on counts too, since that is what the envelope is made for.
+            let (before, gained) = (future.lead(), future.gained());
+            let own = future.speed() + run_on.surge * gained / self.window;
+            furthest = furthest.max(future.along() + run_on.distance(own));
             future.step(
                 envelope,
                 if index < notice { wish } else { 0.0 },
@@ -197,11 +200,7 @@ impl Reference {
             );
             let after = future.lead();
             let surge = run_on.surge * (after.speed - before.speed).max(0.0) / self.period;
-            furthest =
-                furthest.max(after.arc + run_on.distance(before.speed.max(after.speed) + surge));
-            if index >= notice && after.speed == 0.0 {
-                break;
-            }
+            furthest = furthest.max(after.arc + run_on.distance(after.speed + surge));
         }
         Stop {
             arc: future.lead().arc,
@@ -273,15 +272,13 @@ impl Reference {
         let keeps_under = |acceleration: f64, notice: f64| {
             let speed = (now.speed + acceleration * seconds).max(0.0);
             let arc = now.arc + (now.speed + speed) / 2.0 * seconds;
-            speed <= envelope.speed(arc + speed * notice)
+            speed <= envelope.lowest(arc, arc + speed * notice)
         };
         // The speed that it has lately gained keeps it from braking in full until that has left the window.
         let gained = self.gained();
         let can_ease_off = |acceleration: f64| {
-            keeps_under(
-                acceleration,
-                (gained + acceleration.max(0.0) * seconds) / limit,
-            )
+            let gained = gained + acceleration.max(0.0) * seconds;
+            keeps_under(acceleration, gained / limit * (1.0 + seconds / self.window))
         };
         let wished = ((wish - now.speed) / seconds).clamp(least, most);
         let hardest = within([0.0; 3], HARD_BRAKING * limit).0;

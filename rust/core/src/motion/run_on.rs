@@ -26,12 +26,13 @@ impl RunOn {
 
     /// It goes straight on, or is pulled to the inside of a turn; and either way it may level off.
     ///
-    /// `velocity` includes the surge of speeding up, and `acceleration` counts only across it.
+    /// The part of `acceleration` that slows the vehicle down is not counted on.
     pub(super) fn fan(&self, velocity: Point, acceleration: Point) -> Fan {
-        let squared = dot(velocity, velocity).max(f64::MIN_POSITIVE);
-        let along = scale(velocity, dot(acceleration, velocity) / squared);
-        let pulled = add(velocity, scale(sub(acceleration, along), self.surge));
-        let seconds = self.delay + squared.sqrt() / (2.0 * self.braking);
+        let along = dot(acceleration, velocity) / dot(velocity, velocity).max(f64::MIN_POSITIVE);
+        let across = sub(acceleration, scale(velocity, along));
+        let velocity = scale(velocity, 1.0 + self.surge * along.max(0.0));
+        let pulled = add(velocity, scale(across, self.surge));
+        let seconds = self.delay + dot(velocity, velocity).sqrt() / (2.0 * self.braking);
         let levelled =
             |[east, north, up]: Point| [east * seconds, north * seconds, up * self.vertical];
         let straight = scale(velocity, seconds);

@@ -3,19 +3,30 @@
 //! Past a stop or a bend the run-on goes straight on, in a curve it fans out, and on a slope it levels off.
 //! A runoff is the capsule that holds it for one stretch of the path, whichever of those it is.
 
-use super::envelope::Envelope;
+use super::envelope::{Envelope, Station};
 use super::profile::Profile;
 use super::room::{Excursion, Room};
 use crate::geometry::{add, distance, dot, point_to_segment, scale, sub, Point};
 
-/// A stretch ends where its capsule would grow wider than this share of the run-on's length,
-const WIDTH_SHARE: f64 = 0.15;
-/// or than these metres, if that is more,
+/// A stretch may always grow until its capsule is this many metres wide,
 const LEAST_WIDTH: f64 = 0.75;
-/// and this many times what its widest single place needs.
+/// or this many times as wide as its widest single place needs.
 const SPREAD: f64 = 1.3;
+/// The share of the speed foreseen that is near enough for no other runoff to be needed.
+const ENOUGH: f64 = 0.95;
 /// m/s beyond the speed foreseen for which it is made, as a drone may come a little faster.
 const SPARE_SPEED: f64 = 0.1;
+
+/// What runoffs are to be made for.
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    /// The arc as far as which they are needed.
+    pub until: f64,
+    /// The share of the best speed.
+    pub speed: f64,
+    /// The share of the run-on's length that one may be wide. Wide ones are fewer, and thin ones fit more often.
+    pub width: f64,
+}
 
 /// All within `width` of a straight line. The claim's radius comes on top of that.
 #[derive(Clone, Copy, Debug)]
@@ -90,38 +101,33 @@ fn fit(points: &[Point], direction: Point) -> ([Point; 2], f64) {
     ([low, high].map(|end| add(centre, scale(unit, end))), width)
 }
 
-/// The runoffs that `room` lacks for flying `profile` as far as the arc `until`, at `share` of its speed.
+/// The runoffs that `room` lacks for flying `profile`, to meet that demand.
 ///
 /// `profile` was made under `envelope`. They are in order, and hold nothing that obstacles rule out.
 pub fn runoffs_for(
     envelope: &Envelope,
     profile: &Profile,
     room: &Room,
-    until: f64,
-    share: f64,
+    demand: Demand,
 ) -> Vec<Runoff> {
     let (path, stations) = (&envelope.path, &envelope.stations);
-    // One station past `until`, so that the way to it is covered too.
-    let count = stations.partition_point(|station| station.arc < until) + 1;
-    let needs = stations
-        .iter()
-        .take(count)
-        .enumerate()
-        .map(|(index, station)| {
-            let (speed, acceleration) = profile.motion_at(index);
-            let surged = share * (speed + room.run_on.surge * acceleration.max(0.0));
-            let excursion = |spare: f64| {
-                let surged = (surged + spare).min(station.room);
-                let steady = (share * speed + spare).min(surged);
-                room.excursion(path, station.arc, &station.place, steady, surged)
-            };
-            let is_lacking =
-                excursion(0.0).is_some_and(|needed| !room.is_claimed(station.arc, &needed));
-            (
-                is_lacking,
-                excursion(SPARE_SPEED).map(|wanted| (station.arc, wanted)),
-            )
-        });
+    // One station further, so that the way to it is covered too.
+    let count = stations.partition_point(|station| station.arc < demand.until) + 1;
+    let need = |(index, station): (usize, &Station)| {
+        let (speed, acceleration) = profile.motion_at(index);
+        let surged = speed + room.run_on.surge * acceleration.max(0.0);
+        let excursion = |share: f64, spare: f64| {
+            let surged = (share * surged + spare).min(station.room);
+            let steady = surged.min(station.reachable);
+            room.excursion(path, station.arc, &station.felt, steady, surged)
+        };
+        let needed = excursion(ENOUGH * demand.speed, 0.0);
+        (
+            needed.is_some_and(|needed| !room.is_claimed(station.arc, &needed)),
+            excursion(demand.speed, SPARE_SPEED).map(|wanted| (station.arc, wanted)),
+        )
+    };
+    let needs = stations.iter().take(count).enumerate().map(need);
     let (lacking, wanted): (Vec<bool>, Vec<_>) = needs.unzip();
     let is_near_a_lack = |index: usize| {
         lacking[index.saturating_sub(1)..lacking.len().min(index + 2)].contains(&true)
@@ -130,21 +136,21 @@ pub fn runoffs_for(
     for (index, wanted) in wanted.into_iter().enumerate() {
         match wanted.filter(|_| is_near_a_lack(index)) {
             Some(excursion) => run.push(excursion),
-            None => cover(&std::mem::take(&mut run), &mut runoffs),
+            None => cover(&std::mem::take(&mut run), demand.width, &mut runoffs),
         }
     }
-    cover(&run, &mut runoffs);
+    cover(&run, demand.width, &mut runoffs);
     runoffs
 }
 
 /// Cuts the excursions of consecutive stations into stretches, each of which begins with the last one's end.
-fn cover(run: &[(f64, Excursion)], runoffs: &mut Vec<Runoff>) {
+fn cover(run: &[(f64, Excursion)], width: f64, runoffs: &mut Vec<Runoff>) {
     let widest = |index: usize| {
         let (_, Excursion { starts, ends }) = &run[index];
         let alone = Runoff::around(&run[index..=index]).width;
         (SPREAD * alone)
             .max(LEAST_WIDTH)
-            .max(WIDTH_SHARE * distance(starts[0], ends[0]))
+            .max(width * distance(starts[0], ends[0]))
     };
     let mut first = 0;
     while first < run.len() {
