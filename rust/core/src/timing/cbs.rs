@@ -11,7 +11,7 @@
 use std::rc::Rc;
 
 use super::environment::Environment;
-use super::motion::FOREVER;
+use super::motion::{Spacing, FOREVER};
 use super::nominal::NominalPath;
 use super::solo::{continue_from, Effort};
 use super::track::Track;
@@ -30,7 +30,7 @@ pub fn resolve(
     tracks: Vec<Track>,
     steps: u64,
 ) -> Result<Vec<Track>, Vec<Track>> {
-    let mut node = Node::root(tracks, environment.separation);
+    let mut node = Node::root(tracks, environment.spacing());
     let mut start = 0.0_f64;
     while let Some(first) = node.first_conflict() {
         // The first conflict lies in the middle of the window, so that there is time to avoid it.
@@ -55,12 +55,12 @@ pub struct Conflict {
 }
 
 /// The conflicts between all pairs of tracks.
-pub fn conflicts(tracks: &[Track], separation: f64) -> Vec<Conflict> {
+pub fn conflicts(tracks: &[Track], spacing: Spacing) -> Vec<Conflict> {
     let pairs = (0..tracks.len()).flat_map(|a| (0..a).map(move |b| [b, a]));
     pairs
         .filter_map(|drones| {
             Some(Conflict {
-                time: tracks[drones[0]].conflict(&tracks[drones[1]], separation)?,
+                time: tracks[drones[0]].conflict(&tracks[drones[1]], spacing)?,
                 drones,
             })
         })
@@ -83,9 +83,9 @@ struct Node {
 }
 
 impl Node {
-    fn root(tracks: Vec<Track>, separation: f64) -> Self {
+    fn root(tracks: Vec<Track>, spacing: Spacing) -> Self {
         Self {
-            conflicts: conflicts(&tracks, separation),
+            conflicts: conflicts(&tracks, spacing),
             tracks: tracks.into_iter().map(Rc::new).collect(),
             constraints: Vec::new(),
         }
@@ -112,7 +112,7 @@ impl Node {
         costs.sum::<f64>() + finishes.fold(0.0, f64::max)
     }
 
-    fn replace(&mut self, drone: usize, track: Track, separation: f64) {
+    fn replace(&mut self, drone: usize, track: Track, spacing: Spacing) {
         self.conflicts
             .retain(|conflict| !conflict.drones.contains(&drone));
         for (other, theirs) in self
@@ -121,7 +121,7 @@ impl Node {
             .enumerate()
             .filter(|&(other, _)| other != drone)
         {
-            let conflict = track.conflict(theirs, separation).map(|time| Conflict {
+            let conflict = track.conflict(theirs, spacing).map(|time| Conflict {
                 time,
                 drones: [other, drone],
             });
@@ -184,7 +184,7 @@ impl Window<'_> {
         let track = self.replan(&child, drone, other)?;
         self.environment
             .count(node.tracks.len() * (track.knots.len() + 1));
-        child.replace(drone, track, self.environment.separation);
+        child.replace(drone, track, self.environment.spacing());
         Some(child)
     }
 

@@ -1,6 +1,7 @@
 //! The places that a search may try besides the waypoints of its nominal path.
 
 use super::itinerary::Cause;
+use super::motion::Spacing;
 use super::traffic::Encounter;
 use crate::geometry::{add, distance, dot, lerp, scale, Point};
 
@@ -29,8 +30,9 @@ const NEIGHBOURS: [[i8; 3]; 11] = [
 
 /// Points to the right of an encounter, to its left and above it.
 ///
-/// None lies below: the air under a drone is disturbed, and nearer the ground.
-pub fn side_steps(encounter: &Encounter, separation: f64) -> impl Iterator<Item = Point> {
+/// The air under a drone is disturbed, and nearer the ground. So one lies below only where a headway
+/// makes waiting dear.
+pub fn side_steps(encounter: &Encounter, spacing: Spacing) -> impl Iterator<Item = Point> {
     let [east, north, up] = encounter.drift;
     let level = east.hypot(north);
     let right = if level > 0.0 {
@@ -55,7 +57,9 @@ pub fn side_steps(encounter: &Encounter, separation: f64) -> impl Iterator<Item 
     };
     let centre = encounter.centre;
     reaches.iter().flat_map(move |reach| {
-        [right, scale(right, -1.0), over].map(|side| add(centre, scale(side, reach * separation)))
+        let under = (spacing.headway > 0.0).then(|| scale(over, -1.0));
+        let sides = [right, scale(right, -1.0), over].into_iter().chain(under);
+        sides.map(move |side| add(centre, scale(side, reach * spacing.separation)))
     })
 }
 

@@ -28,6 +28,11 @@ impl Dynamics {
         braking.max(self.run_on.distance(speed) + self.notice * speed)
     }
 
+    /// The seconds for which it must follow another through a place, to keep this speed.
+    pub(super) fn headway(&self, speed: f64) -> f64 {
+        self.claim(speed) / speed
+    }
+
     /// The speed whose claim is so long.
     pub(super) fn speed_within(&self, claim: f64) -> f64 {
         let lag = self.run_on.braking * (self.run_on.delay + self.notice);

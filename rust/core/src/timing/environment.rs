@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::motion::{Motion, FOREVER};
+use super::motion::{Motion, Spacing, FOREVER};
 use super::obstacles::Obstacles;
 use super::track::Track;
 use crate::geometry::Point;
@@ -11,10 +11,14 @@ use crate::geometry::Point;
 const TICK: f64 = 0.01;
 /// Scanning this many pieces of track takes about as long as one question to the obstacles.
 const PIECES_A_STEP: usize = 32;
+/// With a headway, a question takes about this many times as long.
+const STEPS_WITH_HEADWAY: u64 = 4;
 
 pub struct Environment<'a> {
     pub obstacles: &'a Obstacles,
     pub separation: f64,
+    /// Seconds, as in [`Spacing`].
+    pub headway: f64,
     /// The seconds in which a drone of the fleet's mean speed flies one separation: the unit of delay.
     pub beat: f64,
     /// A drone that stands still is kept from moving obstacles up to this time.
@@ -27,9 +31,23 @@ impl<'a> Environment<'a> {
         Self {
             obstacles,
             separation,
+            headway: 0.0,
             beat,
             horizon,
             steps: Cell::new(0),
+        }
+    }
+
+    /// The same with no headway, and no work done.
+    pub fn without_headway(&self) -> Self {
+        Self::new(self.obstacles, self.separation, self.beat, self.horizon)
+    }
+
+    /// How far apart the drones stay.
+    pub fn spacing(&self) -> Spacing {
+        Spacing {
+            separation: self.separation,
+            headway: self.headway,
         }
     }
 
@@ -40,8 +58,13 @@ impl<'a> Environment<'a> {
 
     /// Counts one question, in which `pieces` of track were looked at.
     pub fn count(&self, pieces: usize) {
+        let weight = if self.headway > 0.0 {
+            STEPS_WITH_HEADWAY
+        } else {
+            1
+        };
         self.steps
-            .set(self.steps.get() + 1 + (pieces / PIECES_A_STEP) as u64);
+            .set(self.steps.get() + weight * (1 + (pieces / PIECES_A_STEP) as u64));
     }
 
     /// Whether a straight flight keeps clear of the fixed obstacles, and keeps the safe heights.
@@ -60,7 +83,7 @@ impl<'a> Environment<'a> {
     pub fn hit_by(&self, track: &Track, tracks: &[Track], own: usize) -> Vec<usize> {
         self.count(tracks.len() * track.knots.len());
         let hits = |&other: &usize| {
-            other != own && track.conflict(&tracks[other], self.separation).is_some()
+            other != own && track.conflict(&tracks[other], self.spacing()).is_some()
         };
         (0..tracks.len()).filter(hits).collect()
     }

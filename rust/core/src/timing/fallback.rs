@@ -24,6 +24,8 @@ const NOTICE: f64 = 20.0;
 const OTHER_WAYS: usize = 3;
 /// The steps for each drone after which only the least effort is made.
 const STEPS_A_DRONE: u64 = 100_000;
+/// The steps for each drone after which a light run gives up.
+const LIGHT_STEPS_A_DRONE: u64 = 25_000;
 
 /// Tracks that never conflict, on their way to flying every nominal path.
 pub struct Fallback<'a> {
@@ -45,7 +47,7 @@ impl<'a> Fallback<'a> {
         nominals: &'a mut [NominalPath],
         tracks: Vec<Track>,
     ) -> Self {
-        let mut unsafe_drones: Vec<usize> = conflicts(&tracks, environment.separation)
+        let mut unsafe_drones: Vec<usize> = conflicts(&tracks, environment.spacing())
             .iter()
             .flat_map(|conflict| conflict.drones)
             .collect();
@@ -73,13 +75,10 @@ impl<'a> Fallback<'a> {
     /// A track for every drone. Stops that cannot be had move to the failures of their nominal paths.
     pub fn run(mut self, itineraries: &[Itinerary], random: &mut impl Rng) -> Vec<Track> {
         loop {
-            let mut drones: Vec<usize> = (0..self.tracks.len())
-                .filter(|&drone| self.waiting[drone].is_some())
-                .collect();
+            let drones = self.still_waiting(random);
             if drones.is_empty() {
                 return self.tracks;
             }
-            drones.shuffle(random);
             if drones.iter().filter(|&&drone| self.admit(drone)).count() > 0 {
                 self.rung = 0;
             } else if self.rung + 1 < RUNGS && self.environment.steps() < self.patience {
@@ -91,6 +90,29 @@ impl<'a> Fallback<'a> {
                 self.give_up_a_stop(drone, &itineraries[drone]);
             }
         }
+    }
+
+    /// A track through the whole of every nominal path, if the least effort finds them.
+    pub fn run_lightly(mut self, random: &mut impl Rng) -> Option<Vec<Track>> {
+        let until = self.environment.steps() + LIGHT_STEPS_A_DRONE * self.tracks.len() as u64;
+        loop {
+            let drones = self.still_waiting(random);
+            if drones.is_empty() {
+                return Some(self.tracks);
+            }
+            let admit = |&&drone: &&usize| self.environment.steps() < until && self.admit(drone);
+            if drones.iter().filter(admit).count() == 0 {
+                return None;
+            }
+        }
+    }
+
+    /// In a random order.
+    fn still_waiting(&self, random: &mut impl Rng) -> Vec<usize> {
+        let waits = |&drone: &usize| self.waiting[drone].is_some();
+        let mut drones: Vec<usize> = (0..self.tracks.len()).filter(waits).collect();
+        drones.shuffle(random);
+        drones
     }
 
     /// Tries to give a waiting drone its track: among the others as they are, or else by displacing some.
@@ -180,7 +202,7 @@ impl<'a> Fallback<'a> {
         traffic: &Traffic,
     ) -> Result<Track, Stuck> {
         let conflict = track
-            .conflict(intruder, self.environment.separation)
+            .conflict(intruder, self.environment.spacing())
             .unwrap_or_default();
         let past = track.until(conflict - NOTICE * self.environment.beat);
         let amended = (past.len() > 1)

@@ -23,6 +23,7 @@ mod losses;
 mod motion;
 mod nominal;
 mod obstacles;
+mod pairs;
 mod puzzle;
 mod resting;
 mod search;
@@ -83,6 +84,10 @@ pub fn schedule(
     share_resting_places(&mut nominals, itineraries, obstacles, separation);
     let speeds = itineraries.iter().map(|itinerary| itinerary.speed);
     let beat = separation * itineraries.len() as f64 / speeds.sum::<f64>();
+    let dynamics = itineraries.first().and_then(|first| first.dynamics);
+    // Drones that keep a timetable are near each other by design.
+    let flowing = dynamics.filter(|_| !nominals.iter().any(NominalPath::has_timetable));
+    let headway = flowing.map_or(0.0, |dynamics| dynamics.headway(separation / beat));
     let mut end = nominals
         .iter()
         .map(|nominal| nominal.ideal.finish())
@@ -90,8 +95,9 @@ pub fn schedule(
     loop {
         let horizon = end * (1.0 + HORIZON_SHARE) + HORIZON_SECONDS;
         let mut environment = Environment::new(obstacles, separation, beat, horizon);
-        let mut tracks = deconflict(&environment, &mut nominals, itineraries, steps, seed);
-        if let Some(dynamics) = itineraries.first().and_then(|first| first.dynamics) {
+        environment.headway = headway;
+        let mut tracks = deconflict(&mut environment, &mut nominals, itineraries, steps, seed);
+        if let Some(dynamics) = dynamics {
             tracks = true_tracks(&environment, &dynamics, &nominals, &tracks);
         }
         end = tracks.iter().map(Track::finish).fold(0.0, f64::max);
@@ -110,39 +116,54 @@ pub fn schedule(
     }
 }
 
+/// Tracks that do not conflict: with the environment's headway if that is easily had, or else with none.
 fn deconflict(
-    environment: &Environment,
+    environment: &mut Environment,
     nominals: &mut [NominalPath],
     itineraries: &[Itinerary],
     steps: u64,
     seed: u64,
 ) -> Vec<Track> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let (alone, quick) = (
-        Traffic {
-            environment,
-            others: Vec::new(),
-        },
-        Effort::quick(environment.separation),
-    );
-    let unhindered: Result<Vec<Track>, _> = nominals
-        .iter()
-        .map(|nominal| fit(nominal, &alone, quick))
-        .collect();
-    let resolved = match unhindered {
-        Ok(tracks) => cbs::resolve(environment, nominals, tracks, steps / 2),
-        Err(_) => Err(nominals
-            .iter()
-            .map(|nominal| nominal.ideal.clone())
-            .collect()),
+    let mut tracks = loop {
+        let tracks = match search_conflicts(environment, nominals, steps / 2) {
+            Ok(tracks) => break tracks,
+            Err(tracks) => tracks,
+        };
+        let fallback = Fallback::new(environment, nominals, tracks);
+        if environment.headway == 0.0 {
+            break fallback.run(itineraries, &mut random);
+        }
+        match fallback.run_lightly(&mut random) {
+            Some(tracks) => break tracks,
+            None => *environment = environment.without_headway(),
+        }
     };
-    let mut tracks = resolved.unwrap_or_else(|tracks| {
-        Fallback::new(environment, nominals, tracks).run(itineraries, &mut random)
-    });
     untangle(environment, nominals, itineraries, &mut tracks);
     let until = environment.steps() + (steps / 2).max(IMPROVING_STEPS * nominals.len() as u64);
     improve(environment, nominals, &mut tracks, until, &mut random);
     tracks
+}
+
+/// Tracks that do not conflict, or else the best that conflict-based search has come to.
+fn search_conflicts(
+    environment: &Environment,
+    nominals: &[NominalPath],
+    steps: u64,
+) -> Result<Vec<Track>, Vec<Track>> {
+    let alone = Traffic {
+        environment,
+        others: Vec::new(),
+    };
+    let quick = Effort::quick(environment.separation);
+    let unhindered = nominals.iter().map(|nominal| fit(nominal, &alone, quick));
+    match unhindered.collect() {
+        Ok(tracks) => cbs::resolve(environment, nominals, tracks, steps),
+        Err(_) => Err(nominals
+            .iter()
+            .map(|nominal| nominal.ideal.clone())
+            .collect()),
+    }
 }
 
 fn route(nominal: NominalPath, track: &Track, struck_by: Option<usize>) -> Route {

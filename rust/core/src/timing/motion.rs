@@ -3,7 +3,8 @@
 //! Two drones conflict while they are nearer than the separation *and not drawing apart*. Drones that
 //! start far enough apart therefore stay so, and drones that start too close may only widen the gap.
 
-use crate::geometry::{add, dot, lerp, scale, sub, Point};
+use super::pairs::Pairs;
+use crate::geometry::{add, dot, scale, sub, Point};
 
 /// Stands for "never" and "for ever", in seconds. Finite, so that arithmetic on it gives no NaN.
 pub const FOREVER: f64 = 1e9;
@@ -15,6 +16,25 @@ pub const PLANNING_SLACK: f64 = 1e-8;
 pub const CHECKING_SLACK: f64 = 1e-7;
 /// Velocities that differ by less than this, in m/s, are the same.
 const SAME_VELOCITY: f64 = 1e-7;
+
+/// How far apart two drones stay.
+#[derive(Clone, Copy, Debug)]
+pub struct Spacing {
+    /// Metres.
+    pub separation: f64,
+    /// They would keep the separation even if either were late by up to this many seconds.
+    pub headway: f64,
+}
+
+impl Spacing {
+    /// With no headway.
+    pub fn bare(separation: f64) -> Self {
+        Self {
+            separation,
+            headway: 0.0,
+        }
+    }
+}
 
 /// Flight at one velocity from `from`, between two times. Waiting is flight at no velocity.
 #[derive(Clone, Copy, Debug)]
@@ -51,14 +71,66 @@ impl Motion {
         self.at(self.end)
     }
 
-    /// The first instant at which the two conflict, allowing for rounding in their planning.
-    pub fn conflict(&self, other: &Self, separation: f64) -> Option<f64> {
-        self.first_closing(other, separation, CHECKING_SLACK)
+    /// The same motion, so many seconds later.
+    pub fn delayed(&self, seconds: f64) -> Self {
+        Self {
+            start: self.start + seconds,
+            end: self.end + seconds,
+            ..*self
+        }
     }
 
-    /// The first instant at which this motion, if chosen, would conflict with `other`.
-    pub fn hindered_by(&self, other: &Self, separation: f64) -> Option<f64> {
-        self.first_closing(other, separation, PLANNING_SLACK)
+    /// The first instant at which this motion conflicts with `other`, allowing for rounding in their planning.
+    pub fn conflict(&self, other: &Self, spacing: Spacing) -> Option<f64> {
+        let (time, _) = self.first_conflict(other, spacing, CHECKING_SLACK)?;
+        Some(time)
+    }
+
+    /// The first instant at which this motion, if chosen, would conflict with `other`; and the least delay
+    /// of the other, within the headway, at which the two would come too near.
+    pub fn hindered_by(&self, other: &Self, spacing: Spacing) -> Option<(f64, f64)> {
+        self.first_conflict(other, spacing, PLANNING_SLACK)
+    }
+
+    fn first_conflict(&self, other: &Self, spacing: Spacing, slack: f64) -> Option<(f64, f64)> {
+        let Spacing {
+            separation,
+            headway,
+        } = spacing;
+        if headway == 0.0 {
+            return Some((self.first_closing(other, separation, slack)?, 0.0));
+        }
+        let headway = headway - slack;
+        let (mine, theirs) = (
+            self.near_in_time(other, headway)?,
+            other.near_in_time(self, headway)?,
+        );
+        let mut pairs = Pairs::closing(&mine, &theirs, slack)?;
+        pairs.cut(|pair| pair.delay - headway);
+        pairs.cut(|pair| -pair.delay - headway);
+        let (mut time, mut least, mut most) = (f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY);
+        for pair in pairs.too_near(separation - slack) {
+            (time, least, most) = (
+                time.min(pair.mine),
+                least.min(pair.delay),
+                most.max(pair.delay),
+            );
+        }
+        (least < most).then(|| (time, 0.0_f64.clamp(least, most)))
+    }
+
+    /// The part of it that is within so many seconds of the other.
+    fn near_in_time(&self, other: &Self, seconds: f64) -> Option<Self> {
+        let (start, end) = (
+            self.start.max(other.start - seconds),
+            self.end.min(other.end + seconds),
+        );
+        (start < end).then(|| Self {
+            from: self.at(start),
+            start,
+            end,
+            ..*self
+        })
     }
 
     fn first_closing(&self, other: &Self, separation: f64, slack: f64) -> Option<f64> {
@@ -80,45 +152,21 @@ impl Motion {
     }
 
     /// The open interval of start times at which this motion would conflict with `other`.
-    ///
-    /// Pair each instant of this motion with each of the other's: the pairs form a rectangle, over
-    /// which both the offset between the drones and the start time that brings that pair about are
-    /// linear. The conflicting pairs are an ellipse cut by the line of closest approach, a convex
-    /// set, and the extreme start times lie on the edges of the rectangle cut by that line.
-    pub fn blocked_starts(&self, other: &Self, separation: f64) -> Option<(f64, f64)> {
-        let pair = |mine: f64, theirs: f64| Pair {
-            offset: sub(self.at(self.start + mine), other.at(theirs)),
-            start: theirs - mine,
-        };
-        let duration = self.end - self.start;
-        let corners = [
-            pair(0.0, other.start),
-            pair(duration, other.start),
-            pair(duration, other.end),
-            pair(0.0, other.end),
-        ];
-        let (polygon, count) = match self.heading(other) {
-            Heading::Parked => return None,
-            Heading::Abreast => cut(corners, |_| -1.0),
-            Heading::Along(direction) => {
-                cut(corners, |pair| dot(pair.offset, direction) + PLANNING_SLACK)
-            }
-        };
+    pub fn blocked_starts(&self, other: &Self, spacing: Spacing) -> Option<(f64, f64)> {
         let (mut first, mut last) = (f64::INFINITY, f64::NEG_INFINITY);
-        for index in 0..count {
-            let (a, b) = (polygon[index], polygon[(index + 1) % count]);
-            // From the earlier end, so that a far end at FOREVER costs no precision.
-            let (a, b) = if a.start <= b.start { (a, b) } else { (b, a) };
-            let radius = separation - PLANNING_SLACK;
-            if let Some((enter, leave)) = within(a.offset, sub(b.offset, a.offset), 1.0, radius) {
-                first = first.min(a.start + enter * (b.start - a.start));
-                last = last.max(a.start + leave * (b.start - a.start));
-            }
+        let from_zero = Self {
+            start: 0.0,
+            end: self.end - self.start,
+            ..*self
+        };
+        let pairs = Pairs::closing(&from_zero, other, PLANNING_SLACK)?;
+        for pair in pairs.too_near(spacing.separation - PLANNING_SLACK) {
+            (first, last) = (first.min(-pair.delay), last.max(-pair.delay));
         }
-        (first < last).then_some((first, last))
+        (first < last).then_some((first - spacing.headway, last + spacing.headway))
     }
 
-    fn heading(&self, other: &Self) -> Heading {
+    pub(super) fn heading(&self, other: &Self) -> Heading {
         let drift = sub(self.velocity, other.velocity);
         let speed = dot(drift, drift).sqrt();
         if speed > SAME_VELOCITY {
@@ -132,44 +180,13 @@ impl Motion {
 }
 
 /// How one drone moves as seen from another.
-enum Heading {
+pub(super) enum Heading {
     /// Both stand still, which is allowed at any gap.
     Parked,
     /// Both fly at one velocity, which does nothing for a gap that is too small.
     Abreast,
     /// In this unit direction.
     Along(Point),
-}
-
-/// An instant of one motion paired with an instant of another.
-#[derive(Clone, Copy)]
-struct Pair {
-    offset: Point,
-    /// When the first motion must start for the two instants to be the same.
-    start: f64,
-}
-
-/// The corners, and their count, of the part of a quadrilateral where the linear `side` is negative.
-fn cut(corners: [Pair; 4], side: impl Fn(&Pair) -> f64) -> ([Pair; 6], usize) {
-    let (mut kept, mut count) = ([corners[0]; 6], 0);
-    for (index, a) in corners.iter().enumerate() {
-        let b = &corners[(index + 1) % 4];
-        let (here, there) = (side(a), side(b));
-        if here < 0.0 {
-            kept[count] = *a;
-            count += 1;
-        }
-        if (here < 0.0) != (there < 0.0) {
-            let fraction = here / (here - there);
-            let start = a.start + fraction * (b.start - a.start);
-            kept[count] = Pair {
-                offset: lerp(a.offset, b.offset, fraction),
-                start,
-            };
-            count += 1;
-        }
-    }
-    (kept, count)
 }
 
 /// The part of `0..=limit` over which `offset + drift * x` is shorter than `radius`.
@@ -240,17 +257,26 @@ mod tests {
 
         #[test]
         fn conflicts_match_sampling(a in motion(), b in motion()) {
-            prop_assert_eq!(a.conflict(&b, SEPARATION).is_some(), sampled_conflict(&a, &b));
+            prop_assert_eq!(a.conflict(&b, Spacing::bare(SEPARATION)).is_some(), sampled_conflict(&a, &b));
         }
 
         #[test]
-        fn blocked_starts_are_those_that_conflict(a in motion(), b in motion()) {
-            let blocked = a.blocked_starts(&b, SEPARATION);
+        fn a_headway_is_the_separation_at_every_delay(a in motion(), b in motion()) {
+            let spacing = Spacing { separation: SEPARATION, headway: 1.23 };
+            let delays = (-1229..=1229).map(|step| f64::from(step) / 1000.0);
+            let mut conflicts = delays.filter_map(|delay| a.conflict(&b.delayed(delay), Spacing::bare(SEPARATION)));
+            prop_assert_eq!(a.conflict(&b, spacing).is_some(), conflicts.next().is_some());
+        }
+
+        #[test]
+        fn blocked_starts_are_those_that_conflict(a in motion(), b in motion(), headway in 0..2) {
+            let spacing = Spacing { separation: SEPARATION, headway: f64::from(headway) };
+            let blocked = a.blocked_starts(&b, spacing);
             for step in -50..80 {
                 let start = f64::from(step) * 0.1 + 0.013;
                 let shifted = Motion { start, end: start + a.end - a.start, ..a };
                 let inside = blocked.is_some_and(|(first, last)| first < start && start < last);
-                prop_assert_eq!(shifted.conflict(&b, SEPARATION).is_some(), inside, "at {}", start);
+                prop_assert_eq!(shifted.conflict(&b, spacing).is_some(), inside, "at {}", start);
             }
         }
     }

@@ -267,15 +267,19 @@ impl<'a> Search<'a> {
         if waypoint.kind == Kind::Straight || taken >= MOST_SIDE_STEPS {
             return;
         }
-        let separation = self.traffic.environment.separation;
+        let spacing = self.traffic.environment.spacing();
         let mut places = Vec::new();
         if let Some((met, place)) = ahead {
-            places.extend(side_steps(&met, separation).chain(short_of(knot.at, place, separation)));
+            places.extend(side_steps(&met, spacing).chain(short_of(
+                knot.at,
+                place,
+                spacing.separation,
+            )));
         }
         if let Some(met) =
             here.filter(|here| ahead.is_none_or(|(met, _)| met.centre != here.centre))
         {
-            places.extend(side_steps(&met, separation));
+            places.extend(side_steps(&met, spacing));
         }
         for to in places {
             self.propose(index, to, taken + 1);

@@ -1,6 +1,6 @@
 //! One drone's flight through space and time.
 
-use super::motion::{Motion, FOREVER, STILL};
+use super::motion::{Motion, Spacing, FOREVER, STILL};
 use crate::geometry::{distance, Point};
 
 /// Points that are fewer metres apart are one.
@@ -169,24 +169,23 @@ impl Track {
         knots
     }
 
-    /// The first instant at which the two conflict.
-    pub fn conflict(&self, other: &Self, separation: f64) -> Option<f64> {
-        if !self.extent.near(&other.extent, separation) {
+    /// The first instant at which this one conflicts with the other.
+    pub fn conflict(&self, other: &Self, spacing: Spacing) -> Option<f64> {
+        if !self.extent.near(&other.extent, spacing.separation) {
             return None;
         }
-        let (mut mine, mut theirs) = (&self.pieces[..], &other.pieces[..]);
-        while let ([(a, a_extent), ..], [(b, b_extent), ..]) = (mine, theirs) {
-            if a_extent.near(b_extent, separation) {
-                if let Some(time) = a.conflict(b, separation) {
-                    return Some(time);
-                }
-            }
-            if a.end <= b.end {
-                mine = &mine[1..];
-            } else {
-                theirs = &theirs[1..];
-            }
-        }
-        None
+        let mut theirs = &other.pieces[..];
+        self.pieces.iter().find_map(|(mine, extent)| {
+            let over = theirs
+                .iter()
+                .take_while(|(piece, _)| piece.end <= mine.start - spacing.headway);
+            theirs = &theirs[over.count()..];
+            let begun = theirs
+                .iter()
+                .take_while(|(piece, _)| piece.start < mine.end + spacing.headway);
+            let near = begun.filter(|(_, near)| extent.near(near, spacing.separation));
+            near.filter_map(|(piece, _)| mine.conflict(piece, spacing))
+                .reduce(f64::min)
+        })
     }
 }

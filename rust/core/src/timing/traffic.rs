@@ -64,7 +64,7 @@ impl<'a> Traffic<'a> {
             .count(self.others.len() * track.knots.len());
         let clear_of = |other: &Other| {
             track
-                .conflict(other.track, self.environment.separation)
+                .conflict(other.track, self.environment.spacing())
                 .is_none_or(|time| time >= other.until)
         };
         self.others.iter().all(clear_of) && self.environment.strikes(track).is_none()
@@ -85,9 +85,10 @@ impl<'a> Traffic<'a> {
                 ),
             });
         self.each_piece_near(motion, motion.end, |drone, piece| {
-            let Some(time) = motion.hindered_by(piece, self.environment.separation) else {
+            let Some((time, delay)) = motion.hindered_by(piece, self.environment.spacing()) else {
                 return;
             };
+            let piece = piece.delayed(delay);
             if first.is_none_or(|first| time < first.time) {
                 let drift = sub(motion.velocity, piece.velocity);
                 let ahead = dot(sub(piece.at(time), motion.at(time)), drift)
@@ -135,7 +136,7 @@ impl<'a> Traffic<'a> {
         let duration = motion.end - motion.start;
         let mut blocked = Vec::new();
         self.each_piece_near(motion, latest + duration, |_, piece| {
-            blocked.extend(motion.blocked_starts(piece, self.environment.separation));
+            blocked.extend(motion.blocked_starts(piece, self.environment.spacing()));
         });
         blocked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let (mut start, mut stride) = (motion.start, FIRST_STRIDE * self.environment.separation);
@@ -169,14 +170,15 @@ impl<'a> Traffic<'a> {
     /// Calls `visit` on the pieces that come near the ground of `motion` between its start and `end`.
     fn each_piece_near(&self, motion: &Motion, end: f64, mut visit: impl FnMut(usize, &Motion)) {
         let (extent, separation) = (Extent::of(motion), self.environment.separation);
+        let headway = self.environment.headway;
         let mut scanned = self.others.len();
         for other in self
             .others
             .iter()
             .filter(|other| extent.near(&other.track.extent, separation))
         {
-            let end = end.min(other.until);
-            for (piece, near) in other.track.pieces_after(motion.start) {
+            let end = (end + headway).min(other.until);
+            for (piece, near) in other.track.pieces_after(motion.start - headway) {
                 if piece.start >= end {
                     break;
                 }

@@ -16,7 +16,7 @@ use super::environment::Environment;
 use super::flow::{flow, Flyer};
 use super::free_flight::{free_flight, Passage};
 use super::gates::gates;
-use super::motion::Motion;
+use super::motion::{Motion, Spacing};
 use super::nominal::NominalPath;
 use super::track::{Knot, Track};
 use super::traffic::Traffic;
@@ -126,7 +126,7 @@ fn checked(
         environment.strikes(&tracks[drone]).is_some()
             && environment.strikes(&searched[drone]).is_none()
     };
-    let conflicts = conflicts(&tracks, environment.separation);
+    let conflicts = conflicts(&tracks, Spacing::bare(environment.separation));
     let too_near = conflicts.iter().flat_map(|conflict| conflict.drones);
     let at_fault: Vec<usize> = (0..tracks.len())
         .filter(is_struck)
