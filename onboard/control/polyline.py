@@ -46,7 +46,7 @@ class Polyline:
 
     def nearest(self, point: Point, start: float = 0.0, end: float = math.inf) -> tuple[float, float]:
         """The first arc between `start` and `end` that is nearest to `point`, and its distance."""
-        start, end = max(start, self.arcs[0]), min(end, self.length)
+        start, end = (min(max(arc, self.arcs[0]), self.length) for arc in (start, end))
         best = start, math.inf
         for index in range(self.segment(start), self.segment(end) + 1):
             (e, n, u), (de, dn, du) = self.points[index], self.directions[index]

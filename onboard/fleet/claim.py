@@ -10,7 +10,7 @@ from onboard import _core
 from onboard.mission.model import Point
 
 ROUNDING = 0.005
-"""Metres. Points travel as 32-bit floats, which are this exact out to 40 km. Every radius includes it."""
+"""Metres. Points travel in steps of 4 mm, which move them by less than this. Every radius includes it."""
 
 Segment = tuple[Point, Point]
 

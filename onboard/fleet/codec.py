@@ -5,7 +5,7 @@ import struct
 import zlib
 from collections.abc import Callable
 from functools import lru_cache
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any
 
 import msgpack
@@ -33,6 +33,8 @@ PROTOCOL = 2
 _BROADCAST, _UNBRIEFED, _BRIEFING, _PLAN, _HEARSAY, _SIGHTINGS = range(6)
 _REPORT = "BB3f3fffffB"
 """The fields of `ProgressReport` in order, but for the last two. None goes as NaN, or as blocker 0."""
+_STEPS_PER_METRE = 250
+"""A claim's points travel in these steps, each as a change from the last, and in 16 bits if all fit."""
 
 
 def encode(message: Message) -> bytes:
@@ -118,10 +120,14 @@ def _broadcast(broadcast: Broadcast) -> bytes:
 def _claim(claim: Claim | None) -> bytes:
     if claim is None:
         return _pack("B", 0)
+    runoffs = claim.runoffs + claim.wanted_runoffs
+    points = chain(claim.path, *(runoff[:2] for runoff in runoffs))
+    whole = [round(value * _STEPS_PER_METRE) for point in points for value in point]
+    changes = [after - before for before, after in zip(whole, whole[3:], strict=False)]
+    changes += [math.ceil(runoff.width * _STEPS_PER_METRE) for runoff in runoffs]
+    size = "h" if max(map(abs, changes), default=0) < 1 << 15 else "i"
     counts = map(len, (claim.held, claim.wanted, claim.runoffs, claim.wanted_runoffs))
-    runoffs = ((*start, *end, width) for start, end, width in claim.runoffs + claim.wanted_runoffs)
-    numbers = claim.radius, *chain(*claim.path, *runoffs)
-    return _pack(f"4B{len(numbers)}f", *counts, *numbers)
+    return _pack(f"4B?f3i{len(changes)}{size}", *counts, size == "i", claim.radius, *whole[:3], *changes)
 
 
 def _holding(holding: Holding) -> bytes:
@@ -198,12 +204,18 @@ def _read_claim(reader: _Reader) -> Claim | None:
     (held,) = reader.take("B")
     if not held:
         return None
-    wanted, runoffs, wanted_runoffs, radius = reader.take("3Bf")
-    path = tuple(reader.take("3f") for _ in range(held + wanted))
-    rows = [reader.take("7f") for _ in range(runoffs + wanted_runoffs)]
-    _require_finite((radius, *chain(*path, *rows)))
-    beside = tuple(Runoff(row[:3], row[3:6], row[6]) for row in rows)
-    return Claim(path[:held], radius, path[held:], beside[:runoffs], beside[runoffs:])
+    wanted, runoffs, wanted_runoffs, is_wide, radius, *first = reader.take("3B?f3i")
+    _require_finite((radius,))
+    on_path, beside = held + wanted, runoffs + wanted_runoffs
+    count = 3 * (on_path + 2 * beside - 1)
+    changes = reader.take(f"{count + beside}{'i' if is_wide else 'h'}")
+    east, north, up = (
+        [whole / _STEPS_PER_METRE for whole in accumulate(changes[axis:count:3], initial=first[axis])]
+        for axis in range(3)
+    )
+    points, widths = tuple(zip(east, north, up, strict=True)), (w / _STEPS_PER_METRE for w in changes[count:])
+    both = tuple(map(Runoff, points[on_path::2], points[on_path + 1 :: 2], widths))
+    return Claim(points[:held], radius, points[held:on_path], both[:runoffs], both[runoffs:])
 
 
 def _read_holding(reader: _Reader) -> Holding:

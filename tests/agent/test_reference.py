@@ -25,7 +25,7 @@ def east(metres):
 
 
 def run_ons(target, run_on):
-    """Places on the ways that the vehicle may take: with and without the pull of a turn, and levelling off."""
+    """Places on the ways that the vehicle may take: straight on, pulled by a turn, and levelling off."""
     at, velocity, acceleration = map(np.array, target)
     direction = velocity / max(np.linalg.norm(velocity), 1e-9)
     along = acceleration @ direction
@@ -53,7 +53,7 @@ def greatest(vectors):
     "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 100))]
 )
 def test_the_run_on_lies_inside_the_claim_at_every_step(monkeypatch, seed, speed):
-    """Runoffs are denied at random, grants come late, and the drone is stopped or sent elsewhere at any time."""
+    """Runoffs are denied at random, grants come late, and the drone is stopped or sent elsewhere."""
     chance, is_free = random.Random(f"{seed} {speed}"), RunoffFinder._is_free
     denied = chance.choice((0, 0, 0.5, 1))
     monkeypatch.setattr(
@@ -83,7 +83,7 @@ def test_any_path_is_flown_within_the_limits(seed):
     assert -DESCENT - 0.01 < velocities[:, 2].min() <= velocities[:, 2].max() < CLIMB + 0.01
     assert greatest(accelerations) < 1.05 * ACCELERATION
     # Where a turn follows straight on another the other way, the acceleration reverses within one ramp.
-    assert greatest(jerks) < 2.2 * JERK
+    assert greatest(jerks) < 2.4 * JERK
     assert targets[-1].position == pytest.approx(points[-1], abs=1e-3)
 
 

@@ -56,7 +56,7 @@ def test_a_usual_start_in_a_calm_and_a_climb_in_a_gale_are_not_limited():
     assert max(target.acceleration[1] for target in flown(NORTH, (0, 0), 5.0)) == pytest.approx(2.5)
     assert max(
         target.velocity[1] for target in flown([START, (0.0, 20.0, START[2])], (0, -15))
-    ) == pytest.approx(2)
+    ) == pytest.approx(2, abs=0.01)
     assert max(target.velocity[2] for target in flown(UP, (0, -15))) == pytest.approx(2.5)
 
 

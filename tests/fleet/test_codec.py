@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,7 +7,7 @@ from hypothesis import strategies as st
 from onboard.fleet import codec
 from onboard.fleet.airspace import Bulletin, Known, Reply, Stamp
 from onboard.fleet.briefing import Briefing, amend
-from onboard.fleet.claim import Claim
+from onboard.fleet.claim import ROUNDING, Claim, Runoff
 from onboard.fleet.document import Chunk, Holding, Version
 from onboard.fleet.ledger import Page
 from onboard.fleet.messages import (
@@ -25,10 +27,25 @@ from onboard.mission.model import Obstacle
 from onboard.planning.result import Route, Undone, Visit
 from tests.flights.missions import FIELD, LINE, mission
 
-CLAIM = Claim(((0.0, 1.5, 2.0), (8.0, 1.5, 2.0)), 2.0, ((8.0, 9.0, 2.0),))
+CLAIM = Claim(
+    ((0.0, 1.5, 2.0), (8.0, 1.5, 2.0)),
+    2.0,
+    ((8.0, 9.0, 2.0),),
+    (Runoff((8.0, 1.5, 2.0), (12.0, 1.5, 2.0), 0.0),),
+    (Runoff((8.0, 9.0, 2.0), (9.0, 400.0, 3.0), 1.5),),
+)
 BULLETIN = Bulletin(3, Stamp(70_000, 9), CLAIM, frozenset([2]), {1: Reply(Stamp(65_540, 77), True)})
 REPORT = ProgressReport(
-    Mode.WORKING, Flag.VOTING | Flag.IDLE, (1.0, 2.0, 3.0), (0.0, 0.0, 0.0), 0.5, 12.5, None, 4.0, 1, 0
+    Mode.WORKING,
+    Flag.VOTING | Flag.IDLE,
+    (1.0, 2.0, 3.0),
+    (0.0, 0.0, 0.0),
+    0.5,
+    12.5,
+    None,
+    4.0,
+    1,
+    (0, 70_000),
 )
 CHUNK = Chunk(Version(2, 99), 1, 3, b"part")
 MESSAGES = [
@@ -59,8 +76,21 @@ def test_a_damaged_packet_never_raises(message, data):
 
 
 def test_a_claim_that_is_not_finite_is_no_message():
-    claim = Claim(((0.0, float("nan"), 2.0),), 2.0)
+    claim = Claim(((0.0, 1.0, 2.0),), math.nan)
     assert codec.decode(codec.encode(Hearsay(7, 2, Known(Stamp(1, 2), claim)))) is None
+
+
+@given(
+    st.lists(st.tuples(*[st.floats(-90, 90)] * 3), min_size=3, max_size=9),
+    st.floats(-5e4, 5e4),
+    st.floats(0, 9),
+)
+def test_a_claim_comes_back_within_its_rounding_and_no_thinner(points, east, width):
+    *path, start, end = ((e + east, n, u) for e, n, u in points)
+    sent = Claim(tuple(path), 2.0, runoffs=(Runoff(start, end, width),))
+    heard = codec.decode(codec.encode(Hearsay(7, 2, Known(Stamp(1, 2), sent)))).known.claim
+    assert max(map(math.dist, (*path, start, end), (*heard.held, *heard.runoffs[0][:2]))) < ROUNDING
+    assert width - 1e-9 <= heard.runoffs[0].width < width + ROUNDING
 
 
 def test_an_allocation_comes_back_to_the_millimetre():

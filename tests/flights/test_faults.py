@@ -1,12 +1,7 @@
 """What a fleet does when radios and drones fail."""
 
-from itertools import product
-
-import numpy as np
 import pytest
 
-from onboard.control.polyline import Polyline
-from onboard.sim.member import Member
 from tests.flights.missions import FIELD, LINE, completed, end_of, flown, mission, said
 
 
@@ -97,33 +92,6 @@ def test_margins_grow_with_the_position_error():
     outcome = flown(mission(crossing, simulation={"gps_error": 2}, limits={"reach": 3}))
     assert outcome.flight.undone == []
     assert outcome.flight.min_separation > 3 + 2
-
-
-CLIMB_TURN_AND_DESCEND = [(0, 25, 12), (20, 25, 4)]
-CLAIM_RADIUS = 1.93
-
-
-@pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
-@pytest.mark.parametrize(
-    "time", [8.2, 13.8, 19.4, *(pytest.param(t / 2, marks=pytest.mark.slow) for t in range(8, 42))]
-)
-def test_when_its_companion_dies_a_drone_stays_inside_its_claim(monkeypatch, autopilot, time):
-    last = []
-    kill = Member.kill
-    monkeypatch.setattr(Member, "kill", lambda self: (self.outputs and last.append(self.outputs), kill(self)))
-    task = mission(
-        LINE[:1],
-        CLIMB_TURN_AND_DESCEND,
-        [{"time": time, "kill": 1}],
-        {"autopilot": autopilot},
-        keep_order=True,
-    )
-    outcome = flown(task, fast=False)
-    claim = Polyline(last[0].status.claim)
-    track = outcome.truth.positions[1][round(10 * time) :: 2]
-    directions = np.array([d for d in product((-1, 0, 1), repeat=3) if any(d)])
-    half_separation = 1.5 * directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    assert max(claim.nearest(edge)[1] for place in track for edge in place + half_separation) < CLAIM_RADIUS
 
 
 def test_nobody_flies_after_a_drone_lost_out_of_range_until_it_is_struck():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from onboard.agent.course.course import Course
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.control.polyline import Polyline
 from onboard.sim.flight import fly
@@ -8,6 +9,10 @@ from tests.flights.missions import completed, mission, said
 
 APART = [(0, 0, 0), (80, 0, 0)]
 EACH_ITS_OWN = [{"at": [0, 40, 6], "drone": 1}, {"at": [80, 40, 6], "drone": 2}]
+
+
+def as_it_is(leg, *_):
+    return leg
 
 
 def gaps(outcome):
@@ -53,8 +58,10 @@ def test_a_drone_with_no_task_takes_off_to_keep_a_meeting():
 
 def test_a_drone_does_not_stop_short_of_where_a_new_timetable_begins():
     planned = Leg(Purpose.PARK, Polyline([(10, 0, 5), (30, 0, 5)]), (30, 0, 5), 5.0, times=(0, 8), epoch=20.0)
-    joined = planned.joined(((0, 0, 5), (10, 0, 5)), lambda a, b: True)
-    assert [joined.pace(clock).arc for clock in (18.5, 20, 22)] == [10, 10, 15]
+    course = Course((0, 0, 5), ramp=0.6)
+    course.fork(0.0, 0, [Leg(Purpose.PARK, Polyline([(0, 0, 5), (10, 0, 5)]), (10, 0, 5), 5.0)], as_it_is)
+    course.fork(10.0, 0, [planned], as_it_is)
+    assert [course.pace(clock).arc for clock in (18.5, 20, 22)] == [10, 10, 15]
 
 
 def test_after_the_last_meeting_the_drones_fly_at_full_speed():

@@ -11,6 +11,7 @@ from onboard.agent.flight.passes import Pass, Passes, nearness, place_of
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
 from onboard.agent.sharing.remaining import carried
+from onboard.control.reference import USUAL_LAG
 from onboard.mission.model import STILL, Point, Task
 
 HOLD_SLACK = 0.3
@@ -77,7 +78,7 @@ class TaskRunner:
         if leg.purpose is Purpose.FOLLOW:
             return self._follow(snapshot, leg, task, course.legs[1:])
         if leg.purpose is Purpose.LINE:
-            self._run_payload(course, task)
+            self._run_payload(snapshot, course, task)
         if not course.arrived:
             return WorkStep()
         if leg.passes:
@@ -103,10 +104,12 @@ class TaskRunner:
             again = [leg.approach(), replace(leg, passes=False, times=None)]
         return WorkStep(legs=[*again, *course.coming[1:]])
 
-    def _run_payload(self, course: Course, task: Task) -> None:
+    def _run_payload(self, snapshot: Snapshot, course: Course, task: Task) -> None:
         """On between the ends of the task's `payload_span`, or all along a line that has none."""
         ends = [course.leg.path.nearest(task.points[index])[0] for index in task.payload_span or ()]
-        if min(ends, default=0.0) <= course.along_leg < max(ends, default=math.inf):
+        along, off = max(course.along_leg, 0.0), USUAL_LAG * course.reference.speed
+        arc, _ = course.leg.path.nearest(snapshot.vehicle.motion.position, along - off, along + off)
+        if min(ends, default=0.0) <= arc < max(ends, default=math.inf):
             self._switch_on(task)
         elif self._payload_on is not None:
             self.break_off()

@@ -18,7 +18,7 @@ from onboard.mission.model import Mission
 from onboard.world.world import World
 
 FURTHEST_FROM_ORIGIN = 40_000.0
-"""Metres. Further out the mission is surely for another site, and claims lose their precision."""
+"""Metres. Further out the mission is surely for another site."""
 SIGHTINGS_PER_PACKET = 8
 SIGHTINGS_QUEUED = 400
 """When a sensor outruns the radio, the oldest sightings are not passed on."""
