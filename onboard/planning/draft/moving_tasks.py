@@ -25,9 +25,14 @@ class Arrival(NamedTuple):
 
 def follow(drone: PreparedDrone, tasks: Sequence[PreparedTask], space: FreeSpace) -> Arrival | None:
     """Where and when the tasks end, flown straight with no waits; None if a moving one gets away."""
-    place, now = drone.launch, drone.climb / drone.speed
+    place, now = drone.launch, drone.climb / drone.speed + drone.take_off_loss
     for task in tasks:
         stop, speed = task.stop, task.speed_for(drone)
+        now += (
+            drone.loss_along((place, ahead(stop.points[0], stop.velocity, now)), speed)
+            if stop.velocity != STILL
+            else 0.0
+        )
         now += chase_seconds(place, speed, ahead(stop.points[0], stop.velocity, now), stop.velocity)
         now += task.length / speed + stop.hold
         if now == math.inf:

@@ -12,6 +12,8 @@ from onboard.planning.timing.itinerary import Itinerary, Stop
 
 Bend = tuple[float, Point]
 """A corner of a drone's way to its slot, with the share of the common flight time at which it is passed."""
+BEND_LEEWAY = 1.0
+"""Metres by which a real drone may cut such a corner."""
 
 
 def in_step(draft: DraftPlan, bends: Mapping[int, Sequence[Bend]]) -> DraftPlan:
@@ -26,7 +28,7 @@ def in_step(draft: DraftPlan, bends: Mapping[int, Sequence[Bend]]) -> DraftPlan:
     }
     if not members:
         return draft
-    departure = max(drone.climb / drone.speed for drone in members.values())
+    departure = max(map(_take_off_seconds, members.values()))
     duration = max(_least_duration(drone, bends[drone.id]) for drone in members.values())
 
     def paced(itinerary: Itinerary) -> Itinerary:
@@ -35,7 +37,10 @@ def in_step(draft: DraftPlan, bends: Mapping[int, Sequence[Bend]]) -> DraftPlan:
         stops = [replace(stop, due=departure) for stop in climb]
         if not climb and departure > 0:
             stops.append(Stop((drone.start,), due=departure))
-        stops += [Stop((point,), due=departure + share * duration) for share, point in bends[drone.id]]
+        stops += [
+            Stop((point,), due=departure + share * duration, leeway=(BEND_LEEWAY,))
+            for share, point in bends[drone.id]
+        ]
         stops.append(Stop(slot.points, due=departure + duration))
         # One that would not last that long flies at its own pace.
         return (
@@ -52,9 +57,14 @@ def _only_travels(itinerary: Itinerary, drone: PreparedDrone) -> bool:
     return len(stops) == 1 + (drone.launch != drone.start) and stops[-1].task is None and not stops[-1].column
 
 
+def _take_off_seconds(drone: PreparedDrone) -> float:
+    return drone.climb / drone.speed + drone.take_off_loss
+
+
 def _least_duration(drone: PreparedDrone, bends: Sequence[Bend]) -> float:
     if not bends:
-        return (drone.idle - drone.climb) / drone.speed
+        return (drone.idle - drone.climb) / drone.speed + drone.idle_loss - drone.take_off_loss
     assert drone.ending.point is not None
     way = [(0.0, drone.launch), *bends, (1.0, drone.ending.point)]
-    return max(math.dist(a, b) / (after - before) for (before, a), (after, b) in pairwise(way)) / drone.speed
+    quickest = max(math.dist(a, b) / (after - before) for (before, a), (after, b) in pairwise(way))
+    return quickest / drone.speed + drone.loss_along([point for _, point in way], drone.speed)

@@ -14,7 +14,7 @@ from itertools import combinations, pairwise
 from onboard.mission.model import STILL, Point
 from onboard.planning.allocate.problem import Allocation
 from onboard.planning.geometry import ahead
-from onboard.planning.meetings.prepare import PreparedMeeting
+from onboard.planning.meetings.prepare import PreparedMeeting, pace_of
 from onboard.planning.meetings.search import waypoint
 from onboard.planning.prepare.mission import PreparedMission
 from onboard.planning.prepare.tasks import PreparedTask
@@ -76,8 +76,9 @@ class _Convoy:
         self._places = [drone.launch for drone in self._drones]
         self._shape = _shape_of(self._places, self._gap)
         self._heading = 0
+        self._pace = pace_of(prepared)
         self._left = [list(allocation[row]) for row in self._rows]
-        self.time = max(drone.climb / drone.speed for drone in self._drones)
+        self.time = max(drone.climb / drone.speed + drone.take_off_loss for drone in self._drones)
         self._flown = [[waypoint(place, self.time)] for place in self._places]
 
     def gather(self) -> bool:
@@ -185,7 +186,7 @@ class _Convoy:
         """Fly through the poses as fast as all can, and the pivot no faster than `limit`."""
         for place, heading in poses:
             places = self._around(pivot, (place, heading))
-            self._fly(places, max(self._seconds_to(places), math.dist(self._places[pivot], place) / limit))
+            self._fly(places, max(self._seconds_to(places), self._seconds_of(pivot, place, limit)))
             self._heading = heading
 
     def _fly(self, places: list[Point], seconds: float) -> None:
@@ -196,8 +197,19 @@ class _Convoy:
     def _seconds_to(
         self, places: Sequence[Point], length: Callable[[Point, Point], float] = math.dist
     ) -> float:
-        moves = zip(self._drones, self._places, places, strict=True)
-        return max(length(here, there) / drone.speed for drone, here, there in moves)
+        return max(self._seconds_of(member, there, length=length) for member, there in enumerate(places))
+
+    def _seconds_of(
+        self,
+        member: int,
+        there: Point,
+        limit: float = math.inf,
+        length: Callable[[Point, Point], float] = math.dist,
+    ) -> float:
+        """From rest to rest."""
+        drone, here = self._drones[member], self._places[member]
+        speed = min(drone.speed, limit)
+        return (length(here, there) / speed + drone.loss_along((here, there), speed)) / self._pace
 
     def _around(self, pivot: int, pose: Pose) -> list[Point]:
         """Where each member is."""

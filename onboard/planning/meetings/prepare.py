@@ -13,6 +13,10 @@ from onboard.planning.result import Route, Undone, meeting_name
 
 SLACK_SHARE = 0.75
 """The flight margin may take this much of the room between the separation and `within`."""
+TIMETABLE_PACE = 0.95
+"""The share of its speeds at which a real drone is sent to a meeting. With the rest it makes up lag."""
+START_SECONDS = 2.0
+"""What a plan made beforehand allows for the fleet to plan for itself, and to get its first claims."""
 ROUNDING = 5e-7
 """Metres by which a meeting may seem missed only because sums are inexact."""
 
@@ -58,10 +62,20 @@ def climb_seconds(
     prepared: PreparedMission, drone: PreparedDrone, wanted: Sequence[PreparedMeeting]
 ) -> float:
     """How long its take-off lasts. Drones whose meeting begins before both are up keep to the slowest."""
-    seconds = {each.id: each.climb / each.speed for each in prepared.drones}
+    seconds = {each.id: each.climb / each.speed + each.take_off_loss for each in prepared.drones}
     early = [each.drones for each in wanted if each.start < max(seconds[id] for id in each.drones)]
     together = {id for pair in early for id in pair}
     return max(seconds[id] for id in together) if drone.climb and drone.id in together else seconds[drone.id]
+
+
+def pace_of(prepared: PreparedMission) -> float:
+    """The share of their speeds that drones with meetings count on."""
+    return 1.0 if prepared.space.motion is None else TIMETABLE_PACE
+
+
+def start_seconds(prepared: PreparedMission) -> float:
+    """How long after time 0 the drones can be counted on to set out. Only a plan made in flight has a margin."""
+    return 0.0 if prepared.space.motion is None or prepared.space.margin else START_SECONDS
 
 
 def endurance_of(prepared: PreparedMission, drone: int) -> float:

@@ -9,7 +9,13 @@ from typing import NamedTuple
 from onboard import _core
 from onboard.mission.model import Point
 from onboard.planning.allocate.problem import Allocation
-from onboard.planning.meetings.prepare import PreparedMeeting, climb_seconds, endurance_of
+from onboard.planning.meetings.prepare import (
+    PreparedMeeting,
+    climb_seconds,
+    endurance_of,
+    pace_of,
+    start_seconds,
+)
 from onboard.planning.prepare.drones import PreparedDrone
 from onboard.planning.prepare.mission import PreparedMission
 from onboard.planning.prepare.tasks import PreparedTask
@@ -39,6 +45,7 @@ class _Drone(NamedTuple):
     launch: Point
     airborne: float
     speed: float
+    limits: _core.MotionLimits | None
     endurance: float
     tasks: list[tuple[tuple[Point, ...], float, float]]
     ordered: bool
@@ -128,13 +135,29 @@ def _drone(
     wanted: Sequence[PreparedMeeting],
     pace: float,
 ) -> _Drone:
+    pace *= pace_of(prepared)
+    limits = drone.motion and _core.MotionLimits(
+        drone.motion.acceleration,
+        drone.motion.jerk,
+        pace * drone.motion.climb,
+        pace * drone.motion.descent,
+        math.inf,
+    )
+
+    def task(each: PreparedTask) -> tuple[tuple[Point, ...], float, float]:
+        """What its line loses counts as a hold."""
+        loss = drone.loss_along(each.places, each.speed_for(drone)) if len(each.places) > 1 else 0.0
+        return each.places, each.stop.hold + loss, pace * (each.stop.speed or math.inf)
+
     return _Drone(
         start=drone.start,
         launch=drone.launch,
-        airborne=climb_seconds(prepared, drone, wanted) / pace,
+        airborne=start_seconds(prepared) + climb_seconds(prepared, drone, wanted) / pace,
         speed=pace * drone.speed,
-        endurance=endurance_of(prepared, drone.id),
-        tasks=[(each.places, each.stop.hold, pace * (each.stop.speed or math.inf)) for each in tasks],
+        limits=limits,
+        endurance=endurance_of(prepared, drone.id)
+        - drone.landing_loss((drone.ending.point or drone.launch)[2]),
+        tasks=list(map(task, tasks)),
         ordered=prepared.mission.keep_order,
         end=drone.ending.point,
         ground=drone.ending.ground,

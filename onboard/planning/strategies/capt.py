@@ -47,5 +47,7 @@ def assign(prepared: PreparedMission) -> dict[int, int]:
 
 def _squared_if_in_range(drones: Sequence[PreparedDrone], lengths: Table) -> Table:
     """`lengths` has a row for each drone. Those beyond its endurance become infinite."""
-    ranges = np.array([[drone.endurance * drone.speed - drone.climb] for drone in drones])
+    ranges = np.array(
+        [[(drone.endurance - drone.take_off_loss) * drone.speed - drone.climb] for drone in drones]
+    )
     return np.ascontiguousarray(np.where(lengths <= ranges, lengths**2, np.inf))

@@ -5,6 +5,7 @@ use covey_core::meeting::{self, Drone, Meeting, Problem, Step, Task, MOST_FREE_T
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::motion::MotionLimits;
 use crate::world::World;
 
 /// Reads `onboard.planning.meetings.search._Drone`.
@@ -14,6 +15,7 @@ struct DroneIn {
     launch: Point,
     airborne: f64,
     speed: f64,
+    limits: Option<Py<MotionLimits>>,
     endurance: f64,
     tasks: Vec<(Vec<Point>, f64, f64)>,
     ordered: bool,
@@ -44,6 +46,7 @@ impl From<DroneIn> for Drone {
             launch: drone.launch,
             airborne: drone.airborne,
             speed: drone.speed,
+            limits: drone.limits.map(|limits| limits.get().0),
             endurance: drone.endurance,
             tasks: drone.tasks.into_iter().map(task).collect(),
             ordered: drone.ordered,

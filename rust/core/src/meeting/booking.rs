@@ -166,27 +166,30 @@ impl Search<'_> {
             .collect();
         let reachable = self
             .places
-            .within(last.place, own.speed * (meeting.from - last.until));
-        let roomy = reachable.iter().filter(|&&place| {
+            .within(own, last.place, meeting.from - last.until);
+        let roomy = reachable.filter(|&place| {
             taken
                 .iter()
                 .all(|&other| self.gap([place, other]) >= self.problem.separation - ROUNDING)
         });
-        roomy.map(|&place| (place, cost(place))).collect()
+        roomy.map(|place| (place, cost(place))).collect()
     }
 
     /// The first time, later than asked, at which the two can meet after their stays so far.
     fn earliest(&self, meeting: &Meeting) -> Option<f64> {
         let arrival = |drone: usize, place: usize| {
-            let last = self.last(drone);
-            last.until + self.places.length(last.place, place) / self.problem.drones[drone].speed
+            let (last, own) = (self.last(drone), &self.problem.drones[drone]);
+            last.until + self.places.seconds(own, last.place, place, own.speed)
         };
-        let [mine, theirs] = meeting
-            .drones
-            .map(|drone| self.places.within(self.last(drone).place, f64::INFINITY));
+        let [mine, theirs] = meeting.drones.map(|drone| {
+            self.places.within(
+                &self.problem.drones[drone],
+                self.last(drone).place,
+                f64::INFINITY,
+            )
+        });
         let pairs = mine
-            .iter()
-            .flat_map(|&p| theirs.iter().map(move |&q| [p, q]))
+            .flat_map(|p| theirs.clone().map(move |q| [p, q]))
             .filter(|&pair| self.suits(meeting, pair));
         let [a, b] = meeting.drones;
         let in_time = |[p, q]: [usize; 2]| {
@@ -208,7 +211,7 @@ impl Search<'_> {
         let end = drone.end.map_or(place, |end| self.places.index_of(end));
         let top = self.places.points[end];
         let metres = self.places.length(place, end) + distance(top, drone.rest_below(top));
-        drone.endurance - metres / drone.speed
+        drone.endurance - drone.seconds([self.places.points[place], top], metres, drone.speed)
     }
 
     fn suits(&self, meeting: &Meeting, pair: [usize; 2]) -> bool {

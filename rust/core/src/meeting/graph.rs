@@ -127,8 +127,8 @@ impl<'a> StateTaskGraph<'a> {
         if let Some(&time) = self.checkpoints.get(self.layer(state)) {
             let reachable = self
                 .places
-                .within(state.place, self.drone.speed * (time - state.time));
-            moves.extend(reachable.iter().map(|&place| Move::Reach { place, time }));
+                .within(self.drone, state.place, time - state.time);
+            moves.extend(reachable.map(|place| Move::Reach { place, time }));
         }
         moves
     }
@@ -230,7 +230,9 @@ impl<'a> StateTaskGraph<'a> {
             Move::Task { task, backwards } => self.ends[task][usize::from(backwards)],
             Move::Finish => self.end.unwrap_or(state.place),
         };
-        let seconds = self.places.length(state.place, place) / self.speed(step);
+        let seconds = self
+            .places
+            .seconds(self.drone, state.place, place, self.speed(step));
         (place, state.time + seconds)
     }
 

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
-use super::problem::Problem;
+use super::problem::{Drone, Problem};
 use crate::geometry::{add, distance, lerp, scale, Point};
 use crate::world::smooth::length;
 use crate::world::World;
@@ -90,10 +90,28 @@ impl Places {
         self.length(from, to) <= distance(self.points[from], self.points[to]) + ROUNDING
     }
 
-    /// The places to meet at whose ways from `from` are no longer than `reach`.
-    pub fn within(&self, from: usize, reach: f64) -> &[usize] {
-        let nearest = &self.nearest[from];
-        &nearest[..nearest.partition_point(|&to| self.length(from, to) <= reach)]
+    /// The time that the way takes that drone, with that limit on its speed.
+    pub fn seconds(&self, drone: &Drone, from: usize, to: usize, speed: f64) -> f64 {
+        drone.seconds(
+            [self.points[from], self.points[to]],
+            self.length(from, to),
+            speed,
+        )
+    }
+
+    /// The places to meet at that the drone can reach from `from` in so many seconds.
+    pub fn within<'a>(
+        &'a self,
+        drone: &'a Drone,
+        from: usize,
+        seconds: f64,
+    ) -> impl Iterator<Item = usize> + Clone + 'a {
+        let nearest = self.nearest[from].iter().copied();
+        let in_range =
+            nearest.take_while(move |&to| self.length(from, to) <= drone.speed * seconds);
+        in_range.filter(move |&to| {
+            drone.limits.is_none() || self.seconds(drone, from, to, drone.speed) <= seconds
+        })
     }
 }
 

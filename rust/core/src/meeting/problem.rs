@@ -1,6 +1,7 @@
 //! What the search for meetings is asked.
 
 use crate::geometry::{distance, Point};
+use crate::motion::Limits;
 
 /// A drone with more tasks does them in the order given: the search doubles with each.
 pub const MOST_FREE_TASKS: usize = 10;
@@ -39,6 +40,8 @@ pub struct Drone {
     pub airborne: f64,
     /// Positive.
     pub speed: f64,
+    /// Those of a real drone, which is taken to fly from rest to rest between places.
+    pub limits: Option<Limits>,
     /// Its flight must end by this time, which may be infinite.
     pub endurance: f64,
     /// In a good order for a drone with no meetings.
@@ -52,6 +55,16 @@ pub struct Drone {
 }
 
 impl Drone {
+    /// The time of a way of that length between two points, with that limit on the speed.
+    pub(super) fn seconds(&self, [from, to]: [Point; 2], length: f64, speed: f64) -> f64 {
+        match self.limits.filter(|_| length.is_finite()) {
+            Some(limits) => {
+                limits.straight_seconds(length, limits.leg(from, to, length, speed).speed)
+            }
+            None => length / speed,
+        }
+    }
+
     /// Where it comes to rest if its free flight ends at `top`.
     pub(super) fn rest_below(&self, top: Point) -> Point {
         [top[0], top[1], self.ground.unwrap_or(top[2])]
