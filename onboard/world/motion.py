@@ -30,6 +30,10 @@ class Dynamics(NamedTuple):
     """Metres from which the autopilot lands the drone."""
     flare_speed: float = 0.7
 
+    def speed_within(self, metres: float) -> float:
+        """The speed that a drone can keep if it can claim only so far ahead."""
+        return RunOn(self.run_on.delay + self.notice, self.run_on.braking).speed(metres)
+
 
 def motion_limits(limits: Limits, top: TopSpeeds = UNLIMITED) -> MotionLimits:
     """The mission's, lowered to what an autopilot with those top speeds follows."""

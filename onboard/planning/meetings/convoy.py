@@ -11,13 +11,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
 
+from onboard import _core
 from onboard.mission.model import STILL, Point
 from onboard.planning.allocate.problem import Allocation
 from onboard.planning.geometry import ahead
-from onboard.planning.meetings.prepare import PreparedMeeting, pace_of
+from onboard.planning.meetings.prepare import PreparedMeeting, pace_of, spacing_of
 from onboard.planning.meetings.search import waypoint
 from onboard.planning.prepare.mission import PreparedMission
 from onboard.planning.prepare.tasks import PreparedTask
+from onboard.world.motion import Dynamics
 
 SPARE = 0.1
 """Neighbours fly this share of the separation beyond it, if the meetings leave that much room."""
@@ -25,6 +27,8 @@ HEADINGS = 16
 """The body turns in steps of a circle over this many. Each brings neighbours 2% closer for a moment."""
 MOST_PIECES = 12
 """Where it must turn on the way, each leg of the pivot's path is cut into at most this many."""
+LEAST_SPEED = 0.1
+"""m/s at which a drone creeps even with no room ahead."""
 
 Pose = tuple[Point, int]
 """Where the pivot is, and the body's heading."""
@@ -71,8 +75,8 @@ class _Convoy:
         ids = {drone_id for each in meetings for drone_id in each.drones}
         self._rows = [row for row, drone in enumerate(prepared.drones) if drone.id in ids]
         self._drones = [prepared.drones[row] for row in self._rows]
-        room = min(each.within for each in meetings) - prepared.space.separation
-        self._gap = prepared.space.separation + min(SPARE * prepared.space.separation, room / 2)
+        spacing = spacing_of(prepared, meetings)
+        self._gap = spacing + min(SPARE * spacing, (min(each.within for each in meetings) - spacing) / 2)
         self._places = [drone.launch for drone in self._drones]
         self._shape = _shape_of(self._places, self._gap)
         self._heading = 0
@@ -84,7 +88,7 @@ class _Convoy:
     def gather(self) -> bool:
         """Form up round the member that the others get to soonest. False if there is no room."""
         options = [
-            (self._seconds_to(places), heading, places)
+            (self._seconds_between(self._places, places), heading, places)
             for pivot, place in enumerate(self._places)
             for heading in range(HEADINGS)
             if self._is_free(places := self._around(pivot, (place, heading)))
@@ -92,7 +96,7 @@ class _Convoy:
         if not options:
             return False
         _, self._heading, places = min(options)
-        seconds = self._seconds_to(places, self._space.distance)
+        seconds = self._seconds_between(self._places, places, self._space.distance)
         self._fly(places, seconds)
         return seconds < math.inf
 
@@ -159,14 +163,39 @@ class _Convoy:
         path = self._world.path(self._places[pivot], target)
         if path is None:
             return False
-        poses = self._poses(pivot, path, fits) or self._poses(pivot, _cut(path, self._gap), fits)
-        self._follow(pivot, poses[1:], limit)
-        return bool(poses)
+        ways = []
+        for turn in self._turns(pivot, path):
+            heading = turn[-1][1]
+            poses = self._poses(pivot, path, heading, fits) or self._poses(
+                pivot, _cut(path, self._gap), heading, fits
+            )
+            ways += [turn[1:] + poses[1:]] if poses else []
+        if ways:
+            self._follow(pivot, min(ways, key=lambda way: sum(self._timed(pivot, way, limit))), limit)
+        return bool(ways)
 
-    def _poses(self, pivot: int, path: Sequence[Point], fits: Callable[[int], bool]) -> list[Pose]:
-        """The way along a path with the fewest turns, from the present pose; empty if there is none."""
+    def _turns(self, pivot: int, path: Sequence[Point]) -> Iterator[list[Pose]]:
+        """How to begin a path: as the body is, or, for real drones, by a turn on the spot to fly abreast."""
+        yield [(path[0], self._heading)]
+        if self._space.motion is None or len(path) < 2:
+            return
+
+        def pace_after(steps: int) -> tuple[float, int]:
+            legs = pairwise(self._around(pivot, (place, self._heading + steps)) for place in path)
+            return -round(sum(self._seconds_between(*leg) for leg in legs)), -abs(steps)
+
+        steps = max(range(-HEADINGS // 4, HEADINGS // 4 + 1), key=pace_after)
+        way = 1 if steps > 0 else -1
+        turn = [(path[0], (self._heading + step) % HEADINGS) for step in range(0, steps + way, way)]
+        if steps and all(self._is_clear(pivot, *step) for step in pairwise(turn)):
+            yield turn
+
+    def _poses(
+        self, pivot: int, path: Sequence[Point], first: int, fits: Callable[[int], bool]
+    ) -> list[Pose]:
+        """The way along a path with the fewest turns, from the heading `first`; empty if there is none."""
         # By the turns made, and then by the points of the path that are left.
-        queue = [(0, len(path) - 1, [(path[0], self._heading)])]
+        queue = [(0, len(path) - 1, [(path[0], first)])]
         seen = set()
         while queue:
             turns, left, poses = heapq.heappop(queue)
@@ -184,32 +213,55 @@ class _Convoy:
 
     def _follow(self, pivot: int, poses: Sequence[Pose], limit: float) -> None:
         """Fly through the poses as fast as all can, and the pivot no faster than `limit`."""
-        for place, heading in poses:
-            places = self._around(pivot, (place, heading))
-            self._fly(places, max(self._seconds_to(places), self._seconds_of(pivot, place, limit)))
-            self._heading = heading
+        for pose, seconds in zip(poses, list(self._timed(pivot, poses, limit)), strict=True):
+            self._fly(self._around(pivot, pose), seconds)
+            self._heading = pose[1]
+
+    def _timed(self, pivot: int, poses: Sequence[Pose], limit: float) -> Iterator[float]:
+        """The seconds to each of the poses from the one before."""
+        for before, after in pairwise([self._places, *(self._around(pivot, pose) for pose in poses)]):
+            own = self._leg_seconds(pivot, before[pivot], after[pivot], limit)
+            yield max(self._seconds_between(before, after), own)
 
     def _fly(self, places: list[Point], seconds: float) -> None:
         self._places, self.time = places, self.time + seconds
         for flown, place in zip(self._flown, places, strict=True):
             flown.append(waypoint(place, self.time))
 
-    def _seconds_to(
-        self, places: Sequence[Point], length: Callable[[Point, Point], float] = math.dist
+    def _seconds_between(
+        self,
+        before: Sequence[Point],
+        after: Sequence[Point],
+        length: Callable[[Point, Point], float] = math.dist,
     ) -> float:
-        return max(self._seconds_of(member, there, length=length) for member, there in enumerate(places))
+        """For all the members to get from their places to the next."""
+        moves = enumerate(zip(before, after, strict=True))
+        return max(
+            self._leg_seconds(n, here, there, self._following_speed(n, before, there), length)
+            for n, (here, there) in moves
+        )
 
-    def _seconds_of(
+    def _leg_seconds(
         self,
         member: int,
+        here: Point,
         there: Point,
-        limit: float = math.inf,
+        limit: float,
         length: Callable[[Point, Point], float] = math.dist,
     ) -> float:
         """From rest to rest."""
-        drone, here = self._drones[member], self._places[member]
+        drone = self._drones[member]
         speed = min(drone.speed, limit)
         return (length(here, there) / speed + drone.loss_along((here, there), speed)) / self._pace
+
+    def _following_speed(self, member: int, places: Sequence[Point], there: Point) -> float:
+        """A real drone that flies behind another can claim only the gap between them."""
+        if self._space.motion is None:
+            return math.inf
+        others = (place for other, place in enumerate(places) if other != member)
+        way = (places[member], there)
+        free = min(_core.clear_length(way, (place,), self._space.separation) for place in others)
+        return max(Dynamics(self._space.motion).speed_within(free), LEAST_SPEED)
 
     def _around(self, pivot: int, pose: Pose) -> list[Point]:
         """Where each member is."""

@@ -17,6 +17,8 @@ TIMETABLE_PACE = 0.95
 """The share of its speeds at which a real drone is sent to a meeting. With the rest it makes up lag."""
 START_SECONDS = 2.0
 """What a plan made beforehand allows for the fleet to plan for itself, and to get its first claims."""
+BERTH = 2.0
+"""Metres beyond the separation that real drones keep when they meet, for their claims to have room in."""
 ROUNDING = 5e-7
 """Metres by which a meeting may seem missed only because sums are inexact."""
 
@@ -66,6 +68,13 @@ def climb_seconds(
     early = [each.drones for each in wanted if each.start < max(seconds[id] for id in each.drones)]
     together = {id for pair in early for id in pair}
     return max(seconds[id] for id in together) if drone.climb and drone.id in together else seconds[drone.id]
+
+
+def spacing_of(prepared: PreparedMission, wanted: Sequence[PreparedMeeting]) -> float:
+    """How far apart the drones of these meetings are kept. The berth takes at most half of their room."""
+    separation = prepared.space.separation
+    room = min((each.within for each in wanted), default=math.inf) - separation
+    return separation if prepared.space.motion is None else separation + min(BERTH, room / 2)
 
 
 def pace_of(prepared: PreparedMission) -> float:

@@ -14,6 +14,7 @@ from onboard.planning.meetings.prepare import (
     climb_seconds,
     endurance_of,
     pace_of,
+    spacing_of,
     start_seconds,
 )
 from onboard.planning.prepare.drones import PreparedDrone
@@ -84,7 +85,7 @@ def arrange(
             for drone, tasks in zip(prepared.drones, allocation, strict=True)
             if drone.id not in index or (drone.grounded and not tasks)
         ],
-        separation=prepared.space.separation,
+        separation=spacing_of(prepared, wanted),
         haste=HASTE[prepared.mission.objective],
         # Only a plan that is to be flown has a margin.
         better_late=prepared.space.margin > 0,

@@ -27,20 +27,15 @@ pub struct Environment<'a> {
 }
 
 impl<'a> Environment<'a> {
-    pub fn new(obstacles: &'a Obstacles, separation: f64, beat: f64, horizon: f64) -> Self {
+    pub fn new(obstacles: &'a Obstacles, spacing: Spacing, beat: f64, horizon: f64) -> Self {
         Self {
             obstacles,
-            separation,
-            headway: 0.0,
+            separation: spacing.separation,
+            headway: spacing.headway,
             beat,
             horizon,
             steps: Cell::new(0),
         }
-    }
-
-    /// The same with no headway, and no work done.
-    pub fn without_headway(&self) -> Self {
-        Self::new(self.obstacles, self.separation, self.beat, self.horizon)
     }
 
     /// How far apart the drones stay.

@@ -45,11 +45,12 @@ use environment::Environment;
 use fallback::Fallback;
 use improve::improve;
 pub use itinerary::{Cause, Itinerary, Route, Stop};
+use motion::Spacing;
 use nominal::NominalPath;
 pub use obstacles::Obstacles;
 use resting::share_resting_places;
 use solo::{fit, Effort};
-use track::Track;
+use track::{Track, SAME_PLACE};
 use traffic::Traffic;
 use true_times::true_tracks;
 use untangle::untangle;
@@ -85,18 +86,29 @@ pub fn schedule(
     let speeds = itineraries.iter().map(|itinerary| itinerary.speed);
     let beat = separation * itineraries.len() as f64 / speeds.sum::<f64>();
     let dynamics = itineraries.first().and_then(|first| first.dynamics);
-    // Drones that keep a timetable are near each other by design.
-    let flowing = dynamics.filter(|_| !nominals.iter().any(NominalPath::has_timetable));
-    let headway = flowing.map_or(0.0, |dynamics| dynamics.headway(separation / beat));
+    // A formation flies in step, which a headway would break up.
+    let flowing = dynamics.filter(|_| !nominals.iter().any(NominalPath::flies_in_step));
+    let mut headway = flowing.map_or(0.0, |dynamics| dynamics.headway(separation / beat));
     let mut end = nominals
         .iter()
         .map(|nominal| nominal.ideal.finish())
         .fold(0.0, f64::max);
     loop {
         let horizon = end * (1.0 + HORIZON_SHARE) + HORIZON_SECONDS;
-        let mut environment = Environment::new(obstacles, separation, beat, horizon);
-        environment.headway = headway;
-        let mut tracks = deconflict(&mut environment, &mut nominals, itineraries, steps, seed);
+        let mut environment = Environment::new(
+            obstacles,
+            Spacing {
+                separation,
+                headway,
+            },
+            beat,
+            horizon,
+        );
+        let Some(mut tracks) = deconflict(&environment, &mut nominals, itineraries, steps, seed)
+        else {
+            headway = 0.0;
+            continue;
+        };
         if let Some(dynamics) = dynamics {
             tracks = true_tracks(&environment, &dynamics, &nominals, &tracks);
         }
@@ -116,33 +128,34 @@ pub fn schedule(
     }
 }
 
-/// Tracks that do not conflict: with the environment's headway if that is easily had, or else with none.
+/// Tracks that do not conflict. With a headway there are none unless they are easily had, and cost no
+/// stop and no meeting.
 fn deconflict(
-    environment: &mut Environment,
+    environment: &Environment,
     nominals: &mut [NominalPath],
     itineraries: &[Itinerary],
     steps: u64,
     seed: u64,
-) -> Vec<Track> {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut tracks = loop {
-        let tracks = match search_conflicts(environment, nominals, steps / 2) {
-            Ok(tracks) => break tracks,
-            Err(tracks) => tracks,
-        };
-        let fallback = Fallback::new(environment, nominals, tracks);
-        if environment.headway == 0.0 {
-            break fallback.run(itineraries, &mut random);
+) -> Option<Vec<Track>> {
+    let (mut random, is_bare) = (
+        Xoshiro256PlusPlus::seed_from_u64(seed),
+        environment.headway == 0.0,
+    );
+    let mut tracks = match search_conflicts(environment, nominals, steps / 2) {
+        Ok(tracks) => tracks,
+        Err(tracks) if is_bare => {
+            Fallback::new(environment, nominals, tracks).run(itineraries, &mut random)
         }
-        match fallback.run_lightly(&mut random) {
-            Some(tracks) => break tracks,
-            None => *environment = environment.without_headway(),
-        }
+        Err(tracks) => Fallback::new(environment, nominals, tracks).run_lightly(&mut random)?,
     };
     untangle(environment, nominals, itineraries, &mut tracks);
     let until = environment.steps() + (steps / 2).max(IMPROVING_STEPS * nominals.len() as u64);
     improve(environment, nominals, &mut tracks, until, &mut random);
-    tracks
+    let mut strays = nominals
+        .iter()
+        .zip(&tracks)
+        .map(|(nominal, track)| nominal.strays(track));
+    (is_bare || strays.all(|metres| metres < SAME_PLACE)).then_some(tracks)
 }
 
 /// Tracks that do not conflict, or else the best that conflict-based search has come to.

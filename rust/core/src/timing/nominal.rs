@@ -119,19 +119,16 @@ impl NominalPath {
         spans.any(|&(begins, ends)| begins <= until && from <= ends)
     }
 
-    /// Whether it has a meeting, or a stop that is due at a set time.
-    pub fn has_timetable(&self) -> bool {
+    /// Whether it has no meeting, but is due at a stop at a set time all the same.
+    pub fn flies_in_step(&self) -> bool {
         let is_due = |waypoint: &Waypoint| waypoint.due > 0.0 && waypoint.kind != Kind::Corner;
-        !self.meetings.is_empty() || self.waypoints.iter().any(is_due)
+        self.meetings.is_empty() && self.waypoints.iter().any(is_due)
     }
 
-    /// Whether it must be somewhere at a set time: by a timetable, or for a stop that moves.
+    /// Whether it must be somewhere at a set time: for a meeting, a stop that is due, or one that moves.
     pub fn has_set_times(&self) -> bool {
-        self.has_timetable()
-            || self
-                .waypoints
-                .iter()
-                .any(|waypoint| waypoint.velocity != STILL)
+        let is_timed = |waypoint: &Waypoint| waypoint.due > 0.0 || waypoint.velocity != STILL;
+        !self.meetings.is_empty() || self.waypoints.iter().any(is_timed)
     }
 
     /// Whether the drone stands on the ground and never leaves it.
