@@ -39,7 +39,7 @@ def lower_bound(draft: DraftPlan, plan: Plan, prove: bool) -> float:
     drones = [_relaxed(prepared, drone, missed) for drone in prepared.drones]
     tasks = [task for task in prepared.tasks if task.id in done and task.stop.velocity == STILL]
     problems = (relaxed_problem(prepared, drones, tasks, yardstick) for yardstick in measures)
-    steps = steps_in(BUDGET_SHARE * prepared.budget_ms)
+    steps = steps_in(BUDGET_SHARE * prepared.budget_ms / len(measures))
     bound, problem = max(((each.lower_bound(achieved, steps), each) for each in problems), key=itemgetter(0))
     if draft.proved is not None and _is_same(draft.proved[0], problem):
         bound = max(bound, draft.proved[1])

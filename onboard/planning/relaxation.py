@@ -85,63 +85,29 @@ def relaxed_problem(
     places, routed, ends = lay_out(drones, tasks)
     reaches = np.full(len(places), mission.limits.reach)
     reaches[: len(drones)] = 0.0
-    for task, each in zip(tasks, routed, strict=True):
-        reaches[[each.entry, each.exit]] = passing_reach(mission, given[task.id])
+    for index, (task, each) in enumerate(zip(tasks, routed, strict=True)):
+        reaches[each.entry] = reaches[each.exit] = reach = passing_reach(mission, given[task.id])
+        if each.entry != each.exit:
+            routed[index] = each._replace(length=yardstick.along(task.places, reach))
     distances = yardstick.between(places, places, reaches[:, np.newaxis] + reaches)
-    problem = tabulate(prepared, drones, tasks, lambda _: distances, mission.objective)
-    for index, task in enumerate(tasks):
-        if len(task.places) > 1:
-            length = yardstick.along(task.places, reaches[routed[index].entry])
-            routed[index] = routed[index]._replace(length=length)
 
     floor = prepared.space.lowest
-    to_floor = np.maximum(np.array(places)[:, 2] - floor - reaches, 0.0)
-    last_legs = np.zeros_like(problem.finish)
+    heights = np.array(places)[:, 2] - reaches
+    to_floor = np.maximum(heights - floor, 0.0) * max(yardstick.axes[2], yardstick.descent)
+    last_legs = np.zeros((len(drones), len(places)))
     for index, (drone, end) in enumerate(zip(drones, ends, strict=True)):
         if end is not None:
             last_legs[index] = distances[:, end]
         elif drone.ending.ground is not None and drone.ending.ground <= floor:
-            last_legs[index] = to_floor * max(yardstick.axes[2], yardstick.descent)
-        last_legs[index, index] = yardstick.between([drone.start], [idle_end(drone)], mission.limits.reach)[
-            0, 0
-        ]
-    finish = last_legs.copy()
-    for index, drone in enumerate(drones):
-        finish[index, len(drones) :] += drone.climb + _landing_column(drone, floor)
-    problem = replace(problem, finish=finish, tasks=routed)
-    if mission.objective == "distance":
-        return problem
+            last_legs[index] = to_floor
+        idle = yardstick.between([drone.start], [idle_end(drone)], mission.limits.reach)
+        last_legs[index, index] = idle.item()
 
-    rests = [task.stop.rests for task in tasks]
-    holds, since_rest = _rests(problem, rests, motion, yardstick)
-    for index, drone in enumerate(drones):
-        losses = np.array(
-            [yardstick.loss(motion, metres) for metres in (since_rest + last_legs[index]).tolist()]
-        )
-        losses[len(drones) :] += _column_losses(drone, motion, _landing_column(drone, floor))
-        losses[index] += TAKE_OFF_SECONDS if drone.grounded and last_legs[index, index] else 0.0
-        finish[index] += drone.speed * losses
-    return replace(
-        problem, tasks=[each._replace(hold=hold) for each, hold in zip(routed, holds, strict=True)]
-    )
-
-
-def _rests(
-    problem: RoutingProblem, rests: Sequence[tuple[bool, bool]], motion: MotionLimits, yardstick: Yardstick
-) -> tuple[list[float], Table]:
-    """Each hold, with the loss of the flights that end there; and by place, the least way since a rest."""
-    resting = np.arange(len(problem.distances)) < len(problem.speeds)
-    ways = problem.distances.copy()
-    for task, rest in zip(problem.tasks, rests, strict=True):
-        resting[task.entry] = resting[task.exit] = any(rest)
-        ways[task.entry : task.exit + 1, task.entry : task.exit + 1] = math.inf
-    since_rest = ways[resting].min(axis=0)
-    holds = []
-    for task, (at_entry, at_exit) in zip(problem.tasks, rests, strict=True):
-        approach = min(since_rest[task.entry], since_rest[task.exit])
-        flights = [approach] * at_entry + [task.length + (0.0 if at_entry else approach)] * at_exit
-        holds.append(task.hold + sum(yardstick.loss(motion, metres) for metres in flights))
-    return holds, np.where(resting, 0.0, since_rest)
+    problem = tabulate(prepared, drones, tasks, lambda _: distances, mission.objective)
+    problem = replace(problem, finish=last_legs, tasks=routed)
+    if mission.objective == "makespan":
+        problem = _with_rests(problem, [task.stop.rests for task in tasks], motion, yardstick)
+    return _with_columns(problem, drones, floor, motion)
 
 
 def idle_end(drone: PreparedDrone) -> Point:
@@ -152,15 +118,43 @@ def idle_end(drone: PreparedDrone) -> Point:
     return east, north, up - drone.ending.descent(up)
 
 
-def _landing_column(drone: PreparedDrone, floor: float) -> float:
-    return drone.ending.descent(drone.ending.point[2] if drone.ending.point else floor)
+def _with_rests(
+    problem: RoutingProblem, rests: Sequence[tuple[bool, bool]], motion: MotionLimits, yardstick: Yardstick
+) -> RoutingProblem:
+    """Adds the loss of each flight where it ends. It has come at least from the nearest place of rest."""
+    resting = np.arange(len(problem.distances)) < len(problem.speeds)
+    ways = problem.distances.copy()
+    for task, rest in zip(problem.tasks, rests, strict=True):
+        resting[task.entry] = resting[task.exit] = any(rest)
+        ways[task.entry : task.exit + 1, task.entry : task.exit + 1] = math.inf
+    since_rest = ways[resting].min(axis=0)
+    tasks = []
+    for task, (at_entry, at_exit) in zip(problem.tasks, rests, strict=True):
+        approach = min(since_rest[task.entry], since_rest[task.exit])
+        flights = [approach] * at_entry + [task.length + (0.0 if at_entry else approach)] * at_exit
+        tasks.append(task._replace(hold=task.hold + sum(yardstick.loss(motion, way) for way in flights)))
+    last_flights = problem.finish + np.where(resting, 0.0, since_rest)
+    losses = np.array([[yardstick.loss(motion, way) for way in row] for row in last_flights.tolist()])
+    return replace(problem, tasks=tasks, finish=problem.finish + losses * np.c_[problem.speeds])
 
 
-def _column_losses(drone: PreparedDrone, motion: MotionLimits, descent: float) -> float:
-    """The seconds of taking off and landing, beyond flying both columns at the drone's speed."""
-    columns = ((drone.climb, motion.climb), (descent, motion.descent))
-    slowness = sum(metres * max(1 / rate - 1 / drone.speed, 0.0) for metres, rate in columns)
-    return TAKE_OFF_SECONDS * drone.grounded + slowness + drone.flare_loss(motion, descent)
+def _with_columns(
+    problem: RoutingProblem, drones: Sequence[PreparedDrone], floor: float, motion: MotionLimits
+) -> RoutingProblem:
+    """Adds taking off and landing. For the makespan, they count as the metres flown in their time."""
+    finish = problem.finish.copy()
+    for index, drone in enumerate(drones):
+        climb, speed = drone.climb, drone.speed
+        descent = drone.ending.descent(drone.ending.point[2] if drone.ending.point else floor)
+        if problem.objective == "distance":
+            finish[index, len(drones) :] += climb + descent
+            continue
+        spin_up = TAKE_OFF_SECONDS if drone.grounded else 0.0
+        columns = climb / min(speed, motion.climb) + descent / min(speed, motion.descent)
+        finish[index, len(drones) :] += speed * (spin_up + columns + drone.flare_loss(motion, descent))
+        if finish[index, index]:
+            finish[index, index] += speed * spin_up
+    return replace(problem, finish=finish)
 
 
 def _least_length(line: Sequence[Point], reach: float) -> float:

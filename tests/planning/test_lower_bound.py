@@ -3,7 +3,7 @@
 import math
 import random
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -110,9 +110,20 @@ def test_under_real_motion_no_route_beats_the_bound(seed, tasks):
     assert plan.lower_bound < flown_every_way(mission)
 
 
-@given(seed=st.integers(0, 10_000), crowded=st.booleans())
-def test_under_real_motion_the_bound_is_not_just_cut_to_the_plan(seed, crowded):
-    mission = random_mission(seed, "auto") if crowded else open_air(seed, 20)
+def formation(seed):
+    draw = random.Random(seed)
+    height, far = draw.choice([0, 5]), draw.choice([1, 20, 60])
+    starts = [(8 * n, 0, height) for n in range(draw.randint(1, 4))]
+    slots = [(8 * n, far, 5 + draw.uniform(0, far / 2)) for n in range(draw.randint(1, 4))]
+    return mission_of(starts, slots=slots, objective=draw.choice(["makespan", "distance"]))
+
+
+@pytest.mark.parametrize(
+    "make", [partial(open_air, tasks=20), partial(random_mission, strategy="auto"), formation]
+)
+@given(seed=st.integers(0, 10_000))
+def test_under_real_motion_the_bound_is_not_just_cut_to_the_plan(make, seed):
+    mission = make(seed)
     plan = onboard.plan(mission, budget_ms=5)
     value = getattr(plan, mission.objective)
     assert plan.lower_bound < value or value == 0

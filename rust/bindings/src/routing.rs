@@ -51,6 +51,7 @@ impl MotionFields<'_> {
             && self.ends.len() == problem.speeds.len()
             && self.ends.iter().flatten().all(|&end| end < places);
         require(agree, "the motion must agree in size with the tables")?;
+        require(places <= Motion::MOST_PLACES, "there are too many places")?;
         let shapes = self.shapes.iter().cloned().map(|(points, leeway, rests)| {
             let sound = !points.is_empty() && points.len() == leeway.len();
             require(sound, "a shape must have points, and a leeway for each")?;

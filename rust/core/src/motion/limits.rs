@@ -50,7 +50,7 @@ impl Limits {
     pub fn speed_along(&self, direction: Point) -> f64 {
         let [east, north, up] = direction;
         let vertical = if up > 0.0 { self.climb } else { self.descent };
-        (vertical / up.abs()).min(self.level / east.hypot(north))
+        (vertical / up.abs()).min(self.level / (east * east + north * north).sqrt())
     }
 }
 

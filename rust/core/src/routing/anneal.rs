@@ -16,8 +16,8 @@ const STEPS_PER_STOP: u64 = 4;
 const STEPS_PER_PAIR: u64 = 2;
 /// As the table outgrows the cache a step takes longer: twice as long from this many tasks on.
 const CACHED_TASKS: f64 = 1000.0;
-/// Under real motion a step takes this many times as long.
-const REAL_SLOWNESS: f64 = 1.6;
+/// Under real motion a step takes about this many times as long.
+const REAL_SLOWNESS: f64 = 3.0;
 /// The temperature and the clock are looked at once in this many changes.
 const BATCH: usize = 16;
 /// The share of changes in which every route is tried for each task, not only those nearby.

@@ -3,8 +3,8 @@
 //! Held and Karp's recursion gives each drone's best route through every set; a second one splits
 //! the tasks among the drones. A set is a bit mask.
 //!
-//! Under real motion it is near the optimum only. Of the routes through a set that end alike it keeps
-//! one, though another might turn better into what follows.
+//! Under real motion it may miss the optimum, by less than the losses are known. Of the routes through a
+//! set that end alike it keeps one, though another might turn better into what follows.
 
 use super::problem::{Objective, Problem};
 use super::tour::{Stop, Tour};

@@ -4,6 +4,8 @@
 //! Vanden Berghe, "Slack induction by string removals for vehicle routing problems"), with a descent
 //! that reverses stretches, and exchanges or hands over the tails of routes. With one drone this is
 //! the travelling salesman problem, open or closed.
+//!
+//! With a [`Motion`] the seconds are true ones, in which turns, rests and climbs count.
 
 mod anneal;
 mod arcs;
@@ -37,9 +39,6 @@ pub use tour::Route;
 use search::Search;
 use solution::Solution;
 
-/// The steps, for each pair of tasks, that go to mending what `exact` misses under real motion.
-const POLISHING: u64 = 1000;
-
 /// The best routes found, one for each drone: the most tasks, then the least value of the objective,
 /// then the least distance. A task that is in no route fits nowhere.
 ///
@@ -62,14 +61,10 @@ pub fn optimise(
     budget: &Budget,
     seed: u64,
 ) -> Vec<Route> {
-    let tours = if budget.steps == 0 || !exact::is_affordable(problem, budget.steps) {
-        Search::new(problem, Solution::of(problem, initial), seed).run(budget)
-    } else if problem.losses.is_none() {
+    let tours = if budget.steps > 0 && exact::is_affordable(problem, budget.steps) {
         exact::solve(problem)
     } else {
-        let nearly = Solution::new(problem, exact::solve(problem));
-        let steps = POLISHING * problem.tasks.len().pow(2) as u64;
-        Search::new(problem, nearly, seed).run(&budget.with_steps(steps.min(budget.steps)))
+        Search::new(problem, Solution::of(problem, initial), seed).run(budget)
     };
     let routes = tours.into_iter().map(|tour| tour.into_route(problem));
     routes.collect()

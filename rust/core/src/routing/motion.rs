@@ -3,6 +3,8 @@
 //! Each stop answers for its own *loss*: the turn or the rest there, its line, and the climb of the leg
 //! out of it. That depends only on the stops beside it, so a move is still priced in constant time.
 
+use std::cell::OnceCell;
+
 use super::memo::Memo;
 use super::problem::Problem;
 use super::tour::{Stop, Tour};
@@ -10,7 +12,7 @@ use crate::geometry::{distance, Point};
 use crate::motion::{Leg, Limits, ELBOW_ROOM};
 
 /// Room for this many losses is kept for each place: about those that a search asks for again.
-const LOSSES_PER_PLACE: usize = 128;
+const LOSSES_PER_PLACE: usize = 512;
 
 /// How a task lies, and how it may be flown.
 #[derive(Debug, Clone)]
@@ -39,39 +41,44 @@ pub struct Motion<'a> {
     pub overheads: &'a [f64],
 }
 
+impl Motion<'_> {
+    /// The distances between more would fill 32 GB.
+    pub const MOST_PLACES: usize = u16::MAX as usize;
+}
+
 /// The losses of one problem, each worked out when it is first asked for.
 pub(super) struct Losses<'a> {
     motion: Motion<'a>,
     /// By drone, the place before, the stop's entry and the next one's.
-    at_stops: Memo<4>,
+    at_stops: Memo,
     /// By the first drone of that speed, and the line's entry.
-    along_lines: Memo<2>,
+    along_lines: Vec<OnceCell<f64>>,
 }
 
 impl<'a> Losses<'a> {
     pub fn new(motion: Motion<'a>) -> Self {
-        let room = LOSSES_PER_PLACE * motion.places.len();
+        let places = motion.places.len();
         Self {
+            at_stops: Memo::new(LOSSES_PER_PLACE * places),
+            along_lines: vec![OnceCell::new(); motion.ends.len() * places],
             motion,
-            at_stops: Memo::new(room),
-            along_lines: Memo::new(room),
         }
     }
 
     /// The loss of a stop that is reached from the place `from`, and followed by `next` or the finish.
-    #[inline]
+    #[inline(always)]
     pub fn at(
         &self,
         problem: &Problem,
         drone: usize,
         (from, stop, next): (usize, &Stop, Option<&Stop>),
     ) -> f64 {
-        let key = [
+        let key = key_of(
             drone,
             from,
             stop.entry,
             next.map_or(drone, |next| next.entry),
-        ];
+        );
         self.at_stops.get(key, || {
             let flight = Flight {
                 losses: self,
@@ -99,6 +106,12 @@ impl<'a> Losses<'a> {
             (from, &stops[index], stops.get(index + 1)),
         )
     }
+}
+
+/// Each index is under `Motion::MOST_PLACES`.
+#[inline]
+fn key_of(drone: usize, from: usize, at: usize, to: usize) -> u64 {
+    (drone as u64) << 48 | (from as u64) << 32 | (at as u64) << 16 | to as u64
 }
 
 /// One drone's flight past a stop.
@@ -183,8 +196,8 @@ impl Flight<'_> {
         let (first_side, last_side) = (side(0), side(last - 1));
         let drones = &self.problem.drones;
         let alike = (0..self.drone).find(|&other| drones[other].speed == drones[self.drone].speed);
-        let key = [alike.unwrap_or(self.drone), stop.entry];
-        let along = self.losses.along_lines.get(key, || {
+        let row = alike.unwrap_or(self.drone) * self.losses.motion.places.len();
+        let along = self.losses.along_lines[row + stop.entry].get_or_init(|| {
             let point = |rank: usize| (shape.points[flown(rank)], shape.leeway[flown(rank)]);
             let line: Vec<_> = (0..=last).map(point).collect();
             let rests = limits.rest_seconds(&first_side) + limits.rest_seconds(&last_side);

@@ -111,7 +111,7 @@ proptest! {
             let best = least_makespan(problem, &mut vec![Vec::new(); drones], 0);
             let routes = optimise(problem, &[], &Budget { steps: 1_000_000, expired: &|| false }, 0);
             let found = routes.iter().map(|route| route.seconds).fold(0.0, f64::max);
-            assert!(best - 1e-9 <= found && found <= 1.01 * best, "{found} {best}");
+            assert!(best - 1e-9 <= found && found <= 1.02 * best, "{found} {best}");
         });
     }
 

@@ -7,7 +7,7 @@ use super::bound::longest_trip;
 use super::neighbours::{nearest, Neighbour};
 use super::problem::Problem;
 use super::solution::{Rank, Solution};
-use super::sums::Sums;
+use super::sums::{LossSums, Sums};
 use super::tour::{Scoring, Tour};
 
 /// One run of the annealing. `anneal` drives it, and its moves are in `ruin`, `recreate` and `descent`.
@@ -29,6 +29,7 @@ pub struct Search<'a> {
     pub(super) pending: Vec<usize>,
     /// Running sums along each tour; up to date for the drones in `summed`.
     pub(super) sums: Vec<Vec<Sums>>,
+    pub(super) loss_sums: Vec<Vec<LossSums>>,
     pub(super) summed: Vec<usize>,
     /// Seconds that no makespan can be under.
     pub(super) least_makespan: f64,
@@ -65,6 +66,7 @@ impl<'a> Search<'a> {
             tried: vec![false; drones],
             pending: Vec::new(),
             sums: vec![Vec::new(); drones],
+            loss_sums: vec![Vec::new(); drones],
             summed: Vec::new(),
             best: initial.tours.clone(),
             best_rank: initial.rank(problem.objective),

@@ -52,13 +52,8 @@ impl Solution {
             tour.trim(problem);
             tour
         });
-        Self::new(problem, tours.collect())
-    }
-
-    /// `tours` has one for each drone.
-    pub fn new(problem: &Problem, tours: Vec<Tour>) -> Self {
         let mut solution = Self {
-            tours,
+            tours: tours.collect(),
             positions: vec![None; problem.tasks.len()],
             touched: Vec::new(),
         };

@@ -4,7 +4,7 @@
 use super::motion::Losses;
 use super::search::Search;
 use super::solution::Position;
-use super::sums::Sums;
+use super::sums::{LossSums, Sums};
 use super::tour::{Stop, Tour};
 
 /// The work of pricing one move.
@@ -157,9 +157,9 @@ impl Search<'_> {
             losses.at(self.problem, drone, (from, stop, next))
         };
         let tour = &self.trial.tours[drone];
-        let mut total = self.sums[drone][..index]
+        let mut total = self.loss_sums[drone][..index]
             .last()
-            .map_or(0.0, |sums| sums.losses);
+            .map_or(0.0, |sums| sums.forward);
         let (mut from, mut stop) = (tour.place_before(index), tour.stops[index]);
         for piece in recipe.pieces.iter().filter(|piece| piece.from < piece.to) {
             let stops = &self.trial.tours[piece.drone].stops[piece.from..piece.to];
@@ -171,12 +171,12 @@ impl Search<'_> {
             total += loss(from, &stop, Some(&flown(0)));
             (from, stop) = (stop.exit, flown(0));
             if last > 0 {
-                let sums = &self.sums[piece.drone];
+                let sums = &self.loss_sums[piece.drone];
                 let (before, through) = (&sums[piece.from], &sums[piece.to - 2]);
                 total += loss(from, &stop, Some(&flown(1)));
                 total += match piece.reversed {
-                    true => through.backward_losses - before.backward_losses,
-                    false => through.losses - before.losses,
+                    true => through.backward - before.backward,
+                    false => through.forward - before.forward,
                 };
                 (from, stop) = (flown(last - 1).exit, flown(last));
             }
@@ -206,6 +206,9 @@ impl Search<'_> {
         self.summed.push(drone);
         let tour = &self.trial.tours[drone];
         Sums::along(self.problem, tour, &mut self.sums[drone]);
+        if let Some(losses) = &self.problem.losses {
+            LossSums::along(self.problem, losses, tour, &mut self.loss_sums[drone]);
+        }
         self.steps += STEPS_PER_SUM * tour.stops.len() as u64;
     }
 }

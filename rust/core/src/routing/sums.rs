@@ -1,5 +1,6 @@
 //! Running sums along a tour, which price any piece of it in constant time.
 
+use super::motion::Losses;
 use super::problem::Problem;
 use super::tour::Tour;
 
@@ -10,9 +11,6 @@ pub struct Sums {
     /// The length with every leg flown the other way.
     pub backward: f64,
     pub delays: f64,
-    pub losses: f64,
-    /// The losses with every stop passed the other way. It holds between the first task and the last.
-    pub backward_losses: f64,
 }
 
 impl Sums {
@@ -29,17 +27,30 @@ impl Sums {
             total.delays += task.delay(pair[1].leg, speed);
             total
         }));
-        let Some(losses) = &problem.losses else {
-            return;
-        };
-        let (mut forward, mut backward) = (0.0, 0.0);
-        for (index, total) in sums.iter_mut().enumerate() {
-            forward += losses.in_tour(problem, tour, index);
-            if let [_, .., before, stop, next] = &tour.stops[..tour.stops.len().min(index + 2)] {
+    }
+}
+
+/// The losses from a tour's start up to and with one of its stops.
+#[derive(Clone, Copy, Default)]
+pub struct LossSums {
+    pub forward: f64,
+    /// With every stop passed the other way. It holds between the first task and the last.
+    pub backward: f64,
+}
+
+impl LossSums {
+    /// Replaces `sums` with the totals at each stop of the tour.
+    pub fn along(problem: &Problem, losses: &Losses, tour: &Tour, sums: &mut Vec<Self>) {
+        let mut total = Self::default();
+        sums.clear();
+        for (index, stop) in tour.stops.iter().enumerate() {
+            total.forward += losses.in_tour(problem, tour, index);
+            if (2..tour.last()).contains(&index) {
+                let (before, next) = (tour.stops[index - 1], tour.stops[index + 1]);
                 let passage = (next.entry, &stop.reversed(), Some(&before.reversed()));
-                backward += losses.at(problem, tour.drone, passage);
+                total.backward += losses.at(problem, tour.drone, passage);
             }
-            (total.losses, total.backward_losses) = (forward, backward);
+            sums.push(total);
         }
     }
 }

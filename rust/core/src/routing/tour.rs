@@ -34,6 +34,7 @@ impl Stop {
         }
     }
 
+    #[inline]
     pub fn is_start(&self) -> bool {
         self.task == usize::MAX
     }
@@ -62,6 +63,7 @@ impl Stop {
         tasks.flat_map(|task| Self::ways(problem, task)).collect()
     }
 
+    #[inline]
     pub fn reversed(self) -> Self {
         Self {
             entry: self.exit,
