@@ -135,7 +135,7 @@ def test_under_real_motion_the_bound_is_not_just_cut_to_the_plan(make, seed):
         pytest.param((0, 0, 5), [{"at": (30 * n, 0, 5), "stop": True} for n in (1, 2, 3)], {}, id="rests"),
         pytest.param((0, 0, 5), [(10, 0, 105)], {}, id="climb"),
         pytest.param((0, 0, 105), [(10, 0, 5)], {}, id="descent"),
-        pytest.param((0, 0, 0), [(60, 0, 10)], {"finish": "return", "limits": {"floor": 10}}, id="columns"),
+        pytest.param((0, 0, 0), [(60, 0, 20)], {"finish": "land", "limits": {"floor": 20}}, id="columns"),
     ],
 )
 def test_the_bound_counts_what_real_motion_costs(start, tasks, keys):
