@@ -89,9 +89,9 @@ class FreeFlight:
 
     def __new__(cls, reference: Reference, bounds: object, conditions: object) -> FreeFlight: ...
     def lacks(
-        self, bounds: object, conditions: object, until: float, shares: tuple[float, float]
+        self, bounds: object, conditions: object, demand: tuple[float, float, float, float]
     ) -> list[tuple[tuple[_Point, _Point, float], tuple[float, float]]]:
-        """The runoffs, with their stretches, that it needs up to that arc. See `Demand` in the core."""
+        """The runoffs, with their stretches, that it needs. The core's `Demand` explains the rest."""
 
 @final
 class Reference:

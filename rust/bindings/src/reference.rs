@@ -134,10 +134,9 @@ impl FreeFlight {
         &self,
         bounds: BoundsIn,
         conditions: ConditionsIn,
-        until: f64,
-        shares: (f64, f64),
+        demand: (f64, f64, f64, f64),
     ) -> Vec<RunoffFields> {
-        let ((speed, width), held) = (shares, bounds.runoffs());
+        let ((until, speed, width, stretch), held) = (demand, bounds.runoffs());
         let (_, room) = conditions.within(bounds.front, Some(&held));
         let fields = |Runoff {
                           axis,
@@ -157,6 +156,7 @@ impl FreeFlight {
                 until,
                 speed,
                 width,
+                stretch,
             },
         );
         runoffs.into_iter().map(fields).collect()

@@ -26,6 +26,8 @@ pub struct Demand {
     pub speed: f64,
     /// The share of the run-on's length that one may be wide. Wide ones are fewer, and thin ones fit more often.
     pub width: f64,
+    /// Metres of the path that one may be made for.
+    pub stretch: f64,
 }
 
 /// All within `width` of a straight line. The claim's radius comes on top of that.
@@ -136,28 +138,28 @@ pub fn runoffs_for(
     for (index, wanted) in wanted.into_iter().enumerate() {
         match wanted.filter(|_| is_near_a_lack(index)) {
             Some(excursion) => run.push(excursion),
-            None => cover(&std::mem::take(&mut run), demand.width, &mut runoffs),
+            None => cover(&std::mem::take(&mut run), demand, &mut runoffs),
         }
     }
-    cover(&run, demand.width, &mut runoffs);
+    cover(&run, demand, &mut runoffs);
     runoffs
 }
 
 /// Cuts the excursions of consecutive stations into stretches, each of which begins with the last one's end.
-fn cover(run: &[(f64, Excursion)], width: f64, runoffs: &mut Vec<Runoff>) {
+fn cover(run: &[(f64, Excursion)], demand: Demand, runoffs: &mut Vec<Runoff>) {
     let widest = |index: usize| {
         let (_, Excursion { starts, ends }) = &run[index];
         let alone = Runoff::around(&run[index..=index]).width;
         (SPREAD * alone)
             .max(LEAST_WIDTH)
-            .max(width * distance(starts[0], ends[0]))
+            .max(demand.width * distance(starts[0], ends[0]))
     };
     let mut first = 0;
     while first < run.len() {
         let mut last = (first + 1).min(run.len() - 1);
         let mut allowed = widest(first).max(widest(last));
         let mut runoff = Runoff::around(&run[first..=last]);
-        while last + 1 < run.len() {
+        while last + 1 < run.len() && run[last + 1].0 - run[first].0 <= demand.stretch {
             allowed = allowed.max(widest(last + 1));
             let longer = Runoff::around(&run[first..=last + 1]);
             if longer.width > allowed {
