@@ -23,6 +23,7 @@ def tiny_case(seed: int) -> tuple[Mission, float]:
     mission = Mission.model_validate(
         {
             "version": 1,
+            "motion": "ideal",
             "objective": "distance",
             "bounds": [(0, 0, 1), (SIDE, SIDE, 1)],
             "limits": {"speed": 1, "separation": 0.7, "clearance": 0.2, "reach": 0.1},

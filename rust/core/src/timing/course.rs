@@ -62,14 +62,19 @@ pub fn course(
             && along.all(|waypoint| waypoint.velocity == STILL && allowed(from, to, waypoint))
     });
     let mut marks: Vec<Mark> = Vec::with_capacity(rounded.points.len() + knots.len());
+    // The last mark that matters, and its arc.
+    let mut turned = (knots[0].at, 0.0);
     let mut add = |Timed { at, time }, like: Knot, rests, matters| {
-        let last = marks.last();
+        let (knot, arc) = (Knot { at, time, ..like }, turned.1 + distance(turned.0, at));
         marks.push(Mark {
-            knot: Knot { at, time, ..like },
-            arc: last.map_or(0.0, |last| last.arc + distance(last.knot.at, at)),
+            knot,
+            arc,
             rests,
             matters,
         });
+        if matters {
+            turned = (at, arc);
+        }
     };
     let mut next = 0;
     for (index, &pass) in rounded.passes.iter().enumerate() {

@@ -86,12 +86,13 @@ fn profile(
     waypoints: &[Waypoint],
     (dynamics, world): (&Dynamics, &World),
 ) -> Profile {
-    let point = |(index, mark): (usize, &Mark)| motion::Waypoint {
-        at: mark.knot.at,
+    let point = |index: usize| motion::Waypoint {
+        at: run[index].knot.at,
         speed: ahead(&run[index.saturating_sub(1)].knot, waypoints).speed,
         exact: false,
     };
-    let path = Path::new(run.iter().enumerate().map(point).collect(), run[0].arc);
+    let turns = (0..run.len()).filter(|&index| run[index].matters);
+    let path = Path::new(turns.map(point).collect(), run[0].arc);
     let span = path.span();
     let conditions = Conditions {
         limits: dynamics.limits,
