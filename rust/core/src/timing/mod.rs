@@ -24,6 +24,7 @@ mod motion;
 mod nominal;
 mod obstacles;
 mod pairs;
+mod platoons;
 mod puzzle;
 mod resting;
 mod search;
@@ -48,6 +49,7 @@ pub use itinerary::{Cause, Itinerary, Route, Stop};
 use motion::Spacing;
 use nominal::NominalPath;
 pub use obstacles::Obstacles;
+use platoons::in_platoons;
 use resting::share_resting_places;
 use solo::{fit, Effort};
 use track::{Track, SAME_PLACE};
@@ -146,7 +148,9 @@ fn deconflict(
         Err(tracks) if is_bare => {
             Fallback::new(environment, nominals, tracks).run(itineraries, &mut random)
         }
-        Err(tracks) => Fallback::new(environment, nominals, tracks).run_lightly(&mut random)?,
+        Err(tracks) => Fallback::new(environment, nominals, tracks)
+            .run_lightly(&mut random)
+            .or_else(|| in_platoons(environment, nominals))?,
     };
     untangle(environment, nominals, itineraries, &mut tracks);
     let until = environment.steps() + (steps / 2).max(IMPROVING_STEPS * nominals.len() as u64);
