@@ -66,6 +66,7 @@ def test_two_that_meet_head_on_in_a_corridor_give_way_afterwards(seed):
 
 def test_a_drone_changes_its_task_order_to_make_the_meeting():
     keys = {
+        "motion": "ideal",
         "objective": "distance",
         "bounds": [(0, 0, 5), (50, 50, 5)],
         "limits": {"speed": 1, "separation": 1, "clearance": 0.5},
@@ -86,12 +87,35 @@ def test_a_drone_changes_its_task_order_to_make_the_meeting():
     assert kept(mission(**keys, meetings=[meeting])).routes[1].tasks == ["south", "east"]
 
 
-def test_an_impossible_meeting_names_the_earliest_time_which_then_does():
-    (refusal,) = onboard.plan(pair({"at": 5})).undone
+# Real drones take 2 s to set out, keep 5% of their speed in reserve, and lose about 2.2 s from rest to rest.
+@pytest.mark.parametrize(
+    ("motion", "expected", "rounding"), [("ideal", 100 / 8, 0.11), ("real", 2 + 100 / 8 / 0.95 + 2.2, 0.5)]
+)
+def test_an_impossible_meeting_names_the_earliest_time_which_then_does(motion, expected, rounding):
+    (refusal,) = onboard.plan(pair({"at": 5}, motion=motion)).undone
     assert refusal.task == "meeting 1"
     earliest = float(re.search(r"earliest time that would do is ([\d.]+) s", refusal.reason)[1])
-    assert earliest == pytest.approx(100 / 8, abs=0.11)
-    kept(pair({"at": earliest}))
+    assert earliest == pytest.approx(expected, abs=rounding)
+    kept(pair({"at": earliest}, motion=motion))
+
+
+def test_a_meeting_that_only_an_ideal_climb_would_keep_is_refused():
+    drones = [{"id": 1, "start": (0, 0, 5)}, {"id": 2, "start": (0, 0, 113)}]
+    keys = {"drones": drones, "meetings": [{"drones": (1, 2), "within": 8, "at": 20}]}
+    kept(mission(**keys, motion="ideal"))
+    (refusal,) = onboard.plan(mission(**keys)).undone
+    assert float(re.search(r"would do is ([\d.]+) s", refusal.reason)[1]) > 100 / (2.5 + 1.5)
+
+
+def test_a_real_convoy_that_starts_in_file_turns_to_fly_abreast():
+    drones = [{"id": n, "start": (6 * n, 0, 5)} for n in (1, 2)]
+    tasks = [{"id": "far", "at": (300, 0, 5), "drone": 2}]
+    plan = kept(
+        mission(drones=drones, tasks=tasks, meetings=[{"drones": (1, 2), "within": 8, "during": (0, 900)}])
+    )
+    one, other = (route.trajectory[-1] for route in plan.routes)
+    assert plan.makespan < 90
+    assert abs(one[2] - other[2]) > 3
 
 
 def test_drones_that_a_wall_parts_meet_only_through_it():
@@ -117,10 +141,14 @@ def test_several_pairs_at_once_and_in_turn(seed):
     kept(outdoors(seed, meetings, count=5, tasks=12), budget_ms=10)
 
 
-@pytest.mark.parametrize("within", [8, 30])
-def test_a_long_tether_lets_the_work_go_on(within):
-    tethered = outdoors(2, [{"drones": (1, 2), "within": within, "during": (0, 600)}], finish="return")
-    assert kept(tethered, budget_ms=10).makespan < 300
+# Real drones that must fly in file, close together, go at a walk.
+@pytest.mark.parametrize(
+    ("motion", "within", "seconds"),
+    [("ideal", 8, 300), ("ideal", 30, 300), ("real", 8, 450), ("real", 30, 300)],
+)
+def test_a_long_tether_lets_the_work_go_on(motion, within, seconds):
+    meetings = [{"drones": (1, 2), "within": within, "during": (0, 600)}]
+    assert kept(outdoors(2, meetings, finish="return", motion=motion), budget_ms=10).makespan < seconds
 
 
 def test_no_meeting_is_put_over_a_drone_that_stays_on_the_ground():
@@ -150,13 +178,18 @@ def test_a_meeting_beyond_the_endurance_is_refused():
     assert "endurance of drone 1" in refusal.reason
 
 
-@pytest.mark.parametrize(("endurance", "is_kept"), [(33.0, True), (31.0, False)])
-def test_a_drone_meets_only_where_it_can_get_home_from(endurance, is_kept):
-    # Each must fly 10 m out and back, so the meeting at 30 s ends their flights at 32 s at best.
+@pytest.mark.parametrize(
+    ("motion", "endurance", "is_kept"),
+    [("ideal", 33.0, True), ("ideal", 31.0, False), ("real", 35.5, True), ("real", 34.0, False)],
+)
+def test_a_drone_meets_only_where_it_can_get_home_from(motion, endurance, is_kept):
+    # Each must fly 10 m out and back, so the meeting at 30 s ends their flights at 32 s, or truly at 34.6 s.
     drones = [{"id": n, "start": (28 * n, 0, 5), "endurance": endurance} for n in (1, 2)]
     meetings = [{"drones": (1, 2), "within": 8, "at": 30}]
     plan = onboard.plan(
-        mission(drones=drones, meetings=meetings, finish="return", bounds=[(0, -9, 5), (99, 9, 5)])
+        mission(
+            drones=drones, meetings=meetings, finish="return", bounds=[(0, -9, 5), (99, 9, 5)], motion=motion
+        )
     )
     assert plan.makespan <= endurance
     assert ["endurance" in row.reason for row in plan.undone] == ([] if is_kept else [True])
@@ -180,8 +213,10 @@ def test_four_meet_at_once_in_a_plane_with_little_room():
 
 
 @pytest.mark.parametrize(("count", "door"), [(2, 3), (3, 6)])
-def test_a_tethered_chain_turns_to_get_through_a_door(count, door):
+@pytest.mark.parametrize(("motion", "seconds"), [("ideal", 100), ("real", 250)])
+def test_a_tethered_chain_turns_to_get_through_a_door(count, door, motion, seconds):
     keys = {
+        "motion": motion,
         "drones": [{"id": n, "start": (10, 4 * n, 5)} for n in range(1, count + 1)],
         "tasks": [{"id": str(n), "at": (45, 5 * n, 5), "drone": n} for n in range(1, count + 1)],
         "obstacles": [
@@ -190,7 +225,8 @@ def test_a_tethered_chain_turns_to_get_through_a_door(count, door):
         "meetings": [{"drones": (n, n + 1), "within": 4.5, "during": (0, 600)} for n in range(1, count)],
     }
     assert (
-        kept(mission(**keys, bounds=[(0, -20, 5), (60, 40, 5)], finish="return"), budget_ms=10).makespan < 100
+        kept(mission(**keys, bounds=[(0, -20, 5), (60, 40, 5)], finish="return"), budget_ms=10).makespan
+        < seconds
     )
 
 

@@ -165,6 +165,16 @@ def test_drones_follow_each_other_through_a_door_by_the_length_of_their_claims()
     assert all(2.5 < later - earlier < 6 for earlier, later in pairwise(through))
 
 
+def test_a_queue_from_both_sides_of_a_door_goes_through_in_platoons():
+    walls = [{"box": [(west, 30, 0), (west + 58, 32, 12)]} for west in (-60, 2)]
+    ends = [
+        ((7 * n, start, 5), (7 * n, goal, 5)) for n in range(-4, 4) for start, goal in ((52, 2), (10, 60))
+    ]
+    plan = judged(crossing(*ends, obstacles=walls, bounds=[(-40, -20, 5), (40, 80, 5)]))
+    assert plan.undone == []
+    assert plan.makespan < 16 * 3.4 + 15, "3.4 s apart at full speed, and one flight alone"
+
+
 def test_no_drone_passes_under_another_below_the_floor():
     plan = judged(circle(6).model_copy(update={"limits": mission(limits={"floor": 10}).limits}))
     assert min(point[3] for route in plan.routes for point in route.trajectory) >= 10 - ROUNDING

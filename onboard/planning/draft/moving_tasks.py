@@ -28,11 +28,8 @@ def follow(drone: PreparedDrone, tasks: Sequence[PreparedTask], space: FreeSpace
     place, now = drone.launch, drone.climb / drone.speed + drone.take_off_loss
     for task in tasks:
         stop, speed = task.stop, task.speed_for(drone)
-        now += (
-            drone.loss_along((place, ahead(stop.points[0], stop.velocity, now)), speed)
-            if stop.velocity != STILL
-            else 0.0
-        )
+        if stop.velocity != STILL and drone.motion is not None:
+            now += drone.motion.stop_seconds(speed)
         now += chase_seconds(place, speed, ahead(stop.points[0], stop.velocity, now), stop.velocity)
         now += task.length / speed + stop.hold
         if now == math.inf:

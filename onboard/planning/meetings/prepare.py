@@ -83,7 +83,7 @@ def pace_of(prepared: PreparedMission) -> float:
 
 
 def start_seconds(prepared: PreparedMission) -> float:
-    """How long after time 0 the drones can be counted on to set out. Only a plan made in flight has a margin."""
+    """When the drones can be counted on to set out. Only a plan that is made in flight has a margin."""
     return 0.0 if prepared.space.motion is None or prepared.space.margin else START_SECONDS
 
 

@@ -90,7 +90,11 @@ def arrange(
         # Only a plan that is to be flown has a margin.
         better_late=prepared.space.margin > 0,
     )
-    plans, refusals, exact, moves_tried = _core.plan_meetings(problem, prepared.space.world.core, most_moves)
+    world, bare = prepared.space.world.core, problem._replace(separation=prepared.space.separation)
+    plans, refusals, exact, moves_tried = _core.plan_meetings(problem, world, most_moves)
+    # A berth is not worth a meeting.
+    if refusals and bare != problem:
+        plans, refusals, exact, moves_tried = _core.plan_meetings(bare, world, most_moves)
 
     arranged = list(allocation)
     for row, plan in zip(members, plans, strict=True):

@@ -263,3 +263,61 @@ impl Corner {
         moved.into_iter().filter(|_| lacking > 0.0).find(fits)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::point_to_segment;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    /// Steps of very different lengths, some of them none, with leeways that include none.
+    fn skeleton() -> impl Strategy<Value = Vec<Vertex>> {
+        let sizes = prop::sample::select(vec![0.0, 0.05, 1.0, 1.0, 10.0]);
+        let leeways = prop::sample::select(vec![0.0, 0.1, 1.5, 1.5]);
+        let step = (prop::array::uniform3(-3..=3), sizes, leeways);
+        prop::collection::vec(step, 1..12).prop_map(|steps| {
+            let mut point = Timed {
+                at: [0.0; 3],
+                time: 0.0,
+            };
+            let vertex = |(step, size, leeway): ([i32; 3], f64, f64)| {
+                point.at = add(point.at, scale(step.map(f64::from), size));
+                point.time += 1.0;
+                Vertex {
+                    point,
+                    speed: 8.0,
+                    leeway,
+                    swing: leeway.max(1.0),
+                    is_guide: false,
+                }
+            };
+            steps.into_iter().map(vertex).collect()
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 5000, rng_seed: RngSeed::Fixed(0), ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_path_passes_each_vertex_in_turn_and_stays_by_the_sides(vertices in skeleton()) {
+            let rounded = Rounded::new(&vertices, &Limits::new(2.5, 4.0, 2.5, 1.5), |_, _| true);
+            prop_assert!(rounded.passes.is_sorted());
+            prop_assert!(rounded.points.is_sorted_by(|a, b| a.time <= b.time + 1e-9));
+            for (vertex, &pass) in vertices.iter().zip(&rounded.passes) {
+                prop_assert!(distance(rounded.at(pass).at, vertex.point.at) <= vertex.leeway + 1e-6);
+            }
+            for point in &rounded.points {
+                let sides = vertices.iter().zip(vertices.iter().skip(1).chain(vertices.last()));
+                let mut gaps = sides.map(|(a, b)| point_to_segment(point.at, a.point.at, b.point.at));
+                prop_assert!(gaps.any(|gap| gap <= 1.5 + 1e-6));
+            }
+        }
+
+        #[test]
+        fn where_nothing_is_allowed_the_skeleton_stays(vertices in skeleton()) {
+            let rounded = Rounded::new(&vertices, &Limits::new(2.5, 4.0, 2.5, 1.5), |_, _| false);
+            prop_assert_eq!(rounded.points, vertices.iter().map(|vertex| vertex.point).collect::<Vec<_>>());
+        }
+    }
+}
