@@ -156,11 +156,13 @@ class Course:
         """The claim now ends no further on than the halt, so other legs can follow from there."""
         arc, then, self.halt_at, self._next = self.halt_at, self._next, None, None
         if arc is not None and then is not None:
-            self.fork(arc, self._kept, then, join)
+            # A later halt may have come short of the legs that are kept.
+            self.fork(max(arc, self.end_of(self._kept - 1)) if self._kept else arc, self._kept, then, join)
 
     def fork(self, arc: float, kept: int, legs: list[Leg], join: Joiner) -> None:
         """Keep that many legs, which end by `arc`, and leave the path there for other legs."""
-        rests_there = any(not leg.passes for leg in self.legs[:kept]) or arc - self.along < SAME_PLACE
+        rests = [self.end_of(index) for index in range(kept) if not self.legs[index].passes]
+        rests_there = arc - max([self.along, *rests]) < SAME_PLACE
         count, first_arc = bisect_left(self.path.arcs, arc - SAME_PLACE), self.path.arcs[0]
         arriving = self._waypoints[min(count, len(self._waypoints) - 1)]
         end = arriving._replace(at=self.path.at(arc), exact=rests_there)

@@ -16,9 +16,6 @@ from onboard.control.reference import NOTICE, Bounds, Conditions, sight_speed, s
 from onboard.control.wind import Wind
 from onboard.fleet.membership import TURN
 
-FORK_TIME = 2 * TURN
-"""Seconds of flight that a drone keeps of its old way, in which its new way can be granted."""
-
 
 class Stop(NamedTuple):
     """One that begins now."""
@@ -53,11 +50,6 @@ class Governor:
     def stop(self, snapshot: Snapshot) -> Stop:
         reference, speed = self._course.reference, self.top_speed(snapshot)
         return Stop(*reference.stop(self._envelope(snapshot), speed, NOTICE, snapshot.run_on))
-
-    def fork(self, snapshot: Snapshot) -> float:
-        """The first arc at which the course can change without the drone having to brake."""
-        arc = self.stop(snapshot).run_on + FORK_TIME * self._course.reference.speed
-        return min(arc, self.last_arc(snapshot))
 
     def last_arc(self, snapshot: Snapshot) -> float:
         """Where the reference is to come to rest, as things stand."""

@@ -11,9 +11,9 @@ from onboard.agent.course.handover import take_off_height
 from onboard.agent.course.joint import joined
 from onboard.agent.course.leg import ON_PATH, Leg, Purpose
 from onboard.agent.events import Braking, BreakingOffLine, Evading
+from onboard.agent.flight.changes import Changes
 from onboard.agent.flight.evasion import danger_in_claim, escape
 from onboard.agent.flight.governor import Governor
-from onboard.agent.flight.in_hand import legs_in_hand
 from onboard.agent.flight.rerouting import Rerouter
 from onboard.agent.flight.tasks import TaskRunner
 from onboard.agent.flight.way_ahead import WayAhead
@@ -47,6 +47,7 @@ class Navigator:
         self._governor = Governor(self.course, keeper, wind)
         self._rerouter = Rerouter(home, outbox)
         self._way_ahead = WayAhead(self.course, keeper, self._governor, self._rerouter)
+        self._changes = Changes(self.course, keeper, self._governor, self._rerouter)
         self._crowding = Crowding(outbox)
         self._passing_order: PassingOrder | None = None
         self._own_way_margin = math.inf
@@ -60,13 +61,13 @@ class Navigator:
         self._passing_order, self._broke_off = assignment.passing_order, False
         self._own_way_margin = math.inf if self._is_on_fleet_plan else snapshot.margins.total
         self._way_ahead.standoff.take_new_plan()
-        kept = self._in_hand(snapshot) if self._is_on_fleet_plan else 0
+        kept = self._changes.in_hand(snapshot) if self._is_on_fleet_plan else 0
         self.course.retime(kept)
         self._change(snapshot, assignment.legs, kept)
 
     def halt(self, snapshot: Snapshot) -> None:
         """Stop as soon as it can."""
-        self._halt(snapshot, self._governor.stop(snapshot).arc)
+        self._changes.halt(snapshot)
 
     def work(self, snapshot: Snapshot) -> str | None:
         """Each step: notice grants, and do what is to be done here. Returns a task that is now done."""
@@ -96,7 +97,7 @@ class Navigator:
         # A change of legs would begin a hold or a line again, and by a way back that nobody has planned.
         begun = in_hand is not None and snapshot.is_due(in_hand)
         if len(still_due) < len(course.coming) and not begun:
-            self._change(snapshot, still_due, self._in_hand(snapshot))
+            self._change(snapshot, still_due, self._changes.in_hand(snapshot))
         elif course.leg.purpose is Purpose.LINE and self._rerouter.lasting and self._is_stopped_on_its_leg:
             # A line is flown whole or not at all, so it goes back to the fleet.
             self._outbox.tell("trouble", BreakingOffLine(self._rerouter.failure))
@@ -104,7 +105,7 @@ class Navigator:
             self._broke_off = True
         elif not snapshot.vehicle.on_ground and not course.halting:
             self._evade(snapshot)
-        self._give_back(snapshot)
+        self._changes.give_back(snapshot)
 
     def brake_for_danger(self, snapshot: Snapshot) -> None:
         """Each turn: brake for whatever has come into the granted path, while that still helps."""
@@ -146,10 +147,7 @@ class Navigator:
     @property
     def is_escaping(self) -> bool:
         """Whether the claim has yet to reach a refuge."""
-        leg = self.course.leg
-        return leg.purpose is Purpose.FLEE and not leg.ends_at(
-            self._keeper.extent.front - self.course.start_of(0)
-        )
+        return self.course.leg.purpose is Purpose.FLEE and not self._holds_its_leg
 
     def is_busy(self, snapshot: Snapshot) -> bool:
         """Whether it has something to finish before it takes up a new plan."""
@@ -160,8 +158,7 @@ class Navigator:
 
     def is_over_landing_spot(self, snapshot: Snapshot) -> bool:
         course, leg = self.course, self.course.leg
-        is_granted = leg.ends_at(self._keeper.extent.front - course.start_of(0))
-        if leg.purpose is not Purpose.LAND or course.halting or not is_granted:
+        if leg.purpose is not Purpose.LAND or course.halting or not self._holds_its_leg:
             return False
         aside = math.dist(snapshot.vehicle.motion.position[:2], leg.goal[:2])
         is_down_to_it = course.along >= self._governor.last_arc(snapshot) - SAME_PLACE
@@ -169,12 +166,12 @@ class Navigator:
 
     def fork(self, snapshot: Snapshot) -> Point:
         """The first place at which its course can change without its having to brake."""
-        return self.course.path.at(self._governor.fork(snapshot))
+        return self.course.path.at(self._changes.fork(snapshot))
 
     def headway(self, snapshot: Snapshot) -> Headway:
         course, rerouter, standoff = self.course, self._rerouter, self._way_ahead.standoff
-        is_moving, kept = course.reference.speed > MOVING, self._in_hand(snapshot)
-        anchor = course.path.at(self._fork_after(snapshot, kept))
+        is_moving, kept = course.reference.speed > MOVING, self._changes.in_hand(snapshot)
+        anchor = course.path.at(self._changes.fork(snapshot, kept))
         in_hand = [self.tasks.in_hand(course), *(leg.task for leg in course.legs[:kept])]
         is_blocked = self._broke_off or rerouter.lasting or standoff.wants_plan
         return Headway(
@@ -213,6 +210,10 @@ class Navigator:
         return course.coming[0].time_at(arc)
 
     @property
+    def _holds_its_leg(self) -> bool:
+        return self.course.leg.ends_at(self._keeper.extent.front - self.course.start_of(0))
+
+    @property
     def _is_stopped_on_its_leg(self) -> bool:
         return self._ahead <= SAME_PLACE and not self.course.arrived
 
@@ -234,41 +235,12 @@ class Navigator:
         floors = (mission.limits.floor, mission.bounds[0][2] if mission.bounds else None)
         return course.direction[2] < 0 and any(f is not None and course.here[2] < f - ON_PATH for f in floors)
 
-    def _in_hand(self, snapshot: Snapshot) -> int:
-        """How many legs it would fly before any change of plan."""
-        return legs_in_hand(snapshot, self.course, self._governor.fork(snapshot))
-
-    def _fork_after(self, snapshot: Snapshot, kept: int) -> float:
-        return max(self._governor.fork(snapshot), self.course.end_of(kept - 1) if kept else -math.inf)
-
     # The steps of its changes.
 
     def _change(self, snapshot: Snapshot, legs: list[Leg], kept: int = 0, arc: float | None = None) -> None:
-        """Fly these after the first `kept` legs, from `arc` or else the fork. With none, it stays there."""
-        course, arc = self.course, self._fork_after(snapshot, kept) if arc is None else arc
-        in_hand = {leg.task.id for leg in course.legs[:kept] if leg.task}
-        legs = self.tasks.passes.with_care(
-            snapshot, [leg for leg in legs if not (leg.task and leg.task.id in in_hand)]
-        )
         if not kept:
             self.tasks.break_off()
-        self._halt(
-            snapshot, arc, legs or [Leg.towards(Purpose.PARK, course.path.at(arc), course.leg.speed)], kept
-        )
-
-    def _halt(self, snapshot: Snapshot, arc: float, then: list[Leg] | None = None, kept: int = 0) -> None:
-        """Whatever was asked for from the claim's old end is void."""
-        self._way_ahead.count_votes(snapshot.now)
-        self._keeper.withdraw()
-        self._rerouter.cancel()
-        self.course.halt(arc, then, kept)
-
-    def _give_back(self, snapshot: Snapshot) -> None:
-        """While halting, release all that the run-on no longer needs."""
-        if (halt_at := self.course.halt_at) is not None:
-            self._keeper.give_back(max(halt_at, self._governor.stop(snapshot).run_on))
-            if self._keeper.extent.front <= halt_at:
-                self.course.end_halt(partial(joined, snapshot))
+        self._changes.change(snapshot, self.tasks.passes.with_care(snapshot, legs), kept, arc)
 
     def _evade(self, snapshot: Snapshot) -> None:
         """Flee if it stands too close to something, or will stand where a moving obstacle will soon be."""

@@ -9,6 +9,7 @@ from onboard import _core
 from onboard.agent.course.course import Course
 from onboard.agent.course.leg import Leg
 from onboard.agent.knowledge.snapshot import Snapshot
+from onboard.control.polyline import SAME_PLACE
 from onboard.mission.model import Point, Task
 from onboard.planning.reach import arrival, passing_reach
 
@@ -40,8 +41,8 @@ class Passes:
         gap = _core.path_gap((place_of(leg, task),), tuple(self._trail))
         if gap <= near:
             return Pass.MADE
-        beyond = course.along_leg - leg.path.length
-        if beyond <= near + snapshot.margins.tracking + LATEST * course.reference.speed:
+        speed, beyond = course.reference.speed, course.along_leg - leg.path.length
+        if beyond <= (near + snapshot.margins.tracking + LATEST * speed if speed else SAME_PLACE):
             return Pass.PENDING
         self._stray = max(self._stray, gap - math.dist(leg.goal, place_of(leg, task)))
         return Pass.MISSED
