@@ -9,9 +9,11 @@ import numpy as np
 from mavlink_bridge.state import Phase
 from onboard.control.polyline import Polyline
 from onboard.fleet import codec
+from onboard.fleet.claim import Claim, Runoff
 from onboard.fleet.messages import Broadcast
 from onboard.mission.geodesy import Frame
 from onboard.sim.referee import Rule, Truth, judge
+from tests.claims import off_claim
 from tests.live.field import FRAME
 from tests.live.rig import pause_until, stop
 
@@ -30,7 +32,7 @@ class Mishap:
     run_on: float = math.nan
     """Metres from where it was to the furthest that it went."""
     off_path: float = math.nan
-    """The furthest that it went from the last path that the others heard it claim."""
+    """The furthest that it went from the path and the runoffs that the others last heard it claim."""
     room: float = math.nan
     """How far that claim allows: its radius less half the separation."""
     blocked: tuple[str, ...] = ()
@@ -76,9 +78,9 @@ def fly(rig, field, mishap=None, patience=300):
     return _figures(rig, field, began, ended, befell)
 
 
-def fly_tasks(rig, *tasks, patience=300):
+def fly_tasks(rig, *tasks, patience=300, **keys):
     """Upload a mission file, start, and wait for the end. Returns the last status and the truth."""
-    rig.covey("upload", rig.mission_file(*tasks))
+    rig.covey("upload", rig.mission_file(*tasks, **keys))
     rig.covey("start", "--timeout", 60)
     began = time.monotonic()
     pause_until("arming", lambda: any(station.armed for station in rig.stations.values()), 60)
@@ -108,7 +110,7 @@ def _figures(rig, field, began, ended, mishap):
     times = truth.times + began
     mission = field.mission(rig.homes, max(_position_error(rig.logs(drone)) for drone in rig.drones))
     verdict = judge(mission, truth)
-    errors = np.array([error for drone in rig.drones for error in _tracking_errors(rig.logs(drone))])
+    errors = np.array([error for drone in rig.drones for error in tracking_errors(rig.logs(drone))])
     if mishap:
         _measure(mishap, rig, truth.positions[mishap.drone][times >= mishap.time], mission)
     return Figures(
@@ -142,7 +144,7 @@ def _position_error(logs):
     return float(np.median([vehicle.position_error for vehicle in vehicles if vehicle]))
 
 
-def _tracking_errors(logs):
+def tracking_errors(logs):
     """From the autopilot's position to the granted path, at each step in which covey's setpoints flew it."""
     for step in (step for log in logs for step in log.steps()):
         vehicle, claim = step.inputs.vehicle, step.outputs.status.claim
@@ -150,18 +152,28 @@ def _tracking_errors(logs):
             yield Polyline(claim).nearest(vehicle.motion.position)[1]
 
 
-def _measure(mishap, rig, after, mission):
-    mishap.run_on = float(np.linalg.norm(after - after[0], axis=1).max())
-    (log,) = rig.logs(next(drone for drone in rig.drones if drone != mishap.drone))
+def last_claim(rig, drone):
+    """The last one of more than a point that another drone heard it make, in the site's frame."""
+    (log,) = rig.logs(next(other for other in rig.drones if other != drone))
     claim = frame = None
     for step in log.steps():
         frame = Frame(step.outputs.mission.origin) if step.outputs.mission else frame
         for message in map(codec.decode, step.inputs.packets):
-            said = isinstance(message, Broadcast) and message.drone == mishap.drone and message.bulletin.claim
+            said = isinstance(message, Broadcast) and message.drone == drone and message.bulletin.claim
             claim = said if said and len(said.held) > 1 else claim
-    path = Polyline([FRAME.to_local(*frame.to_global(point)) for point in claim.held])
+
+    def placed(point):
+        return FRAME.to_local(*frame.to_global(point))
+
+    runoffs = tuple(Runoff(placed(start), placed(end), width) for start, end, width in claim.runoffs)
+    return Claim(tuple(map(placed, claim.held)), claim.radius, runoffs=runoffs)
+
+
+def _measure(mishap, rig, after, mission):
+    mishap.run_on = float(np.linalg.norm(after - after[0], axis=1).max())
+    claim = last_claim(rig, mishap.drone)
     # Until a companion learns of a takeover, its claim moves on with the vehicle.
-    entered = np.linalg.norm(after - path.points[0], axis=1).argmin()
-    mishap.off_path = max(path.nearest(tuple(point))[1] for point in after[entered:])
+    entered = np.linalg.norm(after - claim.held[0], axis=1).argmin()
+    mishap.off_path = float(off_claim(claim, after[entered:]).max())
     mishap.room = claim.radius - mission.limits.separation / 2
-    mishap.blocked = tuple(task.id for task in mission.tasks if path.nearest(task.at)[1] < 2 * claim.radius)
+    mishap.blocked = tuple(task.id for task in mission.tasks if off_claim(claim, task.at) < 2 * claim.radius)

@@ -1,12 +1,13 @@
 """Autopilots, a `covey run` beside each, and a ground station on each, as separate processes."""
 
-import json
 import os
 import subprocess
 import sys
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
+
+import tomli_w
 
 from onboard.ground.station import Station
 from onboard.ground.status import status_of
@@ -57,14 +58,11 @@ class Rig(ExitStack):
         words = "--autopilot", self.links[drone], "--fleet", self.fleet.folder, "--state", self.state(drone)
         self.companions[drone] = self.spawn(f"companion-{drone}", *program, *words)
 
-    def mission_file(self, *tasks):
+    def mission_file(self, *tasks, **keys):
         """A task is its place, or a dictionary of its keys."""
-        tables = (task if isinstance(task, dict) else {"at": task} for task in tasks)
-        tasks = "".join(
-            "[[tasks]]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in table.items())
-            for table in tables
-        )
-        (self.folder / "mission.toml").write_text(f"version = 1\norigin = {list(ORIGIN)}\n{tasks}")
+        tables = [task if isinstance(task, dict) else {"at": task} for task in tasks]
+        mission = {"version": 1, "origin": ORIGIN, "tasks": tables, **keys}
+        (self.folder / "mission.toml").write_text(tomli_w.dumps(mission))
         return self.folder / "mission.toml"
 
     def state(self, drone):
