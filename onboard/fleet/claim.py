@@ -110,7 +110,8 @@ class Claim:
         return all(_core.path_gap(path, part) >= least for part, least in self.keep_off(path[0], radius))
 
     def meets(self, tube: Tube) -> bool:
-        return any(map(tube.meets, self.tubes))
+        reach = self._extent + tube.radius + sum(map(math.dist, tube.path, tube.path[1:]))
+        return math.dist(self.held[-1], tube.path[0]) < reach and any(map(tube.meets, self.tubes))
 
     def admits_extension(self, other: "Claim") -> bool:
         """Whether what `other` wants may be granted beside this claim. Its runoffs must be clear."""

@@ -31,6 +31,8 @@ class Governor:
         self._keeper = keeper
         self._wind = wind
         self._memo: tuple[object, _core.Envelope] | None = None
+        self._stop: tuple[object, Stop] | None = None
+        """Each is the last that was worked out, with what it rests on."""
 
     def advance(self, snapshot: Snapshot, seconds: float, tether: float, count: int) -> list[Target]:
         """Move the reference on, and give `count` targets: for now and for each following period."""
@@ -49,7 +51,11 @@ class Governor:
 
     def stop(self, snapshot: Snapshot) -> Stop:
         reference, speed = self._course.reference, self.top_speed(snapshot)
-        return Stop(*reference.stop(self._envelope(snapshot), speed, NOTICE, snapshot.run_on))
+        envelope = self._envelope(snapshot)
+        key = envelope, reference.oldest, reference.lead
+        if self._stop is None or self._stop[0] != key:
+            self._stop = key, Stop(*reference.stop(envelope, speed, NOTICE, snapshot.run_on))
+        return self._stop[1]
 
     def last_arc(self, snapshot: Snapshot) -> float:
         """Where the reference is to come to rest, as things stand."""

@@ -5,7 +5,7 @@ use super::limits::greatest;
 use super::path::Path;
 use super::run_on::{Fan, RunOn};
 use super::runoff::Runoff;
-use crate::geometry::{add, distance, dot, scale, Point};
+use crate::geometry::{add, dot, scale, sub, Point};
 use crate::world::World;
 
 /// Metres. Rays that end closer together than this are tested as one.
@@ -100,7 +100,8 @@ impl Room<'_> {
 fn distinct(fan: &Fan) -> impl Iterator<Item = usize> + '_ {
     let is_new = |&index: &usize| {
         let mut before = fan[..index].iter();
-        before.all(|&other| distance(other, fan[index]) > SAME_RAY)
+        before
+            .all(|&other| dot(sub(other, fan[index]), sub(other, fan[index])) > SAME_RAY * SAME_RAY)
     };
     (0..fan.len()).filter(is_new)
 }

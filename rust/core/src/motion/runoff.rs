@@ -3,7 +3,7 @@
 //! Past a stop or a bend the run-on goes straight on, in a curve it fans out, and on a slope it levels off.
 //! A runoff is the capsule that holds it for one stretch of the path, whichever of those it is.
 
-use super::envelope::{Envelope, Station};
+use super::envelope::Envelope;
 use super::profile::Profile;
 use super::room::{Excursion, Room};
 use crate::geometry::{add, distance, dot, point_to_segment, scale, sub, Point};
@@ -81,15 +81,22 @@ fn fit(points: &[Point], direction: Point) -> ([Point; 2], f64) {
     let along = |point: Point| dot(sub(point, points[0]), unit);
     let flat = |point: Point| sub(point, scale(unit, along(point)));
     let furthest = |from: Point| {
-        let by_distance = |a: &Point, b: &Point| distance(*a, from).total_cmp(&distance(*b, from));
+        let further = |most: (f64, Point), point: Point| {
+            let squared = dot(sub(point, from), sub(point, from));
+            if squared > most.0 {
+                (squared, point)
+            } else {
+                most
+            }
+        };
         points
             .iter()
             .copied()
             .map(flat)
-            .max_by(by_distance)
-            .unwrap_or(from)
+            .fold((0.0, from), further)
+            .1
     };
-    let edge = furthest(points[0]);
+    let edge = furthest(flat(points[0]));
     let centre = scale(add(edge, furthest(edge)), 0.5);
     let width = distance(furthest(centre), centre);
     // The round ends hold some of the points, so the axis can be shorter than they spread.
@@ -115,29 +122,31 @@ pub fn runoffs_for(
     let (path, stations) = (&envelope.path, &envelope.stations);
     // One station further, so that the way to it is covered too.
     let count = stations.partition_point(|station| station.arc < demand.until) + 1;
-    let need = |(index, station): (usize, &Station)| {
-        let (speed, acceleration) = profile.motion_at(index);
+    let excursion = |index: usize, share: f64, spare: f64| {
+        let (station, (speed, acceleration)) = (&stations[index], profile.motion_at(index));
         let surged = speed + room.run_on.surge * acceleration.max(0.0);
-        let excursion = |share: f64, spare: f64| {
-            let surged = (share * surged + spare).min(station.room);
-            let steady = surged.min(station.reachable);
-            room.excursion(path, station.arc, &station.felt, steady, surged)
-        };
-        let needed = excursion(ENOUGH * demand.speed, 0.0);
-        (
-            needed.is_some_and(|needed| !room.is_claimed(station.arc, &needed)),
-            excursion(demand.speed, SPARE_SPEED).map(|wanted| (station.arc, wanted)),
+        let surged = (share * surged + spare).min(station.room);
+        room.excursion(
+            path,
+            station.arc,
+            &station.felt,
+            surged.min(station.reachable),
+            surged,
         )
     };
-    let needs = stations.iter().take(count).enumerate().map(need);
-    let (lacking, wanted): (Vec<bool>, Vec<_>) = needs.unzip();
+    let is_lacking = |index: usize| {
+        excursion(index, ENOUGH * demand.speed, 0.0)
+            .is_some_and(|needed| !room.is_claimed(stations[index].arc, &needed))
+    };
+    let lacking: Vec<bool> = (0..count.min(stations.len())).map(is_lacking).collect();
     let is_near_a_lack = |index: usize| {
         lacking[index.saturating_sub(1)..lacking.len().min(index + 2)].contains(&true)
     };
     let (mut runoffs, mut run) = (Vec::new(), Vec::new());
-    for (index, wanted) in wanted.into_iter().enumerate() {
-        match wanted.filter(|_| is_near_a_lack(index)) {
-            Some(excursion) => run.push(excursion),
+    for (index, station) in stations.iter().enumerate().take(count) {
+        let wanted = is_near_a_lack(index).then(|| excursion(index, demand.speed, SPARE_SPEED));
+        match wanted.flatten() {
+            Some(wanted) => run.push((station.arc, wanted)),
             None => cover(&std::mem::take(&mut run), demand, &mut runoffs),
         }
     }
@@ -156,18 +165,25 @@ fn cover(run: &[(f64, Excursion)], demand: Demand, runoffs: &mut Vec<Runoff>) {
     };
     let mut first = 0;
     while first < run.len() {
+        let fitting = |last: usize| {
+            let runoff = Runoff::around(&run[first..=last]);
+            (runoff.width <= widest(first).max(widest(last)), runoff)
+        };
+        // The longest stretch that fits is found by halving. It has two stations even if it does not.
         let mut last = (first + 1).min(run.len() - 1);
-        let mut allowed = widest(first).max(widest(last));
-        let mut runoff = Runoff::around(&run[first..=last]);
-        while last + 1 < run.len() && run[last + 1].0 - run[first].0 <= demand.stretch {
-            allowed = allowed.max(widest(last + 1));
-            let longer = Runoff::around(&run[first..=last + 1]);
-            if longer.width > allowed {
-                break;
+        let (mut best, mut beyond) = (
+            None,
+            run.partition_point(|(arc, _)| arc - run[first].0 <= demand.stretch),
+        );
+        let mut tried = beyond - 1;
+        while last < tried {
+            match fitting(tried) {
+                (true, runoff) => (best, last) = (Some(runoff), tried),
+                (false, _) => beyond = tried,
             }
-            (runoff, last) = (longer, last + 1);
+            tried = (last + beyond) / 2;
         }
-        runoffs.push(runoff);
+        runoffs.push(best.unwrap_or_else(|| Runoff::around(&run[first..=last])));
         first = if last + 1 == run.len() {
             run.len()
         } else {
