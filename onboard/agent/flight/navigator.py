@@ -161,7 +161,7 @@ class Navigator:
         if leg.purpose is not Purpose.LAND or course.halting or not self._holds_its_leg:
             return False
         aside = math.dist(snapshot.vehicle.motion.position[:2], leg.goal[:2])
-        is_down_to_it = course.along >= self._governor.last_arc(snapshot) - SAME_PLACE
+        is_down_to_it = course.reference.lead >= self._governor.last_arc(snapshot) - SAME_PLACE
         return aside < snapshot.margins.tracking / 2 and is_down_to_it
 
     def fork(self, snapshot: Snapshot) -> Point:
