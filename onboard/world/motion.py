@@ -12,6 +12,10 @@ TAKE_OFF_SECONDS = 4.0
 """What a take-off adds to the climb itself: arming, spinning up, and the autopilot's slow first metre."""
 LANDING_SECONDS = 2.0
 """What a landing adds to the descent itself, until the drone touches down."""
+RUNOFF_ROOM = 1.5
+"""Metres by which the run-on leaves a path on the steepest slope, at the default limits."""
+USUAL_MARGIN = 0.45
+"""Metres: the margin of a flight at the default speed with a good GPS."""
 
 
 class Dynamics(NamedTuple):
@@ -24,6 +28,8 @@ class Dynamics(NamedTuple):
     """Metres by which the run-on may leave what is clear."""
     notice: float = 1.1
     """Seconds of flight that a claim covers beyond the run-on: half a ramp, and the vote on it."""
+    runoff_room: float = RUNOFF_ROOM
+    """Metres beyond the separation that it needs beside another drone, to pass at speed."""
     spin_up: float = TAKE_OFF_SECONDS
     """Seconds on the ground before a take-off."""
     flare_height: float = 1.5

@@ -17,6 +17,7 @@ from onboard import _core
 from onboard.agent.airspace.extent import Extent
 from onboard.agent.airspace.radio_range import furthest
 from onboard.agent.course.course import Course
+from onboard.agent.course.handover import take_off_height
 from onboard.agent.events import News
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
@@ -127,8 +128,12 @@ class Keeper:
     def arc_to_ask(self, snapshot: Snapshot, course: Course, claim: Claim, speed: float) -> float:
         """No more than the front, while the claim covers a stop from that speed after two more grants."""
         front, limits, run_on = self._extent.front, snapshot.limits, snapshot.run_on
+        # A slow drone that claimed for its top speed would hold airspace for long, and slow its neighbours.
+        gain = limits.acceleration * (limits.ramp / 2 + 2 * self._round_trip)
+        speed = min(speed, course.reference.speed + gain)
         speeding_up = run_on.distance(speed, limits.acceleration) - run_on.distance(speed)
         needed = stopping_room(run_on, limits, speed) + speeding_up + speed * (2 * self._round_trip + TURN)
+        needed = max(needed, take_off_height(snapshot, course.path) if snapshot.vehicle.on_ground else 0.0)
         lacking = course.reference.lead + needed - front
         if lacking <= 0:
             return front

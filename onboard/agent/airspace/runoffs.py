@@ -31,7 +31,7 @@ SIZES = (
     _Size(0.4, 0.12, 2.0),
 )
 """A few wide runoffs take less of the radio, and small ones fit more often."""
-MOST_RUNOFFS = 8
+MOST_RUNOFFS = 12
 """Held and wanted together. This bounds the size of a packet."""
 
 

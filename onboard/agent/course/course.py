@@ -1,10 +1,11 @@
 """A drone's legs, joined into one path, and how far along that it is. How far it may go is the keeper's."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 
 from onboard import _core
-from onboard.agent.course.leg import Leg, Purpose
+from onboard.agent.course.leg import ON_PATH, Leg, Purpose
 from onboard.control.motion import PERIOD, displaced
 from onboard.control.polyline import SAME_PLACE, Polyline
 from onboard.control.reference import Pace, Waypoint
@@ -16,7 +17,7 @@ NEIGHBOURS = 3
 """Waypoints on either side of a stretch of the path that bear on how its corners are rounded."""
 
 Joiner = Callable[[Leg, Point, Point, float], Leg]
-"""Makes a leg begin at a place, for a drone that comes there with that heading and speed."""
+"""Makes a leg begin at a place, for a drone that must turn onto it from that heading and speed."""
 
 
 class Course:
@@ -177,7 +178,10 @@ class Course:
     def _join_next(self, join: Joiner, speed: float | None = None) -> None:
         index, end = len(self._starts), self.path.length
         if speed is None:
-            speed = self.legs[index - 1].speed if self.legs[index - 1].passes else 0.0
+            before, follows = self.legs[index - 1], self.legs[index].path.points[0]
+            # Where a plan leads from one leg into the next, it has rounded that corner as far as it may.
+            is_planned = before.times is not None and math.dist(before.path.points[-1], follows) <= ON_PATH
+            speed = before.speed if before.passes and not is_planned else 0.0
         leg = self.legs[index] = join(self.legs[index], self.path.points[-1], self.path.heading(end), speed)
         waypoints = self._waypoints.copy()
         for point in leg.path.points:

@@ -28,7 +28,7 @@ def joined(snapshot: Snapshot, leg: Leg, here: Point, heading: Point, speed: flo
     kink = math.dist(heading, path.directions[path.segment(arc)]) if speed else 0.0
     last = path.length - (column_height(path.points[::-1]) if leg.purpose is Purpose.LAND else 0.0)
     if (off > ON_PATH or kink > SAME_HEADING) and path.length and arc <= last:
-        onto = min(arc + _merging_length(snapshot, off, kink, speed), last)
+        onto = min(arc + _merging_length(snapshot, off, kink, speed), last, leg.next_wait(arc))
         for curve in (_curve(snapshot, here, heading, speed, path, onto), (here, path.at(onto))):
             if off + onto - arc > ON_PATH and _is_free(snapshot, curve):
                 return _by_way_of(leg, curve, arc, onto)

@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import pairwise
 
 from onboard.control.polyline import SAME_PLACE, Polyline, without_repeats
 from onboard.mission.model import STILL, Point, Task
@@ -72,6 +73,11 @@ class Leg:
     def arc_at(self, time: float) -> float:
         times = self.times or (math.inf,)
         return _interpolate(times, self.path.arcs, bisect_right(times, time), time)
+
+    def next_wait(self, arc: float) -> float:
+        """The first arc from there on at which its timetable waits; infinite if at none."""
+        arcs = self.path.arcs if self.epoch is not None and self.times is not None else ()
+        return next((one for one, other in pairwise(arcs) if one >= arc and other - one < SAME_PLACE), math.inf)
 
     def due_at(self, clock: float) -> float | None:
         """The arc at which the timetable, or the task that it follows, wants the drone. None if at any."""

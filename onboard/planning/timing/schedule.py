@@ -7,7 +7,7 @@ from onboard import _core
 from onboard.mission.model import STILL, Obstacle
 from onboard.planning.result import Route, Visit
 from onboard.planning.timing.itinerary import Itinerary, Schedule, StopFailure
-from onboard.world.motion import Dynamics
+from onboard.world.motion import RUNOFF_ROOM, USUAL_MARGIN, Dynamics
 from onboard.world.shapes import prism_of
 from onboard.world.world import World
 
@@ -54,7 +54,8 @@ def schedule(
     """
     moving = [obstacle for obstacle in moving_obstacles if obstacle.velocity != STILL]
     prisms = [(prism_of(obstacle), obstacle.velocity) for obstacle in moving]
-    dynamics = limits and Dynamics(limits)
+    # A plan without margins leaves room for them too, so that it foresees the flight.
+    dynamics = limits and Dynamics(limits, runoff_room=RUNOFF_ROOM + 2 * max(USUAL_MARGIN - world.margin, 0.0))
     answers = _core.schedule(itineraries, world.core, prisms, separation, budget_ms, seed % 2**64, dynamics)
 
     def reason(cause: _Cause, culprit: int) -> str:

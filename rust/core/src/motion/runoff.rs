@@ -151,6 +151,9 @@ pub fn runoffs_for(
         }
     }
     cover(&run, demand, &mut runoffs);
+    for runoff in &mut runoffs {
+        runoff.width = (runoff.width - room.slack).max(0.0);
+    }
     runoffs
 }
 

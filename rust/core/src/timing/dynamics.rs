@@ -13,6 +13,8 @@ pub struct Dynamics {
     pub slack: f64,
     /// Seconds of flight for which it claims airspace beyond its run-on.
     pub notice: f64,
+    /// Metres beyond the separation that it needs beside another drone, to pass at speed.
+    pub runoff_room: f64,
     /// Seconds on the ground before a take-off.
     pub spin_up: f64,
     /// The height from which the autopilot lands it.

@@ -40,7 +40,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use crate::geometry::Point;
+use crate::geometry::{distance, Point};
 pub use dynamics::Dynamics;
 use environment::Environment;
 use fallback::Fallback;
@@ -66,6 +66,8 @@ const IMPROVING_STEPS: u64 = 1_000;
 const HORIZON_SHARE: f64 = 0.25;
 /// The same in seconds, which short flights need.
 const HORIZON_SECONDS: f64 = 10.0;
+/// Of the gap at which two drones start or end: the most that they are asked to keep on the way.
+const ROOM_SHARE: f64 = 0.95;
 /// Points of a route that are fewer seconds apart are one.
 const SAME_INSTANT: f64 = 1e-9;
 
@@ -90,25 +92,17 @@ pub fn schedule(
     let dynamics = itineraries.first().and_then(|first| first.dynamics);
     // A formation flies in step, which a headway would break up.
     let flowing = dynamics.filter(|_| !nominals.iter().any(NominalPath::flies_in_step));
-    let mut headway = flowing.map_or(0.0, |dynamics| dynamics.headway(separation / beat));
+    let mut spacings = spacings(&nominals, separation, separation / beat, flowing);
     let mut end = nominals
         .iter()
         .map(|nominal| nominal.ideal.finish())
         .fold(0.0, f64::max);
     loop {
         let horizon = end * (1.0 + HORIZON_SHARE) + HORIZON_SECONDS;
-        let mut environment = Environment::new(
-            obstacles,
-            Spacing {
-                separation,
-                headway,
-            },
-            beat,
-            horizon,
-        );
+        let mut environment = Environment::new(obstacles, spacings[0], beat, horizon);
         let Some(mut tracks) = deconflict(&environment, &mut nominals, itineraries, steps, seed)
         else {
-            headway = 0.0;
+            spacings.remove(0);
             continue;
         };
         if let Some(dynamics) = dynamics {
@@ -128,6 +122,41 @@ pub fn schedule(
                 .collect();
         }
     }
+}
+
+/// How far apart the drones are to be, the best for the flow first. The last is the bare separation.
+fn spacings(
+    nominals: &[NominalPath],
+    separation: f64,
+    speed: f64,
+    flowing: Option<Dynamics>,
+) -> Vec<Spacing> {
+    let spacing = |separation, headway| Spacing {
+        separation,
+        headway,
+    };
+    let Some(dynamics) = flowing else {
+        return vec![spacing(separation, 0.0)];
+    };
+    // Drones can keep no further apart than they start and end.
+    let ends: Vec<_> = nominals
+        .iter()
+        .map(|each| (each.ideal.start(), each.ideal.last().at))
+        .collect();
+    let pairs = ends
+        .iter()
+        .enumerate()
+        .flat_map(|(index, one)| ends[..index].iter().map(move |other| (one, other)));
+    let gaps = pairs.map(|(one, other)| distance(one.0, other.0).min(distance(one.1, other.1)));
+    let roomy = gaps.fold(separation + dynamics.runoff_room, |least, gap| {
+        least.min(ROOM_SHARE * gap)
+    });
+    let headway = dynamics.headway(speed);
+    let wider = (roomy > separation && nominals.len() > 1).then(|| spacing(roomy, headway));
+    wider
+        .into_iter()
+        .chain([spacing(separation, headway), spacing(separation, 0.0)])
+        .collect()
 }
 
 /// Tracks that do not conflict. With a headway there are none unless they are easily had, and cost no
