@@ -47,6 +47,8 @@ class PassingOrder:
     """The trajectories of one plan, each a list of (seconds, east, north, up)."""
 
     def __new__(cls, trajectories: Sequence[Sequence[Sequence[float]]]) -> PassingOrder: ...
+    def closest_approach(self, one: int, other: int) -> float:
+        """The least distance between two drones at any one plan time."""
     def gap(self, path: Sequence[_Point], theirs: int, span: tuple[float, float]) -> float:
         """The least distance from `path` to the part of a trajectory between two plan times."""
     def limit(

@@ -128,9 +128,7 @@ class Keeper:
     def arc_to_ask(self, snapshot: Snapshot, course: Course, claim: Claim, speed: float) -> float:
         """No more than the front, while the claim covers a stop from that speed after two more grants."""
         front, limits, run_on = self._extent.front, snapshot.limits, snapshot.run_on
-        # A slow drone that claimed for its top speed would hold airspace for long, and slow its neighbours.
-        gain = limits.acceleration * (limits.ramp / 2 + 2 * self._round_trip)
-        speed = min(speed, course.reference.speed + gain)
+        speed = self._speed_soon(snapshot, course, speed)
         speeding_up = run_on.distance(speed, limits.acceleration) - run_on.distance(speed)
         needed = stopping_room(run_on, limits, speed) + speeding_up + speed * (2 * self._round_trip + TURN)
         needed = max(needed, take_off_height(snapshot, course.path) if snapshot.vehicle.on_ground else 0.0)
@@ -141,6 +139,12 @@ class Keeper:
         in_one_packet = course.path.arcs[last_point] if 0 <= last_point < len(course.path.arcs) else math.inf
         within_range = self._extent.tail + furthest(snapshot, claim, speed)
         return min(front + (lacking + speed * LEAD_TIME) * self._boldness, in_one_packet, within_range)
+
+    def needed_soon(self, snapshot: Snapshot, course: Course, speed: float) -> float:
+        """The arc up to which it needs its runoffs now, so as not to brake for want of them."""
+        speed = self._speed_soon(snapshot, course, speed)
+        braking = speed**2 / (2 * snapshot.limits.acceleration) + speed * snapshot.limits.ramp
+        return course.reference.lead + braking + speed * (2 * self._round_trip + TURN)
 
     def ask(self, now: float, course: Course, end: float, runoffs: tuple[RunoffInUse, ...] = ()) -> bool:
         """Ask for the path up to `end`, and for those runoffs. False if that takes no vote."""
@@ -205,6 +209,11 @@ class Keeper:
             self._outbox.tell("trouble", News.PUSHED_OUT)
         self._stray = stray
         return self._declare(held, self._radius(snapshot))
+
+    def _speed_soon(self, snapshot: Snapshot, course: Course, top_speed: float) -> float:
+        """A slow drone that claimed for its top speed would hold airspace for long, and slow its neighbours."""
+        seconds = snapshot.limits.ramp / 2 + 2 * self._round_trip
+        return min(top_speed, course.reference.speed + snapshot.limits.acceleration * seconds)
 
     def _declare(self, held: tuple[Point, ...], radius: float) -> bool:
         """The path is checked against what was granted even when the radius grows."""

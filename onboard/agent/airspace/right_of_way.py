@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 from onboard import _core
 from onboard.agent.course.course import Course
@@ -16,6 +17,7 @@ from onboard.fleet.messages import Mode
 from onboard.fleet.peers import Peers
 from onboard.fleet.shared_plan import SharedPlan
 from onboard.mission.model import Point
+from onboard.world.motion import RUNOFF_ROOM
 
 BUFFER = 4 * ROUNDING
 """Metres kept from others' claims, so that a voter's rounding cannot tell against an extension."""
@@ -34,6 +36,7 @@ class PassingOrder:
         timed = {drone: route for drone, route in plan.routes.items() if drone not in plan.apart}
         self._index = {drone: index for index, drone in enumerate(timed)}
         self._trajectories = _core.PassingOrder([route.trajectory for route in timed.values()])
+        self._closest = cache(self._trajectories.closest_approach)
 
     def limit(
         self, peers: Peers, claim: Claim, leg: Leg, start: float, end: float
@@ -46,8 +49,8 @@ class PassingOrder:
         for drone, theirs, progress in self._on_the_plan(peers):
             # Two that are too close already keep the gap that they have.
             gap = math.dist(leg.path.at(start), theirs.held[0]) - 2 * ROUNDING
-            apart = min(claim.radius + theirs.radius + PLANNING_SLACK, gap)
-            mine, its = self._index[peers.me], self._index[drone]
+            mine, its, least = self._index[peers.me], self._index[drone], claim.radius + theirs.radius
+            apart = min(least + self._room(mine, its, least), gap)
             if (time := self._trajectories.limit(mine, (since, until), its, progress, apart)) < soonest:
                 soonest, blocker = time, drone
         return (end, None) if blocker is None else (min(max(leg.arc_at(soonest), start), end), blocker)
@@ -59,6 +62,14 @@ class PassingOrder:
             >= tube.radius + theirs.radius
             for drone, theirs, progress in self._on_the_plan(peers)
         )
+
+    def _room(self, mine: int, its: int, least: float) -> float:
+        """Metres beyond `least` that a drone leaves to one that goes first, for that one's runoffs.
+
+        The order cannot deadlock as long as this is less than the plan leaves between the two.
+        """
+        planned = self._closest(mine, its) - least - PLANNING_SLACK
+        return max(min(RUNOFF_ROOM, planned), PLANNING_SLACK)
 
     def _on_the_plan(self, peers: Peers) -> Iterator[tuple[int, Claim, float]]:
         """The other drones that fly it, each with its claim and the plan time that it has reached."""

@@ -77,7 +77,9 @@ class Leg:
     def next_wait(self, arc: float) -> float:
         """The first arc from there on at which its timetable waits; infinite if at none."""
         arcs = self.path.arcs if self.epoch is not None and self.times is not None else ()
-        return next((one for one, other in pairwise(arcs) if one >= arc and other - one < SAME_PLACE), math.inf)
+        return next(
+            (one for one, other in pairwise(arcs) if one >= arc and other - one < SAME_PLACE), math.inf
+        )
 
     def due_at(self, clock: float) -> float | None:
         """The arc at which the timetable, or the task that it follows, wants the drone. None if at any."""

@@ -49,7 +49,9 @@ class WayAhead:
             return
         finder = RunoffFinder(snapshot, course, claim, order, speed)
         bounds = governor.outlook(snapshot, end, is_blocked)
-        runoffs = finder.lacking(bounds, governor.conditions(snapshot), end)
+        runoffs = finder.lacking(
+            bounds, governor.conditions(snapshot), min(end, keeper.needed_soon(snapshot, course, speed))
+        )
         if keeper.ask(snapshot.now, course, end, runoffs) and end > start:
             self.standoff.end()
 

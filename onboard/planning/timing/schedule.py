@@ -55,7 +55,9 @@ def schedule(
     moving = [obstacle for obstacle in moving_obstacles if obstacle.velocity != STILL]
     prisms = [(prism_of(obstacle), obstacle.velocity) for obstacle in moving]
     # A plan without margins leaves room for them too, so that it foresees the flight.
-    dynamics = limits and Dynamics(limits, runoff_room=RUNOFF_ROOM + 2 * max(USUAL_MARGIN - world.margin, 0.0))
+    dynamics = limits and Dynamics(
+        limits, runoff_room=RUNOFF_ROOM + 2 * max(USUAL_MARGIN - world.margin, 0.0)
+    )
     answers = _core.schedule(itineraries, world.core, prisms, separation, budget_ms, seed % 2**64, dynamics)
 
     def reason(cause: _Cause, culprit: int) -> str:

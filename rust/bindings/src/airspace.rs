@@ -42,13 +42,16 @@ impl PassingOrder {
         Ok(Self(trajectories))
     }
 
+    fn closest_approach(&self, one: usize, other: usize) -> PyResult<f64> {
+        Ok(airspace::closest_approach(
+            self.trajectory(one)?,
+            self.trajectory(other)?,
+        ))
+    }
+
     fn gap(&self, path: Vec<Point>, theirs: usize, span: (f64, f64)) -> PyResult<f64> {
         require_path(&path)?;
-        let theirs = self
-            .0
-            .get(theirs)
-            .ok_or_else(|| PyIndexError::new_err("no such trajectory"))?;
-        Ok(airspace::gap_until(&path, theirs, span))
+        Ok(airspace::gap_until(&path, self.trajectory(theirs)?, span))
     }
 
     fn limit(
@@ -59,12 +62,15 @@ impl PassingOrder {
         progress: f64,
         apart: f64,
     ) -> PyResult<f64> {
-        match (self.0.get(mine), self.0.get(theirs)) {
-            (Some(mine), Some(theirs)) => {
-                Ok(airspace::passing_limit(mine, span, theirs, progress, apart))
-            }
-            _ => Err(PyIndexError::new_err("no such trajectory")),
-        }
+        let (mine, theirs) = (self.trajectory(mine)?, self.trajectory(theirs)?);
+        Ok(airspace::passing_limit(mine, span, theirs, progress, apart))
+    }
+}
+
+impl PassingOrder {
+    fn trajectory(&self, index: usize) -> PyResult<&airspace::Trajectory> {
+        let found = self.0.get(index).map(Vec::as_slice);
+        found.ok_or_else(|| PyIndexError::new_err("no such trajectory"))
     }
 }
 

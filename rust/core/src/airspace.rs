@@ -2,7 +2,7 @@
 //!
 //! A path is a non-empty list of points, straight between them. One point is a drone that stands still.
 
-use crate::geometry::{distance, lerp, point_to_segment, segment_to_segment, Point};
+use crate::geometry::{distance, lerp, point_to_segment, segment_to_segment, sub, Point};
 
 /// The shortest stride, in metres, with which a path is walked. Between two such samples it can come
 /// nearer to a neighbour than at either by a fraction of a millimetre.
@@ -141,6 +141,15 @@ pub fn gap_until(path: &[Point], theirs: &Trajectory, (from, to): (f64, f64)) ->
     gap(path, &part)
 }
 
+/// The least distance between two drones at any one time of their trajectories.
+pub fn closest_approach(one: &Trajectory, other: &Trajectory) -> f64 {
+    let mut times: Vec<f64> = one.iter().chain(other).map(|timed| timed[0]).collect();
+    times.sort_by(f64::total_cmp);
+    let offset = |&time: &f64| sub(place_at(one, time), place_at(other, time));
+    let offsets: Vec<Point> = times.iter().map(offset).collect();
+    point_to_path([0.0; 3], &offsets)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -166,6 +175,12 @@ mod tests {
         let limit = |progress| passing_limit(&NORTHWARD_LATER, (0., 40.), &EASTWARD, progress, 3.0);
         assert!((16.97..=17.0).contains(&limit(0.0)));
         assert_eq!(limit(13.1), f64::INFINITY);
+    }
+
+    #[test]
+    fn two_drones_that_cross_ten_seconds_apart_are_nearest_in_between() {
+        let stopping_short = [[0., 0., -20., 0.], [20., 0., 0., 0.]];
+        assert!((closest_approach(&EASTWARD, &stopping_short) - 50f64.sqrt()).abs() < 1e-9);
     }
 
     #[test]
