@@ -12,7 +12,7 @@ TAKE_OFF_SECONDS = 4.0
 """What a take-off adds to the climb itself: arming, spinning up, and the autopilot's slow first metre."""
 LANDING_SECONDS = 2.0
 """What a landing adds to the descent itself, until the drone touches down."""
-RUNOFF_ROOM = 1.5
+RUNOFF_ROOM = 2.0
 """Metres by which the run-on leaves a path on the steepest slope, at the default limits."""
 USUAL_MARGIN = 0.45
 """Metres: the margin of a flight at the default speed with a good GPS."""
