@@ -18,6 +18,7 @@ from mavlink_bridge.firmware import (
 )
 from mavlink_bridge.framing import mav
 from mavlink_bridge.projection import ScaledDegrees
+from mavlink_bridge.state import TopSpeeds
 
 STABILIZE = 0
 ALT_HOLD = 2
@@ -106,6 +107,7 @@ def _behaviour(values: Values, system_id: int) -> Behaviour:
         run_on=braking.run_on(values) if bounded else UNKNOWN_RUN_ON,
         longest_gap=max(values["GUID_TIMEOUT"], TOLERATED_GAP_S),
         hover_thrust=values["MOT_THST_HOVER"] if int(values["GUID_OPTIONS"]) & THRUST_AS_THRUST else None,
+        top_speeds=TopSpeeds(up=braking.FASTEST_CLIMB_M_S, down=braking.FASTEST_CLIMB_M_S),
         faults=faults,
         uses_gps=uses_gps,
         height_source=height_source,

@@ -54,7 +54,7 @@ class RunOn:
 
 @dataclass(frozen=True)
 class TopSpeeds:
-    """m/s beyond which the autopilot does not follow a setpoint."""
+    """m/s beyond which the autopilot does not follow a setpoint, or its run-on is not known."""
 
     level: float = math.inf
     up: float = math.inf

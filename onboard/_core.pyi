@@ -212,9 +212,6 @@ def plan_meetings(
     time), whether the search was exact, and the moves that it tried.
     """
 
-def round_corners(points: Sequence[_Point], speed: float, limits: MotionLimits, world: World) -> list[_Point]:
-    """With corners cut as far as the speed needs and the world allows. The ends and their directions stay."""
-
 def schedule(
     itineraries: Sequence[object],
     world: World,

@@ -147,6 +147,13 @@ class Slowed(Sentence, words="{by} limits it to {speed:.1f} m/s"):
     speed: float
 
 
+class SlowedVertically(
+    Sentence, words="the autopilot limits it to {climb:g} m/s up and {descent:g} m/s down"
+):
+    climb: float
+    descent: float
+
+
 class Braking(Sentence, words="braking for {thing}"):
     thing: Cause
 

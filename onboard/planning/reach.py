@@ -14,6 +14,8 @@ NUDGE = 0.6
 """The share of the reach by which a place may be moved. The rest is left for the error of the flight."""
 SETTLING_ROOM, SETTLING_SHARE = 0.2, 0.2
 """Metres that a moved place leaves for the drone to settle in, or that share if that is less."""
+TIGHTEST_PASS = 0.25
+"""Metres. A drone that is left less than this to be off its path at a task comes to rest there."""
 LINE_REACH = 1.0
 """Metres from its line within which a drone stays, unless the task's reach is more."""
 

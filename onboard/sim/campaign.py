@@ -14,9 +14,8 @@ from onboard.sim.excuses import unexcused
 from onboard.sim.faults import with_faults
 from onboard.sim.flight import Flight, fly
 
-SLOWER_THAN_PLANNED = 1.5
-TAKE_OFF = 10.0
-"""Faults fall within that many times the planned makespan, and these seconds."""
+SLOWER_THAN_PLANNED = 1.3
+"""Faults fall within that many times the planned makespan, as the first of them lengthen the flight."""
 CONNECT_TIMEOUT = 10
 """Seconds."""
 
@@ -43,7 +42,7 @@ def run(missions: Iterable[tuple[int, Mission]], fast: bool, scheduler: str | No
 
 def trial(mission: Mission, seed: int, fast: bool) -> Trial:
     plan = solve(mission, budget_ms=1, seed=0)
-    faulty = with_faults(mission, seed, SLOWER_THAN_PLANNED * plan.makespan + TAKE_OFF)
+    faulty = with_faults(mission, seed, SLOWER_THAN_PLANNED * plan.makespan)
     outcome = fly(faulty, fast=fast)
     ends = {drone: track[-1] for drone, track in outcome.record.positions.items()}
     undone = unexcused(faulty, outcome.flight.undone, outcome.record.last_claims, ends)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from mavlink_bridge.state import UNLIMITED, RunOn, TopSpeeds
 from onboard._core import MotionLimits
-from onboard.mission.model import Limits
+from onboard.mission.model import SMALLEST, Limits
 
 LEVEL_SHARE = 0.85
 """Of the autopilot's top level speed. It needs the rest to correct with."""
@@ -43,5 +43,6 @@ class Dynamics(NamedTuple):
 
 def motion_limits(limits: Limits, top: TopSpeeds = UNLIMITED) -> MotionLimits:
     """The mission's, lowered to what an autopilot with those top speeds follows."""
-    climb, descent = min(limits.climb, top.up), min(limits.descent, top.down)
-    return MotionLimits(limits.acceleration, limits.jerk, climb, descent, LEVEL_SHARE * top.level)
+    speeds = min(limits.climb, top.up), min(limits.descent, top.down), LEVEL_SHARE * top.level
+    climb, descent, level = (max(speed, SMALLEST) for speed in speeds)
+    return MotionLimits(limits.acceleration, limits.jerk, climb, descent, level)

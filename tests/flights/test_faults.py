@@ -8,7 +8,7 @@ from tests.flights.missions import FIELD, LINE, completed, end_of, flown, missio
 @pytest.mark.parametrize(
     "events",
     [
-        [{"time": 9, "kill": 2}],
+        [{"time": 7, "kill": 2}],
         [{"time": 9, "kill": 1}],
         [{"time": 9, "pilot": 2}],
         [{"time": 9, "kill": 2}, {"time": 12, "restart": 2}],

@@ -35,7 +35,7 @@ def test_a_withdrawn_extension_that_ends_where_it_began_is_not_flown(monkeypatch
             want(airspace, points, runoffs)
 
     monkeypatch.setattr(Airspace, "want", refuse_loops)
-    there_and_back = {"line": [(0, 0, 5), (4, 0, 5), (0, 0, 5)]}
+    there_and_back = {"line": [(0, 0, 5), (2, 0, 5), (0, 0, 5)]}
     outcome = flown(mission([(0, 0, 5)], [there_and_back], finish="hold"))
     assert outcome.truth.positions[1][:, 0].max() < 0.1
 

@@ -1,4 +1,4 @@
-"""Fast flight on the real PX4 and ArduCopter: courses, and a companion killed in a curve. See docs/sitl.md."""
+"""The real PX4 and ArduCopter fly courses, and have a companion killed in a curve. See docs/sitl.md."""
 
 import time
 
@@ -69,8 +69,9 @@ def test_a_companion_that_is_killed_in_a_curve_leaves_its_vehicle_inside_its_cla
         stop(rig.companions[2])
         claim, (_, track) = last_claim(rig, 1), track_of(station, killed)
     off, room = off_claim(claim, track).max(), claim.radius - 1.5
+    ran_on = np.linalg.norm(track - track[0], axis=1).max()
     print(
-        f"{kind}, killed at {at_speed:.1f} m/s: ran on {np.linalg.norm(track - track[0], axis=1).max():.1f} m, "
+        f"{kind}, killed at {at_speed:.1f} m/s: ran on {ran_on:.1f} m, "
         f"at most {off:.2f} m from the path or a runoff, of {room:.2f} m allowed"
     )
     assert claim.runoffs

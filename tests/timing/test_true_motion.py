@@ -11,8 +11,7 @@ import onboard
 from onboard import _core
 from onboard.planning.reach import passable, passing_reach
 from onboard.sim.referee import judge_plan
-from onboard.world.motion import TAKE_OFF_SECONDS, motion_limits
-from onboard.world.world import World
+from onboard.world.motion import TAKE_OFF_SECONDS
 from tests.timing.cases import crossing, mission, random_mission
 
 ROUNDING = 1e-6
@@ -208,17 +207,3 @@ def test_absurd_missions_give_short_trajectories(speed, hold, size):
     plan = judged(mission(drones=drones, tasks=tasks, limits={"speed": speed}, keep_order=True))
     assert plan.undone == []
     assert all(len(route.trajectory) < 200 for route in plan.routes)
-
-
-def test_a_joint_keeps_its_ends_and_their_directions_and_stays_clear():
-    site = mission(obstacles=[{"box": [(0, 2, 0), (18, 30, 50)]}])
-    limits, joint = motion_limits(site.limits), [(0, 0, 10), (20, 0, 10), (20, 20, 10)]
-    wide, narrow = (_core.round_corners(joint, 8.0, limits, World(each).core) for each in (mission(), site))
-    for bend in (wide, narrow):
-        assert (bend[0], bend[-1]) == (joint[0], joint[-1])
-        assert (bend[1][1], bend[-2][0]) == (0, 20)
-    assert wide[1][0] < narrow[1][0] < 20
-    assert all(World(site).clear(*side) for side in pairwise(narrow))
-    assert _core.round_corners(joint, 0.0, limits, World(site).core) == joint
-    with pytest.raises(ValueError, match="needs a point"):
-        _core.round_corners([], 8.0, limits, World(site).core)

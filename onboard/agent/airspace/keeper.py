@@ -211,7 +211,7 @@ class Keeper:
         return self._declare(held, self._radius(snapshot))
 
     def _speed_soon(self, snapshot: Snapshot, course: Course, top_speed: float) -> float:
-        """A slow drone that claimed for its top speed would hold airspace for long, and slow its neighbours."""
+        """A slow drone that claimed for its top speed would hold airspace for long, and slow others."""
         seconds = snapshot.limits.ramp / 2 + 2 * self._round_trip
         return min(top_speed, course.reference.speed + snapshot.limits.acceleration * seconds)
 

@@ -4,7 +4,7 @@ from mavlink_bridge.state import Land, Phase, TakeOff
 from onboard.agent.airspace.keeper import Keeper
 from onboard.agent.course.handover import LOWEST_TAKE_OFF
 from onboard.agent.course.leg import Purpose
-from onboard.agent.events import Slowed, SpeedLimit
+from onboard.agent.events import Slowed, SlowedVertically, SpeedLimit
 from onboard.agent.flight.home import Home
 from onboard.agent.flight.navigator import Navigator
 from onboard.agent.flight.setpoints import Tracker
@@ -100,6 +100,7 @@ class Guidance:
                     snapshot, place, home, self._keeper, self._tracker.wind, self._outbox
                 )
                 supervisor.advance(snapshot.now, Trigger.AT_REST)
+                self._tell_of_vertical_limits(snapshot)
 
     def look_ahead(self, snapshot: Snapshot, share: Share) -> None:
         """Each turn: brake for what has come into the claim, and ask for more of it if the drone may move."""
@@ -183,3 +184,8 @@ class Guidance:
         if limits[by] < snapshot.speed and by is not self._slowed_by:
             self._slowed_by = by
             self._outbox.tell("progress", Slowed(by, limits[by]))
+
+    def _tell_of_vertical_limits(self, snapshot: Snapshot) -> None:
+        wanted, given = snapshot.mission.limits, snapshot.limits
+        if given.climb < wanted.climb or given.descent < wanted.descent:
+            self._outbox.tell("progress", SlowedVertically(given.climb, given.descent))

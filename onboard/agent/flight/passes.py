@@ -11,7 +11,7 @@ from onboard.agent.course.leg import Leg
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.control.polyline import SAME_PLACE
 from onboard.mission.model import Point, Task
-from onboard.planning.reach import arrival, passing_reach
+from onboard.planning.reach import TIGHTEST_PASS, arrival, passing_reach
 
 TRAIL = 40
 """Estimates kept, which is two seconds of them."""
@@ -28,8 +28,8 @@ class Pass(Enum):
 class Passes:
     def __init__(self) -> None:
         self._trail: deque[Point] = deque(maxlen=TRAIL)
-        self._stray = 0.0
-        """Metres: the most that the drone was off its path when it missed a task."""
+        self._stray = TIGHTEST_PASS
+        """Metres by which it may be off its path at a task: the most that it was in a miss, if more."""
 
     def note(self, snapshot: Snapshot) -> None:
         """Each step."""
@@ -48,7 +48,7 @@ class Passes:
         return Pass.MISSED
 
     def with_care(self, snapshot: Snapshot, legs: list[Leg]) -> list[Leg]:
-        """Going back costs more than stopping, so it stops where it would miss if it strayed as before."""
+        """Going back costs more than stopping, so it stops where it would miss by straying that far."""
 
         def is_risky(leg: Leg) -> bool:
             return leg.passes and leg.task is not None and _room(snapshot, leg, leg.task) <= self._stray

@@ -10,7 +10,7 @@ from onboard.mission.model import STILL, Point, Task
 from onboard.planning.geometry import ahead, chase_seconds, length_of
 from onboard.planning.prepare.drones import PreparedDrone
 from onboard.planning.prepare.free_space import FreeSpace
-from onboard.planning.reach import passable, passing_reach
+from onboard.planning.reach import TIGHTEST_PASS, arrival, passable, passing_reach
 from onboard.planning.timing.itinerary import Stop
 from onboard.world.blockage import Blockage, Relation
 
@@ -52,10 +52,12 @@ def prepare_task(task: Task, space: FreeSpace, drones: Sequence[PreparedDrone]) 
     if isinstance(places, str):
         return places
     stop = Stop(places if still else task.points, task.id, task.hold, task.velocity, task.speed)
-    within = passable(passing_reach(space.mission, task), space.error)
-    moved = map(math.dist, task.points, stop.points)
-    leeway = tuple(max(within - metres, 0.0) for metres in moved)
-    stop = replace(stop, rests=(task.rests_at_entry, task.rests_at_exit), leeway=leeway)
+    reach, moved = passing_reach(space.mission, task), list(map(math.dist, task.points, stop.points))
+    leeway = tuple(max(passable(reach, space.error) - metres, 0.0) for metres in moved)
+    is_tight = arrival(reach, space.error) - max(moved[0], moved[-1]) < TIGHTEST_PASS
+    stop = replace(
+        stop, rests=(task.rests_at_entry or is_tight, task.rests_at_exit or is_tight), leeway=leeway
+    )
     return PreparedTask(task.id, stop, places, task.drone)
 
 

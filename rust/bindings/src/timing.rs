@@ -1,7 +1,6 @@
 //! The timing step. `onboard.planning.timing.schedule` words its answers.
 
 use covey_core::geometry::Point;
-use covey_core::motion;
 use covey_core::timing::{
     self, Cause, Dynamics, Itinerary, Obstacles, Route, Stop, STEPS_A_MILLISECOND,
 };
@@ -173,28 +172,6 @@ fn schedule(
     Ok(routes.into_iter().map(route_out).collect())
 }
 
-#[pyfunction]
-fn round_corners(
-    points: Vec<Point>,
-    speed: f64,
-    limits: &MotionLimits,
-    world: &World,
-) -> PyResult<Vec<(f64, f64, f64)>> {
-    let finite = points
-        .iter()
-        .flatten()
-        .chain([&speed])
-        .all(|number| number.is_finite());
-    if points.is_empty() || !finite || speed < 0.0 {
-        return Err(PyValueError::new_err(
-            "rounding needs a point, finite numbers and a speed that is not negative",
-        ));
-    }
-    let rounded = motion::round_corners(&points, speed, &limits.0, &world.0);
-    Ok(rounded.into_iter().map(Into::into).collect())
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(round_corners, module)?)?;
     module.add_function(wrap_pyfunction!(schedule, module)?)
 }

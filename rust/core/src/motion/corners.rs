@@ -12,7 +12,7 @@ use super::curve::CORNER_CUT;
 use super::limits::{greatest, span_within, Limits};
 use super::skeleton::{direction, simplified, Numbered, Timed, Vertex};
 use crate::geometry::{add, distance, project, scale, sub, Point};
-use crate::world::{World, TOLERANCE};
+use crate::world::TOLERANCE;
 
 /// Metres by which a path may leave its straight legs, other than along a line.
 pub const ELBOW_ROOM: f64 = 1.0;
@@ -111,31 +111,6 @@ impl Rounded {
         let gap = |&index: &f64| distance(self.at(index).at, place).to_bits();
         self.passes.push(nearest.min_by_key(gap).unwrap_or(from));
     }
-}
-
-/// The polyline with its corners cut as far as `speed` needs and the world allows.
-///
-/// Its ends stay, and so do its first and last directions. `points` is not empty.
-///
-/// ```
-/// use covey_core::motion::{round_corners, Limits};
-/// use covey_core::world::{Aabb, World};
-/// let (limits, world) = (Limits::new(2.5, 4.0, 2.5, 1.5), World::new(Aabb::EVERYWHERE, 0.0, 1.0));
-/// let bend = round_corners(&[[0., 0., 9.], [30., 0., 9.], [30., 30., 9.]], 5.0, &limits, &world);
-/// assert!(bend.len() > 3 && bend[1][1] == 0.0 && bend[1][0] < 25.0);
-/// ```
-pub fn round_corners(points: &[Point], speed: f64, limits: &Limits, world: &World) -> Vec<Point> {
-    let vertex = |&at: &Point| Vertex {
-        point: Timed { at, time: 0.0 },
-        speed,
-        leeway: f64::INFINITY,
-        swing: 0.0,
-        is_guide: false,
-    };
-    let mut vertices: Vec<Vertex> = points.iter().map(vertex).collect();
-    vertices.dedup_by_key(|vertex| vertex.point);
-    let rounded = Rounded::new(&vertices, limits, |a, b| world.suits_a_bend(a.at, b.at));
-    rounded.points.iter().map(|point| point.at).collect()
 }
 
 /// How far before its vertex a bend begins that passes `depth` inside it.

@@ -25,7 +25,7 @@ mod runoff;
 mod skeleton;
 
 pub use air::Air;
-pub use corners::{round_corners, Rounded, ELBOW_ROOM};
+pub use corners::{Rounded, ELBOW_ROOM};
 pub use curve::CORNER_CUT;
 pub use envelope::{Conditions, Envelope};
 pub use estimate::Leg;

@@ -14,7 +14,7 @@ const CATCH_UP: f64 = 0.8;
 /// Metres from its stop within which a slow lead has arrived.
 const ARRIVED: f64 = 1e-3;
 /// Steps after which a stop is taken to be over, which bounds the work under absurd limits.
-const LONGEST_STOP: usize = 4000;
+const LONGEST_STOP: usize = 40_000;
 
 /// Position, velocity and acceleration.
 pub type Target = [Point; 3];
