@@ -132,6 +132,15 @@ def test_a_halt_keeps_the_limits_and_leaves_a_claim_of_one_point(seconds):
     assert solo.keeper.claim.standing
 
 
+def test_a_change_at_rest_is_made_though_rounding_has_left_the_reference_a_hair_beyond_the_fork():
+    solo = Solo(east(2.0))
+    list(solo.flown())
+    solo.course.place_reference(math.nextafter(2.0, 3.0), 0.0)
+    solo.keeper._extent = solo.keeper.extent.grown(math.nextafter(2.0, 3.0), ())
+    solo.give([east(2.0)[1], (2.0, 9.0, 200.0)])
+    assert list(solo.flown(10))[-1].position == pytest.approx((2, 9, 200), abs=1e-3)
+
+
 @pytest.mark.parametrize("run_on", [PX4, ARDUCOPTER])
 @pytest.mark.parametrize("speed", [2.0, 5.0, 15.0])
 def test_the_stopping_room_is_the_furthest_run_on_of_a_stop(run_on, speed):

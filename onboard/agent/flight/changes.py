@@ -63,7 +63,8 @@ class Changes:
     def give_back(self, snapshot: Snapshot) -> None:
         """Each turn: while halting, release all that the run-on no longer needs."""
         if (halt_at := self._course.halt_at) is not None:
-            self._keeper.give_back(max(halt_at, self._governor.stop(snapshot).run_on))
+            needed = self._governor.stop(snapshot).run_on
+            self._keeper.give_back(needed if needed > halt_at + SAME_PLACE else halt_at)
             if self._keeper.extent.front <= halt_at:
                 self._course.end_halt(partial(joined, snapshot))
 
