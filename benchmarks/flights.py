@@ -80,7 +80,7 @@ def _fly_site(seed: int) -> tuple[Flight, float]:
 def _sites(count: int) -> list[Row]:
     results = joblib.Parallel(n_jobs=-1)(joblib.delayed(_fly_site)(seed) for seed in range(count))
     flights = [flight for flight, _ in results]
-    spare = [1.5 * makespan + 30 - flight.duration for flight, makespan in results]
+    spare = [0.1 * makespan + 5 - abs(flight.duration - makespan) for flight, makespan in results]
     return [
         Row(
             f"{count} sites, 5 drones, 20 tasks, wind",
@@ -91,8 +91,9 @@ def _sites(count: int) -> list[Row]:
         Row(
             "their tracking error, worst flight", f"{max(f.tracking_rms for f in flights):.2f} m RMS", "0.3 m"
         ),
+        Row("their mean time", f"{np.mean([f.duration for f in flights]):.1f} s"),
         Row(
-            "their time within 1.5 x makespan + 30 s",
+            "their time within 10% + 5 s of the makespan",
             f"{sum(s >= 0 for s in spare)} of {count}; "
             f"{min(spare):.0f} s to spare at the least, {np.median(spare):.0f} s median",
             "all",

@@ -128,6 +128,7 @@ def test_it_asks_further_ahead_when_votes_are_slow():
         rig = Rig().on_course(NORTH)
         rig.ask(0.0, 1.0)
         rig.vote(delay)
+        rig.course.place_reference(0.0, 5.0)
         lengths.append(rig.length_to_ask())
     assert lengths[1] - lengths[0] == pytest.approx(2 * 5.0 * (3.0 - 0.4) / 4)
 

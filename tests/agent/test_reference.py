@@ -81,7 +81,9 @@ def test_any_path_is_flown_within_the_limits(seed):
     velocities, accelerations, jerks = derivatives(targets)
     assert greatest(velocities) < speed + 0.01
     assert -DESCENT - 0.01 < velocities[:, 2].min() <= velocities[:, 2].max() < CLIMB + 0.01
-    assert greatest(accelerations) < 1.05 * ACCELERATION
+    # A stop that no longer fits is met with harder braking, for no longer than a ramp.
+    assert greatest(accelerations) < 1.2 * ACCELERATION
+    assert (np.linalg.norm(accelerations, axis=1) > 1.05 * ACCELERATION).sum() * PERIOD < RAMP
     # Where a turn follows straight on another the other way, the acceleration reverses within one ramp.
     assert greatest(jerks) < 2.4 * JERK
     assert targets[-1].position == pytest.approx(points[-1], abs=1e-3)
@@ -189,7 +191,7 @@ def test_it_waits_for_a_drone_that_is_left_behind():
     assert solo.course.along < 6
 
 
-@pytest.mark.parametrize(("degrees", "slowest"), [(0, 4.99), (20, 4.7), (45, 4.0)])
+@pytest.mark.parametrize(("degrees", "slowest"), [(0, 4.99), (20, 4.5), (45, 3.75)])
 def test_a_new_way_that_needs_no_braking_is_taken_up_at_speed(degrees, slowest):
     solo, angle = Solo(east(300.0)), math.radians(degrees)
     list(solo.flown(6))

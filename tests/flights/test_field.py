@@ -38,7 +38,7 @@ def speeds(outcome, drone=1):
 
 
 @pytest.mark.parametrize("fast", [True, False])
-@pytest.mark.parametrize("errors", [(0, 4), pytest.param((-7.5, 7.5), marks=SLOW)])
+@pytest.mark.parametrize("errors", [(-6, 0), (0, 4), pytest.param((-7.5, 7.5), marks=SLOW)])
 def test_drones_whose_first_fixes_differ_keep_their_separation(fast, errors):
     assert completed(case("stacked.json", height_errors=errors), fast).flight.min_separation >= 3
 
@@ -46,7 +46,7 @@ def test_drones_whose_first_fixes_differ_keep_their_separation(fast, errors):
 @pytest.mark.parametrize("fast", [True, pytest.param(False, marks=SLOW)])
 def test_without_the_levelling_they_collide(monkeypatch, fast):
     monkeypatch.setattr(Levelling, "observe", lambda *fix, **named: None)
-    assert fly(case("stacked.json", height_errors=(-4, 0)), fast=fast).flight.min_separation < 1
+    assert fly(case("stacked.json", height_errors=(-6, 0)), fast=fast).flight.min_separation < 1
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 
+from benchmarks.sites import meeting_site
 from onboard.agent.course.course import Course
+from onboard.agent.course.joint import joined
 from onboard.agent.course.leg import Leg, Purpose
 from onboard.control.polyline import Polyline
 from onboard.sim.flight import fly
+from tests.agent.solo import START, Solo
 from tests.flights.missions import completed, mission, said
 
 APART = [(0, 0, 0), (80, 0, 0)]
@@ -27,6 +30,20 @@ def test_an_appointment_is_kept_in_wind(fast):
         mission(APART, EACH_ITS_OWN, simulation={"wind": [3, 0, 0]}, meetings=[meeting]), fast
     )
     assert gaps(outcome)[300] <= 6
+
+
+@pytest.mark.parametrize("at", [26, *(pytest.param(at, marks=pytest.mark.slow) for at in (25, 27, 28, 30))])
+def test_an_appointment_round_a_corner_is_kept_though_it_cannot_be_kept_early(at):
+    drones = [{"start": [east, 0, 8], "goal": [east, 0, 8]} for east in (0, 88)]
+    keys = {
+        "bounds": [[-5, -5, 8], [95, 90, 8]],
+        "obstacles": [{"box": [[24, -5, 0], [64, 61, 20]]}],
+        "meetings": [{"drones": [1, 2], "within": 10, "at": at}],
+    }
+    tasks = [{"at": [4, 34, 8], "drone": 1}, {"at": [84, 34, 8], "drone": 2}]
+    outcome = completed(mission(drones, tasks, **keys), fast=False)
+    assert gaps(outcome)[10 * at] <= 10
+    assert not said(outcome, "cannot be done")
 
 
 def test_two_drones_stay_within_reach_over_a_span():
@@ -62,6 +79,19 @@ def test_a_drone_does_not_stop_short_of_where_a_new_timetable_begins():
     course.fork(0.0, 0, [Leg(Purpose.PARK, Polyline([(0, 0, 5), (10, 0, 5)]), (10, 0, 5), 5.0)], as_it_is)
     course.fork(10.0, 0, [planned], as_it_is)
     assert [course.pace(clock).arc for clock in (18.5, 20, 22)] == [10, 10, 15]
+
+
+def test_a_drone_that_has_flown_past_its_meeting_goes_back_to_it():
+    points = [(x, 0, START[2]) for x in (0, -4, -4, 40)]
+    planned = Leg(Purpose.PARK, Polyline(points), points[-1], 5.0, times=(0, 3, 9, 20), epoch=0.0)
+    leg = joined(Solo(points[:2]).snapshot(), planned, (4, 0, START[2]), (1, 0, 0), 3.0)
+    assert leg.path.at(leg.arc_at(6)) == pytest.approx(points[1])
+
+
+@pytest.mark.parametrize("seed", [81, 245])
+def test_a_meeting_is_kept_by_drones_that_hold_each_other_up_just_before_it(seed):
+    flight = fly(meeting_site(seed), seed, fast=True).flight
+    assert (flight.undone, flight.violations) == ([], [])
 
 
 def test_after_the_last_meeting_the_drones_fly_at_full_speed():

@@ -50,6 +50,6 @@ def test_at_that_share_of_a_curve(monkeypatch, autopilot, speed, share):
     outcome = flown(bend(speed, autopilot, [{"time": time, "kill": 1}]), fast=False)
     claim, track = assert_inside_its_claim(outcome, time)
     assert 10 * np.linalg.norm(track[1] - track[0]) > 0.75 * speed
-    if share == 0.5 and speed > 5:
+    if share == 0.5 and speed > 5 and autopilot == "px4":  # ArduCopter stops too soon to need them.
         bare = off_claim(type(claim)(claim.held, claim.radius), track).max()
         assert bare > Margins.for_speed(speed).total, "without its runoffs the claim would not hold it"

@@ -71,7 +71,7 @@ def test_head_on_in_a_corridor_with_one_bay():
     drones = [{"start": [1, 2.5, 2], "goal": [39, 2.5, 2]}, {"start": [39, 2.5, 2], "goal": [1, 2.5, 2]}]
     walls = [{"box": box} for box in ([[0, 4.5, 0], [17, 12, 5]], [[23, 4.5, 0], [40, 12, 5]])]
     outcome = completed(mission(drones, bounds=[[0, 2, 2], [40, 12, 2]], obstacles=walls))
-    assert outcome.flight.min_separation < 6
+    assert max(track[:, 1].max() for track in outcome.truth.positions.values()) > 4.5, "one waits in the bay"
 
 
 def test_a_hovering_drone_is_no_bar_to_anothers_route():

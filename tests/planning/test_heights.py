@@ -107,7 +107,9 @@ def test_a_field_drawn_low_is_worked_low_whichever_way_its_lines_are_flown(loade
     assert all(route.tasks for route in plan.routes)
     points = [point for path in paths(plan) for point in path]
     assert {round(up) for _, north, up in points if north > 390} == {4}
-    assert {round(up) for _, north, up in points if 0 < north < 10} == {30}
+    assert all(30 <= round(up) < 33 for _, north, up in points if 0 < north < 10), (
+        "one may pass over the other"
+    )
 
 
 @pytest.mark.parametrize("source", ["plan", "litchi", "px4", "ardupilot"])

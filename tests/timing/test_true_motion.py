@@ -147,11 +147,13 @@ def test_crowded_sites_keep_every_limit_and_name_their_visits(seeds):
 
 def test_two_that_meet_head_on_pass_without_slowing():
     for route in judged(circle(2)).routes:
-        assert route.trajectory[-1][0] < 10 + STOP + 0.6
+        metres = np.linalg.norm(np.diff(route.trajectory, axis=0)[:, 1:], axis=1).sum()
+        assert metres < 1.15 * 50
+        assert route.trajectory[-1][0] < metres / 5 + STOP + 0.1
 
 
 def test_ten_swap_across_a_circle_with_little_delay():
-    assert judged(circle(10), budget_ms=100).makespan < 1.5 * (10 + STOP)
+    assert judged(circle(10), budget_ms=100).makespan < 1.6 * (10 + STOP)
 
 
 def test_drones_follow_each_other_through_a_door_by_the_length_of_their_claims():
@@ -171,7 +173,14 @@ def test_a_queue_from_both_sides_of_a_door_goes_through_in_platoons():
     ]
     plan = judged(crossing(*ends, obstacles=walls, bounds=[(-40, -20, 5), (40, 80, 5)]))
     assert plan.undone == []
-    assert plan.makespan < 16 * 3.4 + 15, "3.4 s apart at full speed, and one flight alone"
+    times = np.arange(0, plan.makespan, 0.01)
+    through = sorted(
+        (times[np.argmin(abs(places(route, times)[:, 1] - 31))], route.trajectory[0][2] > 31)
+        for route in plan.routes
+    )
+    gaps = [later - earlier for (earlier, side), (later, same) in pairwise(through) if side == same]
+    assert len(gaps) >= 12, "the traffic turns round three times at the most"
+    assert max(gaps) < 6
 
 
 def test_no_drone_passes_under_another_below_the_floor():

@@ -1,7 +1,7 @@
 """How a drone that is under way takes up a leg: where it meets that, by a curve if it must."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import replace
 from itertools import pairwise
 
@@ -24,7 +24,9 @@ def joined(snapshot: Snapshot, leg: Leg, here: Point, heading: Point, speed: flo
     path = leg.path
     if leg.purpose is Purpose.LINE:
         return _by_way_of(leg, (here,), 0.0, 0.0)
-    arc, off = (0.0, 0.0) if math.dist(here, path.points[0]) <= ON_PATH else path.nearest(here)
+    is_at_start = math.dist(here, path.points[0]) <= ON_PATH
+    # The way on from a meeting may pass nearer than the way to it, but the meeting comes first.
+    arc, off = (0.0, 0.0) if is_at_start else path.nearest(here, end=leg.next_wait(ON_PATH))
     kink = math.dist(heading, path.directions[path.segment(arc)]) if speed else 0.0
     last = path.length - (column_height(path.points[::-1]) if leg.purpose is Purpose.LAND else 0.0)
     if (off > ON_PATH or kink > SAME_HEADING) and path.length and arc <= last:
@@ -84,7 +86,7 @@ def _is_free(snapshot: Snapshot, way: tuple[Point, ...]) -> bool:
 def _by_way_of(leg: Leg, way: tuple[Point, ...], start: float, end: float) -> Leg:
     """The leg with `way` in place of its path up to `end`, in the plan's time from `start` to there."""
     path = leg.path
-    first = bisect_right(path.arcs, end) if end else 0
+    first = (bisect_left if end in (0, leg.next_wait(end)) else bisect_right)(path.arcs, end)
     # A wait at the joint keeps its times, but adds no tiny step to the path.
     rest = list(path.points[first:])
     for index, point in enumerate(rest):

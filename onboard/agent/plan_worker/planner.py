@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from onboard.agent.events import ClaimOf, Hindrance
 from onboard.agent.knowledge.hazards import fixed_obstacles
+from onboard.agent.plan_worker.punctuality import early_for_meetings
 from onboard.agent.plan_worker.refuge import find_refuge
 from onboard.agent.requests import Answer, Request
 from onboard.control.polyline import Polyline
@@ -34,7 +35,9 @@ class Planner:
             capsules=(Capsule(b.path, b.radius, str(ClaimOf(b.drone))) for b in request.berths)
         )
         if request.kind == "fleet":
-            plan = _solve(request, world, deadline)
+            plan = early_for_meetings(
+                request.mission, lambda mission: _solve(replace(request, mission=mission), world, deadline)
+            )
             return Answer(request.number, tuple(plan.routes), tuple(plan.undone), plan.tracked)
         return _refuge(request, site, world) if request.kind == "refuge" else _path(request, world, deadline)
 

@@ -5,12 +5,13 @@ import math
 from mavlink_bridge.state import RunOn
 from onboard.agent.course.course import Course
 from onboard.agent.knowledge.snapshot import Snapshot
+from onboard.agent.plan_worker.punctuality import EARLY
 from onboard.control.motion import displaced
 from onboard.fleet.messages import Mode
 from onboard.mission.model import Meeting, Mission, Point
 
-EARLY, LATE = 4.0, 2.0
-"""Seconds by which a meeting at an instant is widened, so that a drone a little off its pace keeps it."""
+LATE = 2.0
+"""Seconds for which drones stay together after a meeting at an instant, in case one is ahead of its pace."""
 SLACK = 3.0
 """Metres by which a plan aims inside `within`, where the separation leaves room for that."""
 TETHER_DELAY = 0.8
@@ -34,8 +35,11 @@ def by_the_clock(mission: Mission, clock: float) -> bool:
 
 
 def to_plan(meeting: Meeting, clock: float, closest: float) -> Meeting | None:
-    """The meeting with `clock` as time 0, for drones that keep `closest` apart. None once it is past."""
-    begins, ends = span(meeting)
+    """The meeting with `clock` as time 0, for drones that keep `closest` apart. None once it is past.
+
+    It begins when it must: the planner brings that forward by as much of `EARLY` as it can.
+    """
+    begins, ends = meeting.during or (meeting.at or 0.0, span(meeting)[1])
     if ends <= clock:
         return None
     within = meeting.within - min(SLACK, max(meeting.within - closest, 0.0) / 2)
@@ -61,7 +65,13 @@ def tether_speed(snapshot: Snapshot, course: Course, progress: float | None) -> 
 
 
 def _room(course: Course, partner: Point, within: float) -> float:
-    """Metres that the reference can fly straight on before it is too far from the partner, and leaving."""
+    """Metres that the reference can fly straight on before it is too far from the partner, and leaving.
+
+    One that is too far already is not held if its course turns back: going on is then the quickest way there.
+    """
+    gap = math.dist(course.here, partner)
+    if gap > within and math.dist(course.path.at(course.along + within), partner) < gap:
+        return math.inf
     towards = displaced(partner, course.here, -1.0)
     closest = sum(t * d for t, d in zip(towards, course.direction, strict=True))
     aside_squared = math.hypot(*towards) ** 2 - closest**2

@@ -33,13 +33,17 @@ class PreparedMeeting(NamedTuple):
     start: float
     end: float
 
-    def missed_by(self, routes: Sequence[Route]) -> Undone | None:
-        """Its row, if the two are too far apart at any instant of its span."""
+    def gap(self, routes: Sequence[Route]) -> float:
+        """The furthest that the two are apart at any instant of its span."""
         pair = [np.array(route.trajectory).T for route in routes if route.drone in self.drones]
         turns = np.concatenate([[self.start, self.end], pair[0][0], pair[1][0]])
         times = np.clip(turns, self.start, self.end)
         one, other = (np.array([np.interp(times, points[0], axis) for axis in points[1:]]) for points in pair)
-        gap = np.linalg.norm(one - other, axis=0).max()
+        return float(np.linalg.norm(one - other, axis=0).max())
+
+    def missed_by(self, routes: Sequence[Route]) -> Undone | None:
+        """Its row, if that is too far."""
+        gap = self.gap(routes)
         if gap <= self.within + ROUNDING:
             return None
         return Undone(
@@ -47,11 +51,15 @@ class PreparedMeeting(NamedTuple):
         )
 
 
+def span_of(meeting: Meeting) -> tuple[float, float]:
+    return meeting.during or (meeting.at or 0.0, meeting.at or 0.0)
+
+
 def prepare_meetings(prepared: PreparedMission) -> tuple[list[PreparedMeeting], list[Undone]]:
     """The meetings that are worth planning, and why the others are not."""
     planned, undone = [], []
     for number, meeting in enumerate(prepared.mission.meetings, 1):
-        name, (start, end) = meeting_name(number), meeting.during or (meeting.at or 0.0, meeting.at or 0.0)
+        name, (start, end) = meeting_name(number), span_of(meeting)
         if reason := _why_hopeless(prepared, meeting):
             undone.append(Undone(name, reason))
         else:

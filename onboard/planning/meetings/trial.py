@@ -25,6 +25,8 @@ class Shortfall(NamedTuple):
     """Meetings that were to be kept, and are not."""
     lost: int
     """All that is left undone, and a task for each other drone that its route outlasts."""
+    apart: float
+    """Metres by which meetings are missed, if the plan is to be flown: late is better than never."""
     value: float
     """Of the mission's objective."""
 
@@ -62,7 +64,10 @@ def try_out(
     ]
     stranded = sum(not route.tasks for route in spent)
     lost = len(account(drafted, schedule)) + len(spent)
-    return MeetingTrial(drafted, Shortfall(stranded, len(missed), lost, _value(prepared, schedule.routes)))
+    flown = wanted if prepared.space.margin else ()
+    apart = sum(each.gap(schedule.routes) - each.within for each in flown if each.missed_by(schedule.routes))
+    shortfall = Shortfall(stranded, len(missed), lost, apart, _value(prepared, schedule.routes))
+    return MeetingTrial(drafted, shortfall)
 
 
 def _with_meetings(
