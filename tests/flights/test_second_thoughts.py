@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from onboard.agent.agent import Agent
+from onboard.agent.airspace.keeper import Keeper
 from onboard.agent.course.handover import LANDING_HEIGHT
 from onboard.agent.course.leg import legs_of
 from onboard.agent.io import Inputs, Memory, Order, Setup
@@ -35,7 +36,8 @@ def test_a_withdrawn_extension_that_ends_where_it_began_is_not_flown(monkeypatch
             want(airspace, points, runoffs)
 
     monkeypatch.setattr(Airspace, "want", refuse_loops)
-    there_and_back = {"line": [(0, 0, 5), (2, 0, 5), (0, 0, 5)]}
+    monkeypatch.setattr(Keeper, "arc_to_ask", lambda keeper, snapshot, course, *_: course.path.length)
+    there_and_back = {"line": [(0, 0, 5), (4, 0, 5), (0, 0, 5)]}
     outcome = flown(mission([(0, 0, 5)], [there_and_back], finish="hold"))
     assert outcome.truth.positions[1][:, 0].max() < 0.1
 
