@@ -49,6 +49,13 @@ def test_without_the_levelling_they_collide(monkeypatch, fast):
     assert fly(case("stacked.json", height_errors=(-6, 0)), fast=fast).flight.min_separation < 1
 
 
+@pytest.mark.parametrize(("error", "speed"), [(3.6, 10), (3.6, 2), (7.0, 5)])
+def test_a_drone_with_a_poor_gps_claims_the_whole_of_its_long_handover_and_lands(error, speed):
+    keys = {"limits": {"speed": speed, "reach": 12}, "simulation": {"gps_error": error}}
+    outcome = completed(mission([(0, 0, 0)], [(0, 30, 30)], finish="land", **keys))
+    assert said(outcome, "landed")
+
+
 @pytest.mark.parametrize(
     ("sensor_range", "fast"), [(30, False), (12, True), (60, True), pytest.param(8, False, marks=SLOW)]
 )

@@ -16,6 +16,8 @@ from tests.live.test_sitl import require
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("kind", ["px4", "ardupilot"])]
 FAST = {"px4": {"MPC_XY_VEL_MAX": 20}, "ardupilot": {}}
+REACHES = {"px4": REACH + 4.5, "ardupilot": REACH}
+"""covey takes the 4.3 m that it allows for the GPS of PX4's SITL off the reach; a mission does not."""
 
 
 def track_of(station, since=0.0):
@@ -35,7 +37,7 @@ def test_a_course_is_flown_at_10_m_s_inside_the_margin(tmp_path, kind, name):
         rig.real(1, kind)
         rig.companion(1)
         rig.wait_until_ready(300)
-        keys = {"keep_order": True, "finish": "land", "limits": {"speed": 10, "reach": REACH}}
+        keys = {"keep_order": True, "finish": "land", "limits": {"speed": 10, "reach": REACHES[kind]}}
         status, _ = fly_tasks(rig, *course.points, patience=600, **keys)
         stop(rig.companions[1])
         errors, (times, track) = np.array(list(tracking_errors(rig.logs(1)))), track_of(rig.stations[1])

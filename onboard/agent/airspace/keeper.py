@@ -17,7 +17,7 @@ from onboard import _core
 from onboard.agent.airspace.extent import Extent
 from onboard.agent.airspace.radio_range import furthest
 from onboard.agent.course.course import Course
-from onboard.agent.course.handover import take_off_height
+from onboard.agent.course.handover import landing_height, take_off_height
 from onboard.agent.events import News
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.agent.outbox import Outbox
@@ -131,7 +131,7 @@ class Keeper:
         speed = self._speed_soon(snapshot, course, speed)
         speeding_up = run_on.distance(speed, limits.acceleration) - run_on.distance(speed)
         needed = stopping_room(run_on, limits, speed) + speeding_up + speed * (2 * self._round_trip + TURN)
-        needed = max(needed, take_off_height(snapshot, course.path) if snapshot.vehicle.on_ground else 0.0)
+        needed = max(needed, _left_to_the_autopilot(snapshot, course))
         lacking = course.reference.lead + needed - front
         if lacking <= 0:
             return front
@@ -227,6 +227,13 @@ class Keeper:
 
     def _radius(self, snapshot: Snapshot) -> float:
         return snapshot.mission.limits.separation / 2 + snapshot.margins.total + self._stray
+
+
+def _left_to_the_autopilot(snapshot: Snapshot, course: Course) -> float:
+    """Metres of a take-off or a landing. They must be held whole before it is handed over."""
+    if snapshot.vehicle.on_ground:
+        return take_off_height(snapshot, course.path)
+    return landing_height(snapshot, course.path) if course.comes_down else 0.0
 
 
 def _bare(runoffs: tuple[RunoffInUse, ...]) -> tuple[Runoff, ...]:

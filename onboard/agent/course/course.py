@@ -87,6 +87,12 @@ class Course:
 
     # What lies ahead.
 
+    @property
+    def comes_down(self) -> bool:
+        """Whether its next rest is a landing."""
+        leg = self.legs[self.next_rest()]
+        return leg.purpose is Purpose.LAND and leg.routed
+
     def joined(self) -> Iterator[tuple[Leg, float]]:
         """The legs that are part of the path, each with the arc at which it begins."""
         return zip(self.legs, self._starts, strict=False)

@@ -9,7 +9,6 @@ from onboard.agent.airspace.keeper import Keeper
 from onboard.agent.airspace.radio_range import hearing_speed
 from onboard.agent.course.course import Course
 from onboard.agent.course.handover import landing_height
-from onboard.agent.course.leg import Purpose
 from onboard.agent.knowledge.snapshot import Snapshot
 from onboard.control.motion import Target
 from onboard.control.reference import NOTICE, Bounds, Conditions, sight_speed, stopping_room, waiting_speed
@@ -76,18 +75,14 @@ class Governor:
         """The arc of the next rest. In a landing that is short of the ground."""
         course = self._course
         arc = course.end_of(course.next_rest())
-        if not self._comes_down():
+        if not course.comes_down:
             return arc
         return max(arc - landing_height(snapshot, course.path), course.reference.lead)
-
-    def _comes_down(self) -> bool:
-        leg = self._course.legs[self._course.next_rest()]
-        return leg.purpose is Purpose.LAND and leg.routed
 
     def _bounds(self, snapshot: Snapshot, stop: float, front: float, speed: float = math.inf) -> Bounds:
         """The run-on may follow the path as far as `front`, but not into the ground."""
         course = self._course
-        front = min(front, course.path.length - (snapshot.margins.total if self._comes_down() else 0.0))
+        front = min(front, course.path.length - (snapshot.margins.total if course.comes_down else 0.0))
         waypoints, first_arc = course.waypoints(course.reference.oldest, max(front, stop))
         waypoints = [each if each.speed <= speed else each._replace(speed=speed) for each in waypoints]
         return Bounds(waypoints, first_arc, stop, max(front, stop), self._keeper.extent.runoffs)
