@@ -9,6 +9,7 @@ from onboard.agent.plan_worker.punctuality import EARLY
 from onboard.control.motion import displaced
 from onboard.fleet.messages import Mode
 from onboard.mission.model import Meeting, Mission, Point
+from onboard.planning.meetings.prepare import span_of
 
 LATE = 2.0
 """Seconds for which drones stay together after a meeting at an instant, in case one is ahead of its pace."""
@@ -39,7 +40,7 @@ def to_plan(meeting: Meeting, clock: float, closest: float) -> Meeting | None:
 
     It begins when it must: the planner brings that forward by as much of `EARLY` as it can.
     """
-    begins, ends = meeting.during or (meeting.at or 0.0, span(meeting)[1])
+    (begins, _), (_, ends) = span_of(meeting), span(meeting)
     if ends <= clock:
         return None
     within = meeting.within - min(SLACK, max(meeting.within - closest, 0.0) / 2)

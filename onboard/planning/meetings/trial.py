@@ -52,8 +52,8 @@ def try_out(
         for each in zip(prepared.drones, untimed.itineraries, strict=True)
     ]
     schedule = timed(prepared, itineraries)
-    missed = [row for each in wanted if (row := each.missed_by(schedule.routes))]
-    undone = (*untimed.undone, *missed, *refused)
+    missed = {each: row for each in wanted if (row := each.missed_by(schedule.routes))}
+    undone = (*untimed.undone, *missed.values(), *refused)
     drafted = replace(untimed, prepared=prepared, itineraries=itineraries, schedule=schedule, undone=undone)
 
     members = (route for route, own in zip(schedule.routes, itineraries, strict=True) if own.meetings)
@@ -64,8 +64,7 @@ def try_out(
     ]
     stranded = sum(not route.tasks for route in spent)
     lost = len(account(drafted, schedule)) + len(spent)
-    flown = wanted if prepared.space.margin else ()
-    apart = sum(each.gap(schedule.routes) - each.within for each in flown if each.missed_by(schedule.routes))
+    apart = sum(each.gap(schedule.routes) - each.within for each in missed) if prepared.space.margin else 0.0
     shortfall = Shortfall(stranded, len(missed), lost, apart, _value(prepared, schedule.routes))
     return MeetingTrial(drafted, shortfall)
 
